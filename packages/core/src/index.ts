@@ -1,0 +1,5 @@
+export { requireInteger, requireLength, requirePositive } from "./checks.js";
+export { type ErrorDetails, GraphMaternError, InputError, NumericalError } from "./errors.js";
+export { type Hyperparameter, type Hyperprior, logNormal } from "./hyperprior.js";
+export { checkpoint, type Progress, type RunOptions } from "./progress.js";
+export { createRandom, type Random } from "./random.js";

@@ -1,0 +1,14 @@
+// Workspace packages resolve to their source, so unit tests need no build.
+const conditions = ["graph-matern-source", "node", "import"];
+
+export const preset = (test = {}) => ({
+  resolve: { conditions },
+  ssr: { resolve: { conditions } },
+  test: {
+    include: ["{packages,apps,tooling}/*/test/**/*.test.ts"],
+    pool: "forks",
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    ...test,
+  },
+});

@@ -1,0 +1,3 @@
+import { preset } from "@graph-matern/vitest-preset";
+
+export default preset();
