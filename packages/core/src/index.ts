@@ -3,3 +3,5 @@ export { type ErrorDetails, GraphMaternError, InputError, NumericalError } from 
 export { type Hyperparameter, type Hyperprior, logNormal } from "./hyperprior.js";
 export { checkpoint, type Progress, type RunOptions } from "./progress.js";
 export { createRandom, type Random } from "./random.js";
+export type { Plugin, PluginKind, PluginOption, PluginOptions } from "./registry/plugin.js";
+export { createRegistry, type Registry } from "./registry/registry.js";
