@@ -1,0 +1,1 @@
+export { type Coordinates, fillReducingOrder, type OrderingOptions } from "./fill-reducing-order.js";
