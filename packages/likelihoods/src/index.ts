@@ -1,1 +1,17 @@
-export {};
+export { bindLikelihood, withParameters } from "./bind.js";
+export { checkLikelihood } from "./conformance.js";
+export { ObservationError } from "./data.js";
+export { type NegativeBinomialOptions, negativeBinomial, poisson } from "./families/counts.js";
+export { binomial, logit, type ProbitOptions, probit } from "./families/proportions.js";
+export { type GaussianOptions, gaussian, type StudentTOptions, studentT } from "./families/real.js";
+export type * from "./likelihood.js";
+export { logNormalDistribution, normalDistribution } from "./math/normal.js";
+export { likelihoodPlugins } from "./plugins.js";
+export {
+  type ClassificationScores,
+  classificationScores,
+  coverage,
+  normalCrps,
+  probabilityIntegralTransform,
+  rootMeanSquaredError,
+} from "./scores/rules.js";

@@ -1,0 +1,48 @@
+import erfc from "@stdlib/math-base-special-erfc";
+
+export const LOG_ROOT_TWO_PI = 0.5 * Math.log(2 * Math.PI);
+
+/** The standard normal's 97.5% quantile. */
+export const NORMAL_975 = 1.959963984540054;
+
+export const normalDensity = (z: number): number => Math.exp(-0.5 * z * z - LOG_ROOT_TWO_PI);
+
+/** Φ(z), with full relative accuracy in the lower tail. */
+export const normalDistribution = (z: number): number => 0.5 * erfc(-z * Math.SQRT1_2);
+
+/** Below this, 40 terms of the continued fraction reach rounding error. */
+const TAIL = -5;
+
+/** Laplace's continued fraction from its k-th term on: k / (x + (k + 1) / (x + …)). φ(x)/Φ(−x) is x + c₁. */
+function fraction(x: number, from: number): number {
+  let value = 0;
+  for (let k = 40; k >= from; k--) value = k / (x + value);
+  return value;
+}
+
+export function logNormalDistribution(z: number): number {
+  if (z > 0) return Math.log1p(-normalDistribution(-z));
+  if (z > TAIL) return Math.log(normalDistribution(z));
+  return -0.5 * z * z - LOG_ROOT_TWO_PI - Math.log(fraction(-z, 1) - z);
+}
+
+/** The first derivative of log Φ at z, and minus its second and third. */
+export function logNormalDistributionDerivativesInto(
+  out: { slope: number; curvature: number; curvatureSlope: number },
+  z: number,
+): void {
+  if (z > TAIL) {
+    const ratio = normalDensity(z) / normalDistribution(z);
+    out.slope = ratio;
+    out.curvature = ratio * (z + ratio);
+    out.curvatureSlope = ratio - out.curvature * (z + 2 * ratio);
+    return;
+  }
+  // In the tail z + φ/Φ cancels, but it is c₁; and 1 − c₁(2c₁ − z) = c₁²c₂(c₂ − c₃).
+  const third = fraction(-z, 3);
+  const second = 2 / (third - z);
+  const first = 1 / (second - z);
+  out.slope = first - z;
+  out.curvature = out.slope * first;
+  out.curvatureSlope = out.curvature * first * second * (second - third);
+}

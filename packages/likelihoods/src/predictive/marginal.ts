@@ -1,0 +1,75 @@
+import type { Datum, Moments, PointwiseLikelihood, ResponseKind } from "../likelihood.js";
+import { normalDistribution } from "../math/normal.js";
+import { normalExpectation, smoothNormalExpectation } from "../math/quadrature.js";
+import { tableSource } from "./table.js";
+
+/** A new observation with its predictor, N(mean, sd²), integrated out. */
+export interface Marginal {
+  readonly response: ResponseKind;
+  readonly normal: boolean;
+  moments(datum: Datum, mean: number, sd: number, parameters: Float64Array): Moments;
+  /** The distribution function, with a rough centre and scale from which to search it. */
+  law(datum: Datum, mean: number, sd: number, parameters: Float64Array): Law;
+}
+
+export interface Law {
+  readonly centre: number;
+  readonly scale: number;
+  distribution(value: number): number;
+}
+
+export function marginalOf(likelihood: PointwiseLikelihood, spread: number): Marginal {
+  const { response } = likelihood;
+  const table = tableSource(likelihood, spread);
+  const normal = likelihood.quadratic === true;
+
+  const numericalMoments: Marginal["moments"] = (datum, mean, sd, parameters) => {
+    if (response === "binary") {
+      const one = { ...datum, value: 1 };
+      const p = normalExpectation((x) => Math.exp(likelihood.logDensity(one, x, parameters)), mean, sd);
+      return { mean: Math.min(1, p), variance: Math.max(0, p * (1 - p)) };
+    }
+    const at = (x: number): Moments => table(datum, x, parameters);
+    if (sd === 0) return at(mean);
+    const origin = at(mean).mean;
+    const unit = Math.sqrt(at(mean).variance + (at(mean + 2 * sd).mean - at(mean - 2 * sd).mean) ** 2) || 1;
+    const gap = (x: number): number => (at(x).mean - origin) / unit;
+    const first = normalExpectation(gap, mean, sd, 1e-4);
+    const second = normalExpectation((x) => gap(x) ** 2 + at(x).variance / unit ** 2, mean, sd, 1e-4);
+    return { mean: origin + unit * first, variance: unit ** 2 * (second - first ** 2) };
+  };
+  const moments = likelihood.moments?.bind(likelihood) ?? numericalMoments;
+
+  const law: Marginal["law"] = (datum, mean, sd, parameters) => {
+    if (normal || response === "binary") {
+      const { mean: centre, variance } = moments(datum, mean, sd, parameters);
+      const scale = Math.sqrt(variance);
+      const distribution = normal
+        ? (value: number) => normalDistribution((value - centre) / scale)
+        : (value: number) => (value < 0 ? 0 : value < 1 ? 1 - centre : 1);
+      return { centre, scale, distribution };
+    }
+    const probe = { ...datum };
+    const given = (x: number): number =>
+      likelihood.distribution?.(probe, x, parameters) ??
+      table(probe, x, parameters).distribution(probe.value);
+    const middle = moments(datum, mean, 0, parameters);
+    const noise = Number.isFinite(middle.variance) ? Math.sqrt(middle.variance) : 0;
+    const shift = (by: number): number =>
+      Math.abs(moments(datum, mean + by, 0, parameters).mean - middle.mean);
+    const signal = Math.max(shift(sd), shift(-sd));
+    // Heavy tails make the variance a poor measure of the peak's width, hence the wide margin for real values.
+    const smooth = response === "count" ? signal < 0.6 * noise && sd < 0.5 : signal < 0.1 * noise;
+    const expectation = smooth && likelihood.distribution ? smoothNormalExpectation : normalExpectation;
+    return {
+      centre: middle.mean,
+      scale: Math.hypot(noise, signal) || spread,
+      distribution(value) {
+        if (response === "count" && value < 0) return 0;
+        probe.value = value;
+        return Math.min(1, expectation(given, mean, sd, 1e-5));
+      },
+    };
+  };
+  return { response, normal, moments, law };
+}
