@@ -5,7 +5,7 @@ export { type NegativeBinomialOptions, negativeBinomial, poisson } from "./famil
 export { binomial, logit, type ProbitOptions, probit } from "./families/proportions.js";
 export { type GaussianOptions, gaussian, type StudentTOptions, studentT } from "./families/real.js";
 export type * from "./likelihood.js";
-export { logNormalDistribution, normalDistribution } from "./math/normal.js";
+export { logNormalDistribution, normalDistribution, normalQuantile } from "./math/normal.js";
 export { likelihoodPlugins } from "./plugins.js";
 export {
   type ClassificationScores,

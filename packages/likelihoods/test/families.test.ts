@@ -9,6 +9,7 @@ import {
   type Likelihood,
   likelihoodPlugins,
   logNormalDistribution,
+  negativeBinomial,
   ObservationError,
   poisson,
   probit,
@@ -89,7 +90,7 @@ test.each([
   [-5.001, -15.070185381609441],
   [-4.999, -15.059812373671578],
   [-1, -1.841021645009264],
-  [0, -0.6931471805599453],
+  [0, -Math.LN2],
   [3, -0.001350809964748193],
   [9, -1.1285884059538324e-19],
   [30, -4.906713927147908e-198],
@@ -183,6 +184,13 @@ describe("binding", () => {
 describe("the conformance check", () => {
   test.each(likelihoodPlugins)("passes $name", (plugin) => {
     expect(checkLikelihood(plugin.create({}))).toEqual([]);
+  });
+
+  test("passes large counts, which take other formulas", () => {
+    const values = one(200);
+    expect(checkLikelihood(poisson(), { data: { values, exposure: one(160) } })).toEqual([]);
+    expect(checkLikelihood(negativeBinomial(), { data: { values, exposure: one(160) } })).toEqual([]);
+    expect(checkLikelihood(binomial(), { data: { values, trials: one(350) } })).toEqual([]);
   });
 
   test.each<[RegExp, object]>([

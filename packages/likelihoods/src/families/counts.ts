@@ -4,6 +4,7 @@ import gammainc from "@stdlib/math-base-special-gammainc";
 import gammaln from "@stdlib/math-base-special-gammaln";
 import type { Datum, Moments, PointwiseLikelihood } from "../likelihood.js";
 import { logistic, softplus } from "../math/logistic.js";
+import { sumOfMasses } from "../math/recurrence.js";
 
 const validate = ({ value, exposure }: Datum): string | undefined =>
   value > 0 && exposure === 0 ? `a count of ${value} cannot come from an exposure of 0` : undefined;
@@ -32,7 +33,8 @@ export function poisson(): PointwiseLikelihood {
     },
     distribution({ value, exposure }, predictor) {
       const rate = exposure * Math.exp(predictor);
-      return Number.isFinite(rate) ? gammainc(rate, value + 1, true, true) : 0;
+      if (!Number.isFinite(rate)) return 0;
+      return sumOfMasses(value, Math.exp(-rate), 0, rate) ?? gammainc(rate, value + 1, true, true);
     },
     moments: (datum, mean, sd) => countMoments(datum, mean, sd, 0),
   };
@@ -72,8 +74,14 @@ export function negativeBinomial({
       out.curvature = (datum.value + 1 / parameters[0]) * success * failure;
       out.curvatureSlope = out.curvature * (failure - success);
     },
-    distribution: (datum, predictor, parameters) =>
-      betainc(logistic(-logOdds(datum, predictor, parameters)), 1 / parameters[0], datum.value + 1),
+    distribution(datum, predictor, parameters) {
+      const size = 1 / parameters[0];
+      const failure = 1 / (1 + datum.exposure * parameters[0] * Math.exp(predictor));
+      return (
+        sumOfMasses(datum.value, failure ** size, 1 - failure, (size - 1) * (1 - failure)) ??
+        betainc(failure, size, datum.value + 1)
+      );
+    },
     moments: (datum, mean, sd, parameters) => countMoments(datum, mean, sd, parameters[0]),
   };
 }

@@ -9,6 +9,7 @@ import {
   normalDistribution,
 } from "../math/normal.js";
 import { normalExpectation } from "../math/quadrature.js";
+import { sumOfMasses } from "../math/recurrence.js";
 
 export interface ProbitOptions {
   /** 1 unless given: only its ratio to the field's amplitude matters. */
@@ -60,8 +61,15 @@ export function binomial(): PointwiseLikelihood {
       out.curvature = trials * success * failure;
       out.curvatureSlope = out.curvature * (failure - success);
     },
-    distribution: ({ value, trials }, predictor) =>
-      value >= trials ? 1 : betainc(logistic(-predictor), trials - value, value + 1),
+    distribution({ value, trials }, predictor) {
+      if (value >= trials) return 1;
+      const odds = Math.exp(predictor);
+      const failure = 1 / (1 + odds);
+      return (
+        sumOfMasses(value, failure ** trials, -odds, (trials + 1) * odds) ??
+        betainc(failure, trials - value, value + 1)
+      );
+    },
     moments({ trials }, mean, sd) {
       // Of the rarer outcome, whose probability has digits to spare.
       const centre = -Math.abs(mean);

@@ -105,6 +105,11 @@ export function studentT({ noise, degreesOfFreedom = 4 }: StudentTOptions = {}):
     distribution(datum, predictor, parameters) {
       const width = knee(datum, parameters);
       const residual = datum.value - predictor;
+      if (parameters[0] === 4) {
+        // The default has a closed form.
+        const sine = residual / Math.sqrt(width + residual ** 2);
+        return 0.5 + 0.25 * sine * (3 - sine * sine);
+      }
       const tail = 0.5 * betainc(width / (width + residual ** 2), parameters[0] / 2, 0.5);
       return residual < 0 ? tail : 1 - tail;
     },

@@ -1,4 +1,5 @@
 import erfc from "@stdlib/math-base-special-erfc";
+import erfcinv from "@stdlib/math-base-special-erfcinv";
 
 export const LOG_ROOT_TWO_PI = 0.5 * Math.log(2 * Math.PI);
 
@@ -9,6 +10,9 @@ export const normalDensity = (z: number): number => Math.exp(-0.5 * z * z - LOG_
 
 /** Φ(z), with full relative accuracy in the lower tail. */
 export const normalDistribution = (z: number): number => 0.5 * erfc(-z * Math.SQRT1_2);
+
+/** The inverse of Φ. */
+export const normalQuantile = (probability: number): number => -Math.SQRT2 * erfcinv(2 * probability);
 
 /** Below this, 40 terms of the continued fraction reach rounding error. */
 const TAIL = -5;
