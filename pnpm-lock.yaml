@@ -174,6 +174,9 @@ importers:
       '@graph-matern/core':
         specifier: workspace:^
         version: link:../core
+      '@graph-matern/laplacians':
+        specifier: workspace:^
+        version: link:../laplacians
       '@graph-matern/likelihoods':
         specifier: workspace:^
         version: link:../likelihoods
@@ -183,6 +186,10 @@ importers:
       '@graph-matern/sparse-linalg':
         specifier: workspace:^
         version: link:../sparse-linalg
+    devDependencies:
+      '@graph-matern/graphs':
+        specifier: workspace:^
+        version: link:../graphs
 
   packages/io:
     dependencies:
@@ -296,6 +303,10 @@ importers:
       '@graph-matern/sparse-linalg':
         specifier: workspace:^
         version: link:../sparse-linalg
+    devDependencies:
+      '@graph-matern/graphs':
+        specifier: workspace:^
+        version: link:../graphs
 
   packages/models:
     dependencies:

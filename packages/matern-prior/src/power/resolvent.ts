@@ -1,0 +1,103 @@
+import { NumericalError, type RunOptions } from "@graph-matern/core";
+import type { Laplacian } from "@graph-matern/laplacians";
+import {
+  analyze,
+  availableMemory,
+  type CholeskyFactor,
+  cholesky,
+  conjugateGradientInto,
+  matrixOperator,
+  refactorInto,
+  type SymbolicFactor,
+  solveInto,
+} from "@graph-matern/sparse-linalg";
+import type { FieldState } from "../field/state.js";
+
+const analyses = new WeakMap<Laplacian, SymbolicFactor>();
+
+/** The symbolic factor of B, which depends on the graph alone. */
+export function operatorAnalysis(laplacian: Laplacian, run: RunOptions = {}): SymbolicFactor {
+  let symbolic = analyses.get(laplacian);
+  if (!symbolic) {
+    symbolic = analyze(laplacian.matrix, { coordinates: laplacian.coordinates, signal: run.signal });
+    analyses.set(laplacian, symbolic);
+  }
+  return symbolic;
+}
+
+/** Whether several factors of B fit in memory, and cost less than a few thousand products with B. */
+export function isWorthFactoring(laplacian: Laplacian, run: RunOptions = {}): boolean {
+  const { flops, bytes } = operatorAnalysis(laplacian, run);
+  return flops < Math.max(1e11, 2e5 * laplacian.matrix.values.length) && 6 * bytes < availableMemory();
+}
+
+function shiftedValues({ operator, field }: FieldState, shift: number): Float64Array {
+  if (shift === 0) return operator.values;
+  const values = operator.values.slice();
+  for (const at of field.diagonal) values[at] += shift;
+  return values;
+}
+
+interface Slot {
+  readonly factor: CholeskyFactor;
+  state: FieldState | undefined;
+  shift: number;
+}
+
+/** Solves with B + shift for the successive states of one field, reusing the factors' storage. */
+export class Resolvent {
+  readonly direct: boolean;
+  readonly run: RunOptions;
+  readonly #slots: Slot[] = [];
+
+  /** Uses Cholesky factors when `direct`, conjugate gradients otherwise. */
+  constructor(direct: boolean, run: RunOptions = {}) {
+    this.direct = direct;
+    this.run = run;
+  }
+
+  /** Valid until a factor of another state is asked for. */
+  factor(state: FieldState, shift = 0): CholeskyFactor {
+    const ready = this.#slots.find((slot) => slot.state === state && slot.shift === shift);
+    if (ready) return ready.factor;
+    const values = shiftedValues(state, shift);
+    const stale = this.#slots.find((slot) => slot.state !== state);
+    if (!stale) {
+      const factor = cholesky(operatorAnalysis(state.field.spec.laplacian, this.run), values);
+      this.#slots.push({ factor, state, shift });
+      return factor;
+    }
+    stale.state = undefined;
+    refactorInto(stale.factor, values);
+    stale.state = state;
+    stale.shift = shift;
+    return stale.factor;
+  }
+
+  solveInto(block: Float64Array, state: FieldState, shift = 0): void {
+    const count = block.length / state.field.size;
+    if (this.direct) {
+      solveInto(block, this.factor(state, shift), count);
+      return;
+    }
+    const values = shiftedValues(state, shift);
+    const { converged, residual } = conjugateGradientInto(
+      block,
+      matrixOperator({ ...state.operator, values }),
+      {
+        count,
+        tolerance: 1e-11,
+        maxIterations: 20_000,
+        diagonal: Float64Array.from(state.field.diagonal, (at) => values[at]),
+        signal: this.run.signal,
+      },
+    );
+    if (!converged) {
+      throw new NumericalError(
+        "ill-conditioned",
+        `Conjugate gradients stalled at a relative residual of ${residual.toPrecision(2)}.`,
+        { remedy: "Use a larger tau." },
+      );
+    }
+  }
+}
