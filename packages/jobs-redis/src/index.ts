@@ -1,1 +1,3 @@
-export {};
+export type { QueueOptions } from "./connection.js";
+export { type RedisExecutorOptions, redisExecutor } from "./executor.js";
+export { type QueueWorker, startWorker, type WorkerOptions } from "./worker.js";
