@@ -159,6 +159,9 @@ importers:
         specifier: ^5.1.0
         version: 5.1.0
     devDependencies:
+      '@stdlib/math-base-special-gammaln':
+        specifier: ^0.3.1
+        version: 0.3.1
       '@types/delaunator':
         specifier: ^5.0.3
         version: 5.0.3
