@@ -1,3 +1,19 @@
+export { type AnalyzeOptions, analyze, type SymbolicFactor } from "./cholesky/analyze.js";
+export { NotPositiveDefiniteError } from "./cholesky/errors.js";
+export { type CholeskyFactor, cholesky, logDeterminant, refactorInto } from "./cholesky/factor.js";
+export { selectedInverseInto } from "./cholesky/selected-inverse.js";
+export { sampleInto, solveInto } from "./cholesky/solve.js";
+export {
+  type DenseProduct,
+  denseCholeskyInto,
+  denseInverseInto,
+  denseMultiplyInto,
+  denseSolveInto,
+} from "./dense/dense.js";
+export * from "./iterative/index.js";
+export { type Backend, backend, type Configuration, configure } from "./kernels/backend.js";
+export type { BackendName } from "./kernels/kernels.js";
+export { availableMemory } from "./kernels/memory.js";
 export {
   addSampledProductInto,
   multiplyTransposeBlockInto,
@@ -12,3 +28,4 @@ export {
   transpose,
 } from "./matrix/csc.js";
 export { multiply, multiplyVectorInto } from "./matrix/multiply.js";
+export { type Coordinates, fillReducingOrder, type OrderingOptions } from "./ordering/index.js";

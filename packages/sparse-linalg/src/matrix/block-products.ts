@@ -1,33 +1,31 @@
-import { requireLength } from "@graph-matern/core";
+import { requireInteger, requireLength } from "@graph-matern/core";
+import { kernels } from "../kernels/backend.js";
 import type { CscMatrix, CscPattern } from "./csc.js";
+import { requireApart } from "./multiply.js";
 
-/** out = Aᵀ · block, both row-major with `count` columns. */
+/** out = Aᵀ · block. Both are row-major, with `count` columns. */
 export function multiplyTransposeBlockInto(
   out: Float64Array,
   matrix: CscMatrix,
   block: Float64Array,
   count: number,
 ): void {
-  const { columns, columnStart, rowIndex, values } = matrix;
-  out.fill(0, 0, columns * count);
-  for (let j = 0; j < columns; j++) {
-    for (let p = columnStart[j]; p < columnStart[j + 1]; p++) {
-      for (let c = 0; c < count; c++) out[j * count + c] += values[p] * block[rowIndex[p] * count + c];
-    }
-  }
+  requireLength("The block", block, matrix.rows * requireInteger("count", count));
+  requireLength("The output", out, matrix.columns * count);
+  requireApart(out, block);
+  if (count > 0) kernels().multiplyBlock(out, matrix, block, count);
 }
 
-/** out = Aᵀ x. */
+/** out = Aᵀ x. For a symmetric matrix this is the faster way to A x. */
 export function multiplyTransposeVectorInto(
   out: Float64Array,
   matrix: CscMatrix,
   vector: Float64Array,
 ): void {
-  requireLength("The vector", vector, matrix.rows);
   multiplyTransposeBlockInto(out, matrix, vector, 1);
 }
 
-/** values[p] += scale · ⟨row i of left, row j of right⟩ for each stored (i, j). */
+/** values += scale · left · rightᵀ at the pattern's entries. Both blocks are row-major, with `count` columns. */
 export function addSampledProductInto(
   values: Float64Array,
   pattern: CscPattern,
@@ -36,12 +34,8 @@ export function addSampledProductInto(
   count: number,
   scale: number,
 ): void {
-  const { columns, columnStart, rowIndex } = pattern;
-  for (let j = 0; j < columns; j++) {
-    for (let p = columnStart[j]; p < columnStart[j + 1]; p++) {
-      let sum = 0;
-      for (let c = 0; c < count; c++) sum += left[rowIndex[p] * count + c] * right[j * count + c];
-      values[p] += scale * sum;
-    }
-  }
+  requireLength("The left block", left, pattern.rows * requireInteger("count", count));
+  requireLength("The right block", right, pattern.columns * count);
+  requireLength("values", values, pattern.columnStart[pattern.columns]);
+  if (count > 0) kernels().sampledProduct(values, pattern, left, right, count, scale);
 }

@@ -1,0 +1,26 @@
+import type { CscMatrix, CscPattern } from "../matrix/csc.js";
+import type { Program } from "./program.js";
+
+export type BackendName = "native" | "wasm" | "typescript";
+
+/** What a backend provides. Callers have checked the lengths of the arrays. */
+export interface Kernels {
+  readonly name: BackendName;
+  readonly detail: string;
+  readonly threads: number;
+  /** Returns −1, or the label of a pivot that is not positive, whose value is then left on the diagonal. */
+  run(program: Program, factor: Float64Array, work: Float64Array, data: Float64Array): number;
+  /** out = Aᵀ · block. */
+  multiplyBlock(out: Float64Array, matrix: CscMatrix, block: Float64Array, count: number): void;
+  /** values[p] += scale · ⟨row i of left, row j of right⟩ for each stored (i, j). */
+  sampledProduct(
+    values: Float64Array,
+    pattern: CscPattern,
+    left: Float64Array,
+    right: Float64Array,
+    count: number,
+    scale: number,
+  ): void;
+  /** Zeros, in memory that suits the backend. */
+  allocate(length: number): Float64Array;
+}

@@ -1,0 +1,44 @@
+import { NumericalError } from "@graph-matern/core";
+import { kernels, memoryLimit } from "./backend.js";
+import { nodeProcess } from "./host.js";
+
+/** Browsers do not tell what is free. */
+const BROWSER_BYTES = 4e9;
+/** Asking the system takes longer than factoring a small matrix. */
+const SMALL_BYTES = 16e6;
+const REMEDY =
+  "Use fewer nodes, fewer neighbours, a lower smoothness or an iterative solver, or a machine with more memory.";
+
+function systemMemory(): number {
+  if (!nodeProcess) return BROWSER_BYTES;
+  const os = nodeProcess.getBuiltinModule("node:os");
+  const used = nodeProcess.memoryUsage.rss();
+  // macOS counts its file cache as used, although it gives that up on demand.
+  const free = nodeProcess.platform === "darwin" ? os.totalmem() - used : os.freemem();
+  return Math.max(0, Math.min(free, (nodeProcess.constrainedMemory() || Number.POSITIVE_INFINITY) - used));
+}
+
+/** The bytes that this process can still take, within its container's limit and the configured one. */
+export function availableMemory(): number {
+  return Math.min(systemMemory(), memoryLimit());
+}
+
+const inWords = (bytes: number): string =>
+  bytes < 1e9 ? `${(bytes / 1e6).toFixed(1)} MB` : `${(bytes / 1e9).toFixed(1)} GB`;
+
+export function requireMemory(what: string, bytes: number): void {
+  const available = bytes < SMALL_BYTES ? memoryLimit() : availableMemory();
+  if (bytes <= available) return;
+  const message = `${what} needs ${inWords(bytes)} of memory, and ${inWords(available)} is available.`;
+  throw new NumericalError("out-of-memory", message, { remedy: REMEDY });
+}
+
+export function allocate(what: string, length: number): Float64Array {
+  const backend = kernels();
+  try {
+    return backend.allocate(length);
+  } catch (cause) {
+    const message = `${what} needs ${inWords(8 * length)} in one piece, which the system refused.`;
+    throw new NumericalError("out-of-memory", message, { remedy: REMEDY, cause });
+  }
+}

@@ -1,0 +1,5 @@
+import type { TileProduct } from "./portable/tiles.js";
+
+export function wasmTiles(): TileProduct | undefined {
+  return undefined;
+}
