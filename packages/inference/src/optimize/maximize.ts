@@ -83,7 +83,7 @@ export function* maximize(model: LatentModel, options: SearchOptions): Generator
     return { evaluation, converged: true, iterations: 0, logCurvature, curvature, warnings: [] };
   }
 
-  const valueOf = ({ logEvidence, point }: Evaluation): number =>
+  const logPosterior = ({ logEvidence, point }: Evaluation): number =>
     logEvidence + logHyperprior(parameters, point);
   const localModel = (at: Evaluation): QuadraticModel =>
     withHyperprior(at.derivatives(), parameters, at.point);
@@ -146,7 +146,7 @@ export function* maximize(model: LatentModel, options: SearchOptions): Generator
         continue;
       }
     }
-    const gain = trial ? valueOf(trial) - valueOf(current) : Number.NaN;
+    const gain = trial ? logPosterior(trial) - logPosterior(current) : Number.NaN;
     if (!(trial && gain > 0)) {
       radius = Math.min(radius, length) / 3;
       continue;

@@ -14,7 +14,8 @@ const MAX_DEGREE = 20_000;
 /** The coefficients of x^(−exponent) on the interval fall like j^(exponent − 1) ρ^(−j); this bounds the degree. */
 export function chebyshevDegree(exponent: number, { lower, upper }: Interval): number {
   const root = Math.sqrt(Math.max(upper / lower, 1.01));
-  const digits = -Math.log(CHEBYSHEV_ACCURACY) + 2 * Math.max(exponent - 1, 0);
+  const decay = -Math.log(CHEBYSHEV_ACCURACY);
+  const digits = decay + Math.log(decay) * Math.max(exponent - 1, 0);
   return Math.ceil(digits / Math.log((root + 1) / (root - 1))) + 4;
 }
 

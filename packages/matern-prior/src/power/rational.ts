@@ -18,9 +18,9 @@ export interface RationalPlan {
 const MAX_TERMS = 40;
 const STEP = 0.4;
 
-/** Zolotarev's points dn((j + ½) K / count), scaled to [1/ratio, ratio]; by the arithmetic-geometric mean. */
+/** Zolotarev's points dn²((j + ½) K / count), scaled to [1/ratio, ratio]; by the arithmetic-geometric mean. */
 function interpolationPoints(ratio: number, count: number): Float64Array {
-  const complement = ratio ** -2;
+  const complement = 1 / ratio;
   const ladder: number[] = [];
   for (let a = 1, b = complement; a - b > 1e-15 * a; [a, b] = [(a + b) / 2, Math.sqrt(a * b)]) {
     ladder.push((a - b) / (a + b));
@@ -31,7 +31,7 @@ function interpolationPoints(ratio: number, count: number): Float64Array {
       (phi, rung) => (phi + Math.asin(rung * Math.sin(phi))) / 2,
       (2 ** ladder.length * Math.PI * (j + 0.5)) / (2 * count),
     );
-    points[j] = ratio * Math.hypot(Math.cos(angle), complement * Math.sin(angle));
+    points[j] = ratio * (Math.cos(angle) ** 2 + (complement * Math.sin(angle)) ** 2);
     points[count - 1 - j] = 1 / points[j];
   }
   return points;
