@@ -1,0 +1,110 @@
+import { checkpoint, NumericalError } from "@graph-matern/core";
+import type { BoundLikelihood } from "@graph-matern/likelihoods";
+import type { Prior } from "@graph-matern/matern-prior";
+import { isWhole, logHyperprior, type Parameter } from "@graph-matern/matern-prior/internal";
+import type { Observations } from "../design.js";
+import { type Evaluation, LatentModel, type ModelOptions } from "../model.js";
+import type { SolverName } from "../solvers/solver.js";
+import type { Landscape } from "./landscape.js";
+
+export interface Problem {
+  readonly prior: Prior;
+  readonly likelihood: BoundLikelihood;
+  readonly observations: Observations;
+  readonly options: ModelOptions;
+}
+
+export const createModel = (
+  { prior, likelihood, observations, options }: Problem,
+  solver = options.solver,
+): LatentModel => new LatentModel(prior, [likelihood], observations, { ...options, solver });
+
+export function boundedLogHyperprior(parameters: readonly Parameter[], point: Float64Array): number {
+  const inside = parameters.every(({ lower, upper }, j) => point[j] >= lower && point[j] <= upper);
+  return inside ? logHyperprior(parameters, point) : Number.NEGATIVE_INFINITY;
+}
+
+/** Undefined if the numerics fail; any other error is passed on. */
+export function unlessNumerical<T>(compute: () => T): T | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof NumericalError && error.code !== "out-of-memory") return undefined;
+    throw error;
+  }
+}
+
+/** Up to this many observations, the dense solver is cheap enough to stand in at ill-conditioned points. */
+const MOST_FOR_STAND_IN = 1500;
+
+/**
+ * Evaluates a model at many points around its mode. It keeps to the solver that suits the mode, so that one
+ * wild point does not decide the cost of all the others.
+ */
+export class Explorer {
+  readonly model: LatentModel;
+  evaluations = 0;
+  failures = 0;
+  readonly #problem: Problem;
+  readonly #hasStandIn: boolean;
+  #standIn: LatentModel | undefined;
+  #adapted = false;
+
+  constructor(problem: Problem, solver: SolverName) {
+    this.#problem = problem;
+    this.model = createModel(problem, solver);
+    this.#hasStandIn =
+      solver === "precision" &&
+      problem.options.solver !== "precision" &&
+      problem.likelihood.observedRows.length <= MOST_FOR_STAND_IN;
+  }
+
+  #evaluate(point: Float64Array): Evaluation {
+    const states = this.model.states(point);
+    if (!(this.#adapted && states.every(({ smoothness }) => isWhole(smoothness))))
+      this.model.adapt(point, false, states);
+    this.#adapted = true;
+    return this.model.evaluate(point, states);
+  }
+
+  evaluate(point: Float64Array): Evaluation | undefined {
+    let evaluation = unlessNumerical(() => this.#evaluate(point));
+    if (!evaluation && this.#hasStandIn) {
+      this.#standIn ??= createModel(this.#problem, "observation");
+      evaluation = unlessNumerical(() => this.#standIn?.adaptAndEvaluate(point));
+    }
+    this.evaluations++;
+    if (!evaluation) this.failures++;
+    return evaluation;
+  }
+
+  landscape(mode: Float64Array): Landscape {
+    const { parameters } = this.model;
+    const visit = (point: Float64Array): { evaluation: Evaluation; height: number } | undefined => {
+      checkpoint(this.#problem.options, "Exploring the hyperparameters", this.evaluations);
+      const hyperprior = boundedLogHyperprior(parameters, point);
+      const evaluation = Number.isFinite(hyperprior) ? this.evaluate(point) : undefined;
+      return evaluation && { evaluation, height: evaluation.logEvidence + hyperprior };
+    };
+    return {
+      mode,
+      spreads: Float64Array.from(parameters, ({ spread }) => spread),
+      height: (point) => visit(point)?.height ?? Number.NEGATIVE_INFINITY,
+      survey(point) {
+        const here = visit(point);
+        const pull = (j: number): number => (point[j] - parameters[j].center) / parameters[j].spread ** 2;
+        const gradient = here?.evaluation.derivatives().gradient.map((slope, j) => slope - pull(j));
+        return here && gradient && { height: here.height, gradient };
+      },
+    };
+  }
+}
+
+/** A few failures among far-fetched points are expected; more mean that part of the posterior is cut off. */
+export function failureWarnings(failures: number, evaluations: number): string[] {
+  if (!(failures > 0.02 * evaluations)) return [];
+  const share = Math.round((100 * failures) / evaluations);
+  return [
+    `The model could not be evaluated at ${share}% of the hyperparameters tried, so part of their posterior may be missing. Use a smaller smoothness or narrower hyperpriors.`,
+  ];
+}

@@ -1,0 +1,143 @@
+import { normalDistribution } from "@graph-matern/likelihoods";
+import { type DesignPoint, gridStep } from "./design.js";
+import type { Landscape, NormalFit } from "./landscape.js";
+
+/** The quantile function of one coordinate. */
+export type Marginal = (probability: number) => number;
+
+/** A quantile of a mixture of normal distributions, by Newton's method within a shrinking bracket. */
+export function mixtureQuantile(
+  weights: Float64Array,
+  means: Float64Array,
+  sds: Float64Array,
+  probability: number,
+): number {
+  let low = Number.POSITIVE_INFINITY;
+  let high = Number.NEGATIVE_INFINITY;
+  let x = 0;
+  for (let k = 0; k < weights.length; k++) {
+    low = Math.min(low, means[k] - 6 * sds[k]);
+    high = Math.max(high, means[k] + 6 * sds[k]);
+    x += weights[k] * (means[k] + 4.1 * (probability - 0.5) * sds[k]);
+  }
+  for (let turn = 0; turn < 60 && low < high; turn++) {
+    let excess = -probability;
+    let density = 0;
+    for (let k = 0; k < weights.length; k++) {
+      const z = (x - means[k]) / sds[k];
+      excess += weights[k] * normalDistribution(z);
+      density += (weights[k] * Math.exp(-0.5 * z * z)) / sds[k];
+    }
+    const next = x - (excess * Math.sqrt(2 * Math.PI)) / density;
+    if (Math.abs(excess) < 1e-5) return next;
+    if (excess < 0) low = x;
+    else high = x;
+    x = next > low && next < high ? next : (low + high) / 2;
+  }
+  return x;
+}
+
+/** Each grid point is blurred to fill its cell, and all are drawn in so that the variance stays as it was. */
+export function gridMarginal(points: readonly DesignPoint[], coordinate: number): Marginal {
+  const weights = Float64Array.from(points, ({ weight }) => weight);
+  const values = Float64Array.from(points, ({ point }) => point[coordinate]);
+  const mean = values.reduce((sum, x, k) => sum + weights[k] * x, 0);
+  const sd = Math.sqrt(values.reduce((sum, x, k) => sum + weights[k] * (x - mean) ** 2, 0));
+  const blur = 0.3 * gridStep(points[0].point.length);
+  const means = values.map((x) => mean + (x - mean) * Math.sqrt(1 - blur ** 2));
+  const sds = values.map(() => blur * sd);
+  return (probability) => mixtureQuantile(weights, means, sds, probability);
+}
+
+interface ProfilePoint {
+  readonly point: Float64Array;
+  readonly height: number;
+}
+
+/** Raises the height with `coordinate` held, by Newton steps under the normal fit's conditional covariance. */
+function climb(
+  landscape: Landscape,
+  normal: NormalFit,
+  coordinate: number,
+  start: Float64Array,
+): ProfilePoint {
+  const { size, covariance } = normal;
+  const own = covariance.subarray(coordinate * size, (coordinate + 1) * size);
+  let point = start;
+  let here = landscape.survey(point);
+  for (let turn = 0, length = 1; turn < 4 && here; turn++) {
+    const { gradient } = here;
+    const full = point.map((_, i) => gradient.reduce((sum, g, j) => sum + covariance[i * size + j] * g, 0));
+    const step = full.map((x, i) => x - (own[i] * full[coordinate]) / own[coordinate]);
+    if (length * step.reduce((sum, x, i) => sum + x * gradient[i], 0) < 0.1) break;
+    const moved = point.map((x, i) => x + length * step[i]);
+    const there = landscape.survey(moved);
+    if (there && there.height > here.height) [point, here] = [moved, there];
+    else length /= 3;
+  }
+  return { point, height: here?.height ?? Number.NEGATIVE_INFINITY };
+}
+
+/** The ridge on one side of the mode, until its density is negligible. */
+function followRidge(
+  landscape: Landscape,
+  normal: NormalFit,
+  coordinate: number,
+  sign: number,
+): ProfilePoint[] {
+  const { size, covariance } = normal;
+  const own = covariance.subarray(coordinate * size, (coordinate + 1) * size);
+  const top = landscape.height(landscape.mode);
+  const ridge: ProfilePoint[] = [];
+  let last: ProfilePoint = { point: landscape.mode, height: top };
+  let stride = own.map((entry) => (sign * entry) / Math.sqrt(own[coordinate]));
+  while (ridge.length < 12 && top - last.height < 5.5) {
+    const from = last;
+    last = climb(
+      landscape,
+      normal,
+      coordinate,
+      from.point.map((x, i) => x + stride[i]),
+    );
+    ridge.push({ ...last, height: Math.max(last.height, top - 50) });
+    const growth = from.height - last.height < 0.4 ? 1.5 : 1;
+    stride = last.point.map((x, i) => growth * (x - from.point[i]));
+  }
+  return [{ point: landscape.mode, height: top }, ...ridge];
+}
+
+const SLICES = 50;
+
+/** The profile posterior: the other coordinates are maximized over, which is exact for a normal distribution. */
+export function profileMarginal(landscape: Landscape, normal: NormalFit, coordinate: number): Marginal {
+  const [below, above] = [-1, 1].map((sign) => followRidge(landscape, normal, coordinate, sign));
+  // The signed root of twice the drop is linear for a normal distribution, so that is what is interpolated.
+  const knot = ({ point, height }: ProfilePoint, sign: number): number[] => [
+    point[coordinate],
+    sign * Math.sqrt(2 * Math.max(0, above[0].height - height)),
+  ];
+  const knots = [
+    ...below
+      .slice(1)
+      .reverse()
+      .map((entry) => knot(entry, -1)),
+    ...above.map((entry) => knot(entry, 1)),
+  ];
+  const edges = [knots[0][0]];
+  const masses = [0];
+  for (let k = 1; k < knots.length; k++) {
+    const [[from, rootFrom], [to, rootTo]] = [knots[k - 1], knots[k]];
+    for (let slice = 1; slice <= SLICES; slice++) {
+      const root = rootFrom + ((slice - 0.5) / SLICES) * (rootTo - rootFrom);
+      edges.push(from + (slice / SLICES) * (to - from));
+      masses.push(masses[masses.length - 1] + (to - from) * Math.exp(-0.5 * root * root));
+    }
+  }
+  return (probability) => {
+    const wanted = probability * masses[masses.length - 1];
+    const k = masses.findIndex((mass) => mass > wanted);
+    return (
+      edges[k - 1] + ((wanted - masses[k - 1]) / (masses[k] - masses[k - 1])) * (edges[k] - edges[k - 1])
+    );
+  };
+}

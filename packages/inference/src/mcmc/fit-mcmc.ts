@@ -1,0 +1,216 @@
+import { createRandom, InputError } from "@graph-matern/core";
+import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
+import type { Prior } from "@graph-matern/matern-prior";
+import { allocateDraws } from "@graph-matern/matern-prior/internal";
+import type { Observations } from "../design.js";
+import { createModel, failureWarnings, unlessNumerical } from "../inla/explorer.js";
+import {
+  type CredibleInterval,
+  type CredibleIntervals,
+  hyperparameterIntervals,
+  mixturePredictive,
+} from "../inla/integrated.js";
+import type { ModelOptions } from "../model.js";
+import { fieldValues, type Posterior } from "../posterior.js";
+import type { SolverName } from "../solvers/solver.js";
+import { type Chain, type McmcOptions, sampleChain, scheduleOf } from "./chain.js";
+import { average, concatenate, diagnoseChains, sortedQuantile, variance } from "./diagnostics.js";
+import { findPilot } from "./pilot.js";
+import { diagnosticWarnings, fieldIntervals, type NamedDiagnostics, summarizeRows } from "./summaries.js";
+
+/**
+ * `hyperparameters` are posterior medians, and `fields` and `logEvidence` are taken at them; the evidence is NaN
+ * where there is no Laplace approximation. `converged` means that no diagnostic is poor. `iterations` are those of
+ * one chain. `draw` and `covarianceWith` use the kept draws.
+ */
+export interface McmcPosterior
+  extends Omit<Posterior, "leaveOneOut" | "logHyperprior" | "logMarginal" | "sdError" | "solver">,
+    CredibleIntervals {
+  readonly sampler: string;
+  /** Absent where there is no Laplace approximation. */
+  readonly solver: SolverName | undefined;
+  /** Node by node, for each learned length-scale field. */
+  readonly fieldIntervals: readonly CredibleInterval<Float64Array>[];
+  /** For the learned hyperparameters, the coefficients, the log-likelihood and a few rows, counted from 1. */
+  readonly diagnostics: readonly NamedDiagnostics[];
+  /** Of the same quantities, thinned for plotting. */
+  readonly traces: readonly { readonly name: string; readonly chains: readonly Float64Array[] }[];
+  /** The share of each kind of proposal that was accepted after warm-up. */
+  readonly acceptance: Readonly<Record<string, number>>;
+}
+
+const PLOTTED_STEPS = 500;
+
+function requireSiblings(chains: readonly Chain[], rows: number): void {
+  const shape = (chain: Chain): string =>
+    [chain.iterations, chain.draws.length, ...chain.traces.map(({ name }) => name)].join();
+  if (
+    chains.length === 0 ||
+    chains.some((chain) => chain.mean.length !== rows || shape(chain) !== shape(chains[0]))
+  ) {
+    throw new InputError(
+      "invalid-argument",
+      "Pooling needs one or more chains of the same model and length.",
+    );
+  }
+  if (new Set(chains.map(({ seed, chain }) => `${seed} ${chain}`)).size < chains.length) {
+    throw new InputError(
+      "invalid-argument",
+      "Two chains have the same seed and number, and so the same draws.",
+    );
+  }
+}
+
+function pickDraws(draws: Chain["draws"], count: number, seed: number): Float64Array {
+  const rows = draws[0].predictor.length;
+  if (count > draws.length) {
+    throw new InputError(
+      "invalid-argument",
+      `${count} draws are asked for, but the chains kept ${draws.length}.`,
+      {
+        remedy: "Give the number in the option draws before sampling.",
+      },
+    );
+  }
+  const out = allocateDraws(rows, count);
+  const order = createRandom(seed, 2).permutation(draws.length);
+  for (let k = 0; k < count; k++) {
+    for (let row = 0; row < rows; row++) out[row * count + k] = draws[order[k]].predictor[row];
+  }
+  return out;
+}
+
+/** The kept draws' correlations, scaled to the sds from all iterations. */
+function drawnCovariance(
+  draws: Chain["draws"],
+  { mean, sd }: Pick<Posterior, "mean" | "sd">,
+  chosen: Int32Array,
+): Float64Array {
+  const outside = chosen.find((row) => row < 0 || row >= mean.length);
+  if (outside !== undefined)
+    throw new InputError("invalid-argument", `There is no row ${outside} among ${mean.length}.`);
+  const scale = sd.map(
+    (value, row) =>
+      value / Math.sqrt(draws.reduce((sum, { predictor }) => sum + (predictor[row] - mean[row]) ** 2, 0)) ||
+      0,
+  );
+  const out = new Float64Array(mean.length * chosen.length);
+  for (const { predictor } of draws) {
+    const scaled = predictor.map((x, row) => (x - mean[row]) * scale[row]);
+    const picked = Float64Array.from(chosen, (row) => scaled[row]);
+    for (let row = 0, at = 0; row < mean.length; row++) {
+      for (let k = 0; k < picked.length; k++) out[at++] += scaled[row] * picked[k];
+    }
+  }
+  return out;
+}
+
+/** The posterior from chains of `runChain`. The model and the options must be those that the chains were given. */
+export function poolChains(
+  prior: Prior,
+  likelihood: Likelihood,
+  observations: Observations,
+  options: ModelOptions & { readonly results: readonly Chain[] },
+): McmcPosterior {
+  const chains = options.results;
+  const bound = bindLikelihood(likelihood, observations);
+  const model = createModel({ prior, likelihood: bound, observations, options });
+  const { parameters, design } = model;
+  requireSiblings(chains, design.rows);
+  if (chains[0].traces[parameters.length + design.fixed.count]?.name !== "log-likelihood") {
+    throw new InputError(
+      "invalid-argument",
+      "The chains were run with other hyperparameters, or another mean.",
+    );
+  }
+  const series = chains[0].traces.map(({ name }, q) => ({
+    name,
+    chains: chains.map(({ traces }) => traces[q].values),
+  }));
+  const pooled = series.map((entry) => concatenate(entry.chains));
+  const marginals = parameters.map((_, j) => {
+    const sorted = pooled[j].toSorted();
+    return (probability: number) => sortedQuantile(sorted, probability);
+  });
+  const median = Float64Array.from(marginals, (marginal) => marginal(0.5));
+  const evaluation = bound.pointwise ? unlessNumerical(() => model.adaptAndEvaluate(median)) : undefined;
+  const total = (read: (chain: Chain) => number): number =>
+    chains.reduce((sum, chain) => sum + read(chain), 0);
+
+  // A quantity that is the same in every draw while others move is constant, and not stuck.
+  const moving = series.filter((_, q) => q < parameters.length || pooled[q].some((x) => x !== pooled[q][0]));
+  const diagnostics = (moving.length > 0 ? moving : series).map(({ name, chains }) => ({
+    name,
+    ...diagnoseChains(chains),
+  }));
+  const poor = diagnosticWarnings(diagnostics);
+  const { agreed, warnings, ...rows } = summarizeRows(chains);
+  const draws = chains.flatMap((chain) => chain.draws);
+  const stride = Math.ceil(series[0].chains[0].length / PLOTTED_STEPS);
+  const pointAt = (index: number): Float64Array => median.map((_, j) => pooled[j][index]);
+
+  return {
+    ...rows,
+    sampler: chains[0].sampler,
+    iterations: chains[0].iterations,
+    converged: agreed && poor.length === 0,
+    solver: evaluation?.conditioned().name,
+    logEvidence: evaluation?.logEvidence ?? Number.NaN,
+    hyperparameters: model.hyperparameters(median),
+    hyperparameterIntervals: hyperparameterIntervals(parameters, marginals),
+    fields: model.states(median).map(fieldValues),
+    fieldIntervals: fieldIntervals(model, pooled[0].length, pointAt),
+    coefficients: design.fixed.names.map((name, k) => {
+      const values = pooled[parameters.length + k];
+      return { name, estimate: average(values), standardError: Math.sqrt(variance(values)) };
+    }),
+    diagnostics,
+    traces: series.map(({ name, chains }, q) => ({
+      name,
+      chains: chains.map((values) =>
+        values.filter((_, t) => t % stride === 0).map((x) => (parameters[q]?.logarithmic ? Math.exp(x) : x)),
+      ),
+    })),
+    acceptance: Object.fromEntries(
+      Object.keys(chains[0].acceptance).map((name) => [
+        name,
+        total((chain) => chain.acceptance[name]) / chains.length,
+      ]),
+    ),
+    warnings: [
+      ...poor,
+      ...warnings,
+      ...failureWarnings(
+        total(({ failures }) => failures),
+        total(({ evaluations }) => evaluations),
+      ),
+    ],
+    predictive() {
+      const weight = 1 / draws.length;
+      const parts = draws.map(({ point, predictor }) => ({
+        weight,
+        mean: predictor,
+        parameters: model.likelihoodParameters(point),
+      }));
+      return mixturePredictive(bound, parts, rows);
+    },
+    draw: (count, seed = 0) => pickDraws(draws, count, seed),
+    covarianceWith: (chosen) => drawnCovariance(draws, rows, chosen),
+  };
+}
+
+/** Samples the field, the coefficients and the learned hyperparameters, one chain after another. */
+export function fitMcmc(
+  prior: Prior,
+  likelihood: Likelihood,
+  observations: Observations,
+  options: McmcOptions = {},
+): McmcPosterior {
+  const problem = { prior, likelihood: bindLikelihood(likelihood, observations), observations, options };
+  const { chains } = scheduleOf(options, observations.values.length);
+  const pilot = findPilot(problem);
+  const results = Array.from({ length: chains }, (_, chain) =>
+    sampleChain(problem, pilot, { ...options, chain }, 0, chains),
+  );
+  return poolChains(prior, likelihood, observations, { ...options, results });
+}

@@ -1,0 +1,157 @@
+import type { Random } from "@graph-matern/core";
+import { symmetricEigen } from "@graph-matern/sparse-linalg";
+import type { SamplerTarget, StepContext } from "./sampler.js";
+
+/** A log density of the point, with whatever was computed on the way to it. */
+export interface Evaluated {
+  readonly point: Float64Array;
+  readonly logDensity: number;
+}
+
+/** Updates the hyperparameters and tunes itself in warm-up. */
+export type PointMove = <T extends Evaluated>(
+  current: T,
+  evaluate: (point: Float64Array) => T | undefined,
+  context: StepContext,
+) => { readonly next: T; readonly acceptance: number };
+
+/** A step length steered towards a rate of acceptance, by the Robbins–Monro recursion on its logarithm. */
+export class StepLength {
+  private updates = 0;
+
+  constructor(
+    public value: number,
+    private readonly goal: number,
+    private readonly longest = Number.POSITIVE_INFINITY,
+  ) {}
+
+  tune(accepted: boolean): void {
+    const gain = 2 / (4 + this.updates++) ** 0.6;
+    this.value = Math.min(this.longest, this.value * Math.exp(gain * (Number(accepted) - this.goal)));
+  }
+}
+
+export const accepts = (logRatio: number, random: Random): boolean => Math.log(random.uniform()) < logRatio;
+
+/** One Metropolis–Hastings decision. `correction` is log q(current | proposal) − log q(proposal | current). */
+function decide<T extends Evaluated>(
+  current: T,
+  proposal: { point: Float64Array; correction: number },
+  evaluate: (point: Float64Array) => T | undefined,
+  { target, random }: StepContext,
+): T {
+  const priorRatio = target.logHyperprior(proposal.point) - target.logHyperprior(current.point);
+  const next = Number.isFinite(priorRatio) ? evaluate(proposal.point) : undefined;
+  return next && accepts(next.logDensity - current.logDensity + priorRatio + proposal.correction, random)
+    ? next
+    : current;
+}
+
+/** Metropolis within Gibbs: a random walk on each coordinate in turn. */
+export function coordinateMove({ names, covariance }: SamplerTarget): PointMove {
+  const steps = names.map((_, j) => new StepLength(Math.sqrt(covariance[j * names.length + j]), 0.44));
+  return (current, evaluate, context) => {
+    let next = current;
+    let accepted = 0;
+    steps.forEach((step, j) => {
+      const before = next;
+      const point = before.point.with(j, before.point[j] + step.value * context.random.normal());
+      next = decide(before, { point, correction: 0 }, evaluate, context);
+      if (next !== before) accepted++;
+      if (context.warmup > 0) step.tune(next !== before);
+    });
+    return { next, acceptance: accepted / steps.length };
+  };
+}
+
+/** A running normal fit to the points of the warm-up, which starts from a guess worth a few points. */
+class RunningShape {
+  mean: Float64Array | undefined;
+  private readonly covariance: Float64Array;
+  private count: number;
+  private axes: { values: Float64Array; vectors: Float64Array };
+
+  constructor(
+    guess: Float64Array,
+    private readonly size: number,
+  ) {
+    this.covariance = guess.slice();
+    this.count = 10 * size;
+    this.axes = symmetricEigen(guess.slice(), size);
+  }
+
+  add(point: Float64Array): void {
+    const { size, covariance } = this;
+    const mean = this.mean ?? point;
+    const gap = point.map((x, j) => x - mean[j]);
+    // Recent points count double, so that the way in from the start is forgotten.
+    const gain = 2 / ++this.count;
+    this.mean = mean.map((x, j) => x + gain * gap[j]);
+    for (let at = 0; at < covariance.length; at++) {
+      covariance[at] += gain * (gap[Math.floor(at / size)] * gap[at % size] - covariance[at]);
+    }
+    if (this.count % 10 === 0) this.axes = symmetricEigen(covariance.slice(), size);
+  }
+
+  /** `from` plus `length` times a draw from the fitted normal. */
+  scatter(from: Float64Array, length: number, random: Random): Float64Array {
+    const { values, vectors } = this.axes;
+    const along = values.map((value) => length * Math.sqrt(value) * random.normal());
+    return from.map((x, j) => along.reduce((sum, z, k) => sum + vectors[j * this.size + k] * z, x));
+  }
+
+  squaredDistance(point: Float64Array, from: Float64Array): number {
+    const { values, vectors } = this.axes;
+    const along = (k: number): number =>
+      point.reduce((sum, x, j) => sum + vectors[j * this.size + k] * (x - from[j]), 0);
+    return values.reduce((sum, value, k) => sum + along(k) ** 2 / value, 0);
+  }
+}
+
+const DEGREES_OF_FREEDOM = 6;
+
+/**
+ * Moves all coordinates at once, by a mixture of a random walk and independent draws from a Student's t, both
+ * shaped like the points of the warm-up. The second crosses a nearly normal posterior in one step; the first
+ * gets on where that is far from true.
+ */
+export function blockMove({ names, covariance }: SamplerTarget): PointMove {
+  const size = names.length;
+  const shape = new RunningShape(covariance, size);
+  const step = new StepLength(2.38 / Math.sqrt(size), size === 1 ? 0.44 : 0.28);
+  const proposals = 1 + (size >> 2);
+  let independentAcceptance = 0.2;
+
+  const independent = (
+    from: Float64Array,
+    mean: Float64Array,
+    random: Random,
+  ): Parameters<typeof decide>[1] => {
+    let squares = 0;
+    for (let k = 0; k < DEGREES_OF_FREEDOM; k++) squares += random.normal() ** 2;
+    const point = shape.scatter(mean, Math.sqrt(DEGREES_OF_FREEDOM / squares), random);
+    const logProposal = (x: Float64Array): number =>
+      -0.5 * (DEGREES_OF_FREEDOM + size) * Math.log1p(shape.squaredDistance(x, mean) / DEGREES_OF_FREEDOM);
+    return { point, correction: logProposal(from) - logProposal(point) };
+  };
+
+  return (current, evaluate, context) => {
+    const { random, warmup } = context;
+    let next = current;
+    let accepted = 0;
+    for (let turn = 0; turn < proposals; turn++) {
+      const before = next;
+      const mean = random.uniform() < Math.min(0.7, 0.1 + 2 * independentAcceptance) ? shape.mean : undefined;
+      const proposal = mean
+        ? independent(before.point, mean, random)
+        : { point: shape.scatter(before.point, step.value, random), correction: 0 };
+      next = decide(before, proposal, evaluate, context);
+      if (next !== before) accepted++;
+      if (warmup === 0) continue;
+      if (mean) independentAcceptance += 0.02 * (Number(next !== before) - independentAcceptance);
+      else step.tune(next !== before);
+    }
+    if (warmup > 0) shape.add(next.point);
+    return { next, acceptance: accepted / proposals };
+  };
+}

@@ -1,0 +1,81 @@
+import { addScaledInto } from "@graph-matern/matern-prior/internal";
+import { gatherRows } from "../design.js";
+import { createModel, Explorer, type Problem, unlessNumerical } from "../inla/explorer.js";
+import { fitNormal } from "../inla/landscape.js";
+import type { LatentModel } from "../model.js";
+import { complete, maximize } from "../optimize/maximize.js";
+import type { SolverName } from "../solvers/solver.js";
+
+/** What is known before sampling. It sets where chains start and how they first step, never what they target. */
+export interface Pilot {
+  readonly point: Float64Array;
+  readonly covariance: Float64Array;
+  /** The point at these many standard deviations along the covariance's axes. */
+  pointAt(z: Float64Array): Float64Array;
+  /** Scaled, as in the design. */
+  readonly coefficients: Float64Array;
+  /** Absent without a Laplace approximation. */
+  readonly laplace?: { readonly solver: SolverName; readonly predictor: Float64Array };
+}
+
+/** Coefficients that fit the data without the field, by a pattern search. */
+function searchCoefficients(model: LatentModel, point: Float64Array): Float64Array {
+  const [likelihood] = model.likelihoods;
+  const { fixed, observedRows } = model.design;
+  const columns = gatherRows(fixed.values, fixed.count, observedRows);
+  const parameters = model.likelihoodParameters(point);
+  const coefficients = new Float64Array(fixed.count);
+  const steps = coefficients.map(() => likelihood.predictorScale);
+  let predictor = new Float64Array(observedRows.length);
+  let height = likelihood.logDensity(predictor, parameters);
+  for (let round = 0; round < 60 * fixed.count; round++) {
+    const k = round % fixed.count;
+    const moved = predictor.map((_, j) => steps[k] * columns[j * fixed.count + k]);
+    addScaledInto(moved, predictor, 1);
+    const next = likelihood.logDensity(moved, parameters);
+    // A gain that small is no reason to go on: the likelihood may be levelling off.
+    if (next > height + 0.1) {
+      [predictor, height] = [moved, next];
+      coefficients[k] += steps[k];
+      steps[k] *= 2;
+    } else steps[k] *= -0.7;
+  }
+  return coefficients;
+}
+
+function fromHyperpriors(model: LatentModel): Pilot {
+  const point = Float64Array.from(model.parameters, ({ center }) => center);
+  const sds = Float64Array.from(model.parameters, ({ spread }) => 0.5 * Math.min(1, spread));
+  const covariance = new Float64Array(point.length ** 2);
+  for (let j = 0; j < point.length; j++) covariance[j * (point.length + 1)] = sds[j] ** 2;
+  return {
+    point,
+    covariance,
+    pointAt: (z) => point.map((x, j) => x + sds[j] * z[j]),
+    coefficients: searchCoefficients(model, point),
+  };
+}
+
+export function findPilot(problem: Problem): Pilot {
+  const model = createModel(problem);
+  const { onProgress, signal } = problem.options;
+  const search = (): ReturnType<typeof maximize> => maximize(model, { onProgress, signal });
+  // Without a mode, a sampler can still work from the prior; but a Gaussian model that fails has no other way.
+  const maximum = problem.likelihood.quadratic
+    ? complete(search())
+    : problem.likelihood.pointwise
+      ? unlessNumerical(() => complete(search()))
+      : undefined;
+  if (!maximum) return fromHyperpriors(model);
+  const { point, modes, conditioned } = maximum.evaluation;
+  const { state, predictor } = modes[0];
+  const solver = conditioned().name;
+  const { covariance, pointAt } = fitNormal(new Explorer(problem, solver).landscape(point));
+  return {
+    point,
+    covariance,
+    pointAt,
+    coefficients: state.slice(state.length - model.design.fixed.count),
+    laplace: { solver, predictor },
+  };
+}

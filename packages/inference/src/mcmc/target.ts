@@ -1,0 +1,139 @@
+import { InputError, NumericalError, type Random } from "@graph-matern/core";
+import { fieldLogDensity, isWorthFactoring, Resolvent } from "@graph-matern/matern-prior/internal";
+import { gatherRows } from "../design.js";
+import {
+  boundedLogHyperprior,
+  createModel,
+  Explorer,
+  type Problem,
+  unlessNumerical,
+} from "../inla/explorer.js";
+import type { LatentModel } from "../model.js";
+import type { Pilot } from "./pilot.js";
+import {
+  type FieldDraw,
+  type Reference,
+  type SamplerTarget,
+  standardNormal,
+  type Whitened,
+} from "./sampler.js";
+import { expandedAt, type LaplaceWhitened, orImpossible, whitenByLaplace, whitenByPrior } from "./whiten.js";
+
+/** So few labels leave the posterior a truncated prior, whose tails Laplace's approximation underrates. */
+const FEW_LABELS = 20;
+
+/** How many standard deviations apart chains start. */
+const SCATTER = 1.5;
+
+/** The posterior of a graph Matérn model, for one chain. */
+export class ModelTarget implements SamplerTarget {
+  readonly model: LatentModel;
+  readonly names: readonly string[];
+  readonly reference: Reference;
+  readonly covariance: Float64Array;
+  readonly explorer: Explorer | undefined;
+  readonly #pilot: Pilot;
+  readonly #resolvents: readonly Resolvent[];
+  /** Gibbs asks for the same point again whenever the hyperparameters have not moved. */
+  #last: { point: Float64Array; whitened: LaplaceWhitened | undefined } | undefined;
+
+  constructor(problem: Problem, pilot: Pilot) {
+    const { likelihood, observations, options } = problem;
+    const { laplace } = pilot;
+    this.#pilot = pilot;
+    this.model = createModel(problem);
+    this.names = this.model.parameters.map(({ name }) => name);
+    this.covariance = pilot.covariance;
+    const fewLabels = likelihood.response === "binary" && likelihood.observedRows.length <= FEW_LABELS;
+    this.reference = laplace && !fewLabels ? "laplace" : "prior";
+    this.#resolvents = problem.prior.fields.map(
+      ({ laplacian }) => new Resolvent(isWorthFactoring(laplacian, options), options),
+    );
+    if (!laplace) return;
+    const manyModes = likelihood.response === "real" && !likelihood.quadratic;
+    const approximated = manyModes
+      ? expandedAt(likelihood, laplace.predictor, observations.values)
+      : likelihood;
+    this.explorer = new Explorer({ ...problem, likelihood: approximated }, laplace.solver);
+  }
+
+  logHyperprior(point: Float64Array): number {
+    return boundedLogHyperprior(this.model.parameters, point);
+  }
+
+  start(random: Random): Float64Array {
+    for (let reach = SCATTER; reach > 0.01; reach /= 2) {
+      const point = this.#pilot.pointAt(standardNormal(this.names.length, random).map((z) => reach * z));
+      if (Number.isFinite(this.logHyperprior(point)) && this.whiten(point, this.reference)) return point;
+    }
+    return this.#pilot.point.slice();
+  }
+
+  #laplace(point: Float64Array): LaplaceWhitened | undefined {
+    const { explorer } = this;
+    const [likelihood] = this.model.likelihoods;
+    if (!explorer) {
+      throw new InputError(
+        "invalid-argument",
+        `The ${likelihood.name} likelihood has no Laplace approximation here.`,
+        {
+          remedy: "Use the prior as the sampler's reference.",
+        },
+      );
+    }
+    if (!this.#last?.point.every((x, j) => x === point[j])) {
+      const own = point.slice();
+      const evaluation = explorer.evaluate(own);
+      this.#last = {
+        point: own,
+        whitened: evaluation && whitenByLaplace(explorer.model, evaluation, likelihood),
+      };
+    }
+    return this.#last.whitened;
+  }
+
+  whiten(point: Float64Array, reference: Reference): Whitened | undefined {
+    if (reference === "laplace") return this.#laplace(point);
+    const { model } = this;
+    return unlessNumerical(() => {
+      const fields = model.states(point).map((state, f) => ({ state, resolvent: this.#resolvents[f] }));
+      // Factoring now turns a failure into a rejection.
+      for (const { state, resolvent } of fields) if (resolvent.direct) resolvent.factor(state);
+      return whitenByPrior(model, fields, model.likelihoodParameters(point), this.#pilot.coefficients);
+    });
+  }
+
+  drawFields(point: Float64Array, random: Random): FieldDraw {
+    const { model } = this;
+    const [likelihood] = model.likelihoods;
+    const remedy = "Use the elliptical-slice or the pcn sampler.";
+    if (!likelihood.quadratic) {
+      const message = `Gibbs sampling needs a Gaussian likelihood, not ${likelihood.name}.`;
+      throw new InputError("unsuitable-sampler", message, { remedy });
+    }
+    if (this.names.length > 0 && !this.#resolvents.every(({ direct }) => direct)) {
+      const message = "Gibbs sampling needs a factor of the graph's Laplacian, and this one fills in.";
+      throw new InputError("unsuitable-sampler", message, { remedy });
+    }
+    const whitened = this.#laplace(point);
+    if (!whitened) {
+      throw new NumericalError(
+        "ill-conditioned",
+        "The chain reached hyperparameters at which no field can be drawn.",
+        {
+          remedy: `Use narrower hyperpriors. Or: ${remedy}`,
+        },
+      );
+    }
+    const { latent, fields } = whitened.draw(standardNormal(whitened.size, random));
+    const seen = gatherRows(latent, 1, model.design.observedRows);
+    const logDensity = (at: Float64Array): number =>
+      model
+        .states(at)
+        .reduce(
+          (sum, state, f) => sum + fieldLogDensity(state, this.#resolvents[f], fields[f]),
+          likelihood.logDensity(seen, model.likelihoodParameters(at)),
+        );
+    return { latent, logDensity: (at) => orImpossible(unlessNumerical(() => logDensity(at))) };
+  }
+}

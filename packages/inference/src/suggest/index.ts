@@ -1,0 +1,1 @@
+export { type Suggestions, type SuggestOptions, suggest } from "./suggest.js";
