@@ -1,1 +1,5 @@
-export {};
+export { type CircleOptions, type CirclePoints, circlePoints, testSignal } from "./circle.js";
+export { cubePoints } from "./cube.js";
+export { type IdxArray, parseIdx } from "./idx.js";
+export { type StationData, usPrecipitation } from "./precipitation.js";
+export { icosahedralSphere, type SphereOptions, type SpherePoints, spherePoints } from "./sphere.js";
