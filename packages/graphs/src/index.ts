@@ -16,6 +16,11 @@ export {
   type Graph,
   withDimension,
 } from "./graph.js";
+export {
+  type ApproximateNeighbors,
+  type ApproximateOptions,
+  approximateNeighbors,
+} from "./neighbors/approximate.js";
 export { type InterpolationOptions, interpolationMatrix } from "./neighbors/interpolation.js";
 export type { Neighbors } from "./neighbors/lists.js";
 export { type NeighborOptions, nearestNeighbors } from "./neighbors/search.js";

@@ -38,7 +38,7 @@ function center(points: Points, origin: Float64Array, axes: Int32Array): Centere
 }
 
 /** The median of each coordinate over a sample: unlike the mean, it stays put beside a far outlier. */
-function typicalPoint({ count, dimension, coordinates }: Points): Float64Array {
+export function typicalPoint({ count, dimension, coordinates }: Points): Float64Array {
   const sample = new Float64Array(Math.min(count, 31));
   return new Float64Array(dimension).map((_, c) => {
     for (let s = 0; s < sample.length; s++) {

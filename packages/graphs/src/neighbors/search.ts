@@ -11,7 +11,7 @@ export interface NeighborOptions extends RunOptions {
 }
 
 /** A tree prunes only while there are many more points than the 2ᵈ corners of a cell. */
-function prefersTree({ count, dimension }: Points): boolean {
+export function prefersTree({ count, dimension }: Points): boolean {
   return dimension <= 4 || dimension <= Math.log2(count) - 6;
 }
 
