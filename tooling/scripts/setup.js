@@ -1,0 +1,4 @@
+import { setUp } from "./workspace.js";
+
+setUp({ isWhole: true });
+await import("./kernels.js");
