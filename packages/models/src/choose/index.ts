@@ -1,0 +1,1 @@
+export { type Candidate, type Choice, chooseStructure } from "./choose.js";

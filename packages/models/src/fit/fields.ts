@@ -1,0 +1,65 @@
+import type { MaternField } from "@graph-matern/matern-prior";
+import { atRows } from "../structure/domain.js";
+import type { Model } from "../structure/model.js";
+import type { AnyPosterior } from "./infer.js";
+import { diffusivity, typicalValue } from "./length-scale.js";
+
+/** A positive quantity that was learned as a function of place, at every row. */
+export interface LearnedField {
+  /** `tau`, `kappa`, `amplitude` or `lengthScale`; with `.2` and so on for the later fields of a sum. */
+  readonly name: string;
+  readonly values: Float64Array;
+  /** A 95% credible interval, under MCMC. */
+  readonly lower?: Float64Array;
+  readonly upper?: Float64Array;
+}
+
+/** The length, in the units of the coordinates, that √(κ/τ) = 1 stands for. Absent without coordinates. */
+function unitLength({ domain }: Model, { laplacian, dimension }: MaternField): number | undefined {
+  const points = laplacian === domain.laplacian ? domain.layout?.points : laplacian.graph.points;
+  const typical = points && typicalValue(laplacian.size, diffusivity(laplacian, points, dimension));
+  return typical && Math.sqrt(typical);
+}
+
+/** For each field, √(κ/τ) at a typical node in the units of the coordinates. Absent without coordinates. */
+export function lengthScales(model: Model, { fields }: AnyPosterior): number[] | undefined {
+  const scales = fields.map(({ tau, kappa }, f) => {
+    const ratio = typicalValue(tau.length, (node) => kappa[node] / tau[node]) ?? Number.NaN;
+    return (unitLength(model, model.prior.fields[f]) ?? Number.NaN) * Math.sqrt(ratio);
+  });
+  return scales.every(Number.isFinite) ? scales : undefined;
+}
+
+export function learnedFields(model: Model, posterior: AnyPosterior): LearnedField[] {
+  const intervals = "fieldIntervals" in posterior ? posterior.fieldIntervals : [];
+  return model.prior.fields.flatMap((field, f) => {
+    const suffix = f > 0 ? `.${f + 1}` : "";
+    const { projection } = field;
+    const read = (values: Float64Array): Float64Array => {
+      const logs = values.map(Math.log);
+      return atRows(model.domain.rows, projection ? atRows({ operator: projection }, logs) : logs).map(
+        Math.exp,
+      );
+    };
+    const words = (["tau", "kappa", "amplitude"] as const).filter((word) => {
+      const value = field[word];
+      return typeof value === "object" && "modes" in value;
+    });
+    const learned = words.map((word): LearnedField => {
+      const name = word + suffix;
+      const interval = intervals.find((one) => one.name === name);
+      if (!interval) return { name, values: read(posterior.fields[f][word]) };
+      return {
+        name,
+        values: read(interval.median),
+        lower: read(interval.lower),
+        upper: read(interval.upper),
+      };
+    });
+    if (words.every((word) => word === "amplitude")) return learned;
+    const { tau, kappa } = posterior.fields[f];
+    const unit = unitLength(model, field) ?? 1;
+    const values = read(tau.map((value, node) => unit * Math.sqrt(kappa[node] / value)));
+    return [...learned, { name: `lengthScale${suffix}`, values }];
+  });
+}

@@ -1,0 +1,38 @@
+import { cartesianPoints, type Points } from "@graph-matern/graphs";
+import type { Laplacian } from "@graph-matern/laplacians";
+
+/** Of at most about a thousand evenly spaced entries. Those that are not positive are left out. */
+export function typicalValue(size: number, at: (index: number) => number): number | undefined {
+  const stride = Math.ceil(size / 1001);
+  const values = Float64Array.from({ length: Math.ceil(size / stride) }, (_, k) => at(k * stride));
+  const sorted = values.filter((value) => value > 0).sort();
+  return sorted[sorted.length >> 1];
+}
+
+export function distanceBetween(a: Points, i: number, b: Points, j: number): number {
+  const { dimension } = a;
+  let sum = 0;
+  for (let c = 0; c < dimension; c++)
+    sum += (a.coordinates[i * dimension + c] - b.coordinates[j * dimension + c]) ** 2;
+  return Math.sqrt(sum);
+}
+
+/**
+ * Near a node the Laplacian acts like −cΔ, with c = Rᵢ² Σⱼ Wᵢⱼ dᵢⱼ² / 2m. A field's length scale there is
+ * √(cκ/τ) in the units of the coordinates. Returns c as a function of the node.
+ */
+export function diffusivity(
+  { graph, operatorScale }: Laplacian,
+  points: Points,
+  dimension: number,
+): (node: number) => number {
+  const space = cartesianPoints(points);
+  const { columnStart, rowIndex, values } = graph.weights;
+  return (node) => {
+    let sum = 0;
+    for (let p = columnStart[node]; p < columnStart[node + 1]; p++) {
+      sum += values[p] * distanceBetween(space, node, space, rowIndex[p]) ** 2;
+    }
+    return (sum * operatorScale[node] ** 2) / (2 * dimension);
+  };
+}

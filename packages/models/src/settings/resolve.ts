@@ -1,0 +1,149 @@
+import { InputError } from "@graph-matern/core";
+import { checkDataset, type Dataset, type Sites } from "../data/dataset.js";
+import { graphKinds } from "../structure/graph-kinds.js";
+import type { GraphName, PluginChoice } from "../structure/structure.js";
+import { checkSettings } from "./schema.js";
+import type { Settings } from "./settings.js";
+
+type Name = keyof Settings;
+
+const kernelSettings: Name[] = ["kernel", "kernelOptions", "bandwidth", "volume"];
+export const graphSettings: Name[] = [
+  "graph",
+  "k",
+  "radius",
+  ...kernelSettings,
+  "laplacian",
+  "laplacianOptions",
+  "dimension",
+];
+const fieldSettings: Name[] = [
+  "fieldModes",
+  "fieldShift",
+  "fieldSmoothness",
+  "fieldLocation",
+  "fieldSpread",
+  "fieldDeviation",
+];
+export const priorSettings: Name[] = [
+  "smoothness",
+  "tau",
+  "kappa",
+  "amplitude",
+  "tolerance",
+  "nonstationary",
+  ...fieldSettings,
+];
+const chainSettings: Name[] = ["sampler", "samplerOptions", "iterations", "warmup", "chains"];
+
+/** Throws if any of the named settings is given. */
+export function refuseSettings(settings: Settings, names: readonly Name[], where: string, remedy = ""): void {
+  const name = names.find((key) => settings[key] !== undefined);
+  if (name === undefined) return;
+  throw new InputError("setting-without-effect", `\`${name}\` has no effect ${where}.`, {
+    remedy: `Leave it out${remedy && `, or ${remedy}`}.`,
+  });
+}
+
+export function refuseOtherSettings(settings: Settings, allowed: readonly Name[], where: string): void {
+  const others = (Object.keys(settings) as Name[]).filter((name) => !allowed.includes(name));
+  refuseSettings(settings, others, where);
+}
+
+/** A setting that belongs to one graph, kernel or method of inference selects it. */
+function withImplications(settings: Settings): Settings {
+  const given = (...names: Name[]): boolean => names.some((name) => settings[name] !== undefined);
+  return {
+    ...settings,
+    graph: settings.graph ?? (given("k") ? "knn" : given("radius") ? "epsilon" : undefined),
+    kernel: settings.kernel ?? (given("bandwidth") ? "gaussian" : given("volume") ? "continuum" : undefined),
+    inference: settings.inference ?? (given("sampler") ? "mcmc" : undefined),
+    rescale: settings.rescale || undefined,
+    transform: settings.transform === "none" ? undefined : settings.transform,
+  };
+}
+
+function checkGraph(sites: Sites, settings: Settings): void {
+  if (sites.kind === "edges") {
+    refuseSettings(
+      settings,
+      ["k", "radius", "bandwidth", "volume", ...kernelSettings, "graph"],
+      "with `edges`",
+    );
+    return;
+  }
+  const { graph } = settings;
+  if (!graph) return;
+  const kind = graphKinds[graph];
+  if (!kind.accepts(sites)) {
+    const suitable = (Object.keys(graphKinds) as GraphName[]).filter((name) =>
+      graphKinds[name].accepts(sites),
+    );
+    throw new InputError("unsuitable-graph", `\`graph\` ${graph} needs ${kind.needs}.`, {
+      remedy: `For these data choose one of ${suitable.join(", ")}.`,
+    });
+  }
+  if (graph !== "knn") refuseSettings(settings, ["k"], `on a ${graph} graph`, "set `graph` to knn");
+  if (graph !== "epsilon")
+    refuseSettings(settings, ["radius"], `on a ${graph} graph`, "set `graph` to epsilon");
+  if (graph === "epsilon" && settings.radius === undefined) {
+    throw new InputError("missing-setting", "`graph` epsilon needs a `radius`.", {
+      remedy: "Give it in the units of the coordinates, or in km for longitude and latitude.",
+    });
+  }
+  if (!kind.takesKernel) {
+    refuseSettings(
+      settings,
+      ["bandwidth", "volume", ...kernelSettings],
+      `on a ${graph} graph, whose weights are cotangents`,
+    );
+  }
+}
+
+function checkPrior(dataset: Dataset, settings: Settings): void {
+  const { nonstationary = "none" } = settings;
+  for (const name of ["tau", "kappa"] as const) {
+    if (dataset[name]) refuseSettings(settings, [name], "when it is given for each row");
+    if (nonstationary !== name || !(dataset[name] || settings[name])) continue;
+    throw new InputError(
+      "conflicting-settings",
+      `\`${name}\` is given, but \`nonstationary\` asks to learn it as a field.`,
+      { remedy: "Leave one of them out. `fieldLocation` fixes the field's level." },
+    );
+  }
+  if (nonstationary === "none") {
+    refuseSettings(
+      settings,
+      fieldSettings,
+      "without a length-scale field",
+      "set `nonstationary` to tau or kappa",
+    );
+  }
+  if (settings.fieldSpread !== undefined)
+    refuseSettings(settings, ["fieldDeviation"], "beside `fieldSpread`");
+  if (settings.rescale) refuseSettings(settings, ["amplitude"], "with `rescale`");
+  if (Number.isInteger(settings.smoothness)) refuseSettings(settings, ["tolerance"], "on a whole smoothness");
+}
+
+/** The kernel that the settings name, or else `fallback`, with the options that they give it. */
+export function kernelChoice(settings: Settings, fallback: string): PluginChoice {
+  const { kernel: name = fallback, bandwidth, volume } = settings;
+  const options = { ...settings.kernelOptions, ...(bandwidth && { bandwidth }), ...(volume && { volume }) };
+  return Object.keys(options).length > 0 ? { name, options } : { name };
+}
+
+/** Checks the settings against each other and the data, and fills in those that the others imply. */
+export function resolveSettings(dataset: Dataset, given: Settings): Settings {
+  checkDataset(dataset);
+  checkSettings(given);
+  const settings = withImplications(given);
+  checkGraph(dataset.sites, settings);
+  checkPrior(dataset, settings);
+  if (settings.inference !== "mcmc") {
+    refuseSettings(settings, chainSettings, "without MCMC", "set `inference` to mcmc");
+  }
+  for (const kind of ["kernel", "laplacian", "likelihood", "sampler"] as const) {
+    if (settings[kind] === undefined) refuseSettings(settings, [`${kind}Options`], `without \`${kind}\``);
+  }
+  return settings;
+}

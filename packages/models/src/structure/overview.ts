@@ -1,0 +1,86 @@
+import { NumericalError, type RunOptions } from "@graph-matern/core";
+import { connectedComponents, degrees, type Graph } from "@graph-matern/graphs";
+import { laplacian, symmetric } from "@graph-matern/laplacians";
+import { type CscMatrix, lowestEigenpairs } from "@graph-matern/sparse-linalg";
+import { atRows, type Domain } from "./domain.js";
+
+export interface GraphSize {
+  readonly nodes: number;
+  readonly edges: number;
+  readonly components: number;
+  /** The estimated share of the true neighbours that were found, where the search was approximate. */
+  readonly neighborRecall?: number;
+}
+
+/** A picture of a graph that has no coordinates. */
+export interface SpectralLayout {
+  /** rows × 2; NaN outside the largest component. */
+  readonly positions: Float64Array;
+  /** Where every row is a node of its own. */
+  readonly weights?: CscMatrix;
+}
+
+const MOST_DRAWN_NODES = 200_000;
+
+export function graphSize({ laplacian: { graph }, neighborRecall }: Domain): GraphSize {
+  const { size: nodes, weights } = graph;
+  return {
+    nodes,
+    edges: weights.columnStart[nodes] / 2,
+    components: connectedComponents(graph).count,
+    neighborRecall,
+  };
+}
+
+function largestComponent(
+  { size, weights }: Graph,
+  componentOfNode: Int32Array,
+): { graph: Graph; nodes: Int32Array } {
+  const nodes = new Int32Array(size).map((_, node) => node).filter((node) => componentOfNode[node] === 0);
+  const place = new Int32Array(size);
+  const columnStart = new Int32Array(nodes.length + 1);
+  nodes.forEach((node, j) => {
+    place[node] = j;
+    columnStart[j + 1] = columnStart[j] + weights.columnStart[node + 1] - weights.columnStart[node];
+  });
+  const inside = (_: number, p: number): boolean => componentOfNode[weights.rowIndex[p]] === 0;
+  const entries = {
+    rowIndex: weights.rowIndex.filter(inside).map((node) => place[node]),
+    values: weights.values.filter(inside),
+  };
+  return {
+    graph: {
+      size: nodes.length,
+      weights: { rows: nodes.length, columns: nodes.length, columnStart, ...entries },
+    },
+    nodes,
+  };
+}
+
+/** The two slowest modes of the random walk on the largest component. */
+export function spectralLayout(domain: Domain, run: RunOptions): SpectralLayout | undefined {
+  const whole = domain.laplacian.graph;
+  const { sizes, componentOfNode } = connectedComponents(whole);
+  if (sizes[0] < 3 || sizes[0] > MOST_DRAWN_NODES) return undefined;
+  const { graph, nodes } = largestComponent(whole, componentOfNode);
+  let vectors: Float64Array;
+  try {
+    ({ vectors } = lowestEigenpairs(laplacian(graph, symmetric()).matrix, {
+      ...run,
+      count: 3,
+      tolerance: 1e-4,
+    }));
+  } catch (error) {
+    // A picture is not worth a fit.
+    if (error instanceof NumericalError) return undefined;
+    throw error;
+  }
+  const positions = new Float64Array(2 * whole.size).fill(Number.NaN);
+  degrees(graph).forEach((degree, j) => {
+    for (const axis of [0, 1]) positions[2 * nodes[j] + axis] = vectors[3 * j + 1 + axis] / Math.sqrt(degree);
+  });
+  const { rows } = domain;
+  const ownNodes =
+    "nodes" in rows && rows.nodes.length === whole.size && rows.nodes.every((node, row) => node === row);
+  return { positions: atRows(rows, positions, 2), weights: ownNodes ? whole.weights : undefined };
+}

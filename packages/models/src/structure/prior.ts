@@ -1,0 +1,89 @@
+import { type Hyperparameter, InputError } from "@graph-matern/core";
+import {
+  type LocalValue,
+  lengthScaleField,
+  maternPrior,
+  type Prior,
+  rescaleTarget,
+  sumOfPriors,
+} from "@graph-matern/matern-prior";
+import type { Dataset } from "../data/dataset.js";
+import type { Settings } from "../settings/settings.js";
+import type { Domain } from "./domain.js";
+import type { FieldStructure, Structure } from "./structure.js";
+
+/** Rows that share a node give it the geometric mean of their values. */
+function atNodes(name: string, values: Float64Array, { rows, laplacian }: Domain): Float64Array {
+  if (!("nodes" in rows)) {
+    throw new InputError(
+      "conflicting-settings",
+      `\`${name}\` for each row needs a graph whose nodes are the rows.`,
+      {
+        remedy: "Set `graph` to knn, epsilon or delaunay.",
+      },
+    );
+  }
+  const logs = new Float64Array(laplacian.size);
+  const counts = new Int32Array(laplacian.size);
+  rows.nodes.forEach((node, row) => {
+    logs[node] += Math.log(values[row]);
+    counts[node]++;
+  });
+  return logs.map((sum, node) => Math.exp(sum / counts[node]));
+}
+
+export function buildPrior(
+  dataset: Dataset,
+  settings: Settings,
+  structure: Structure,
+  domain: Domain,
+): Prior {
+  const local = (name: "tau" | "kappa", field: FieldStructure): LocalValue | undefined => {
+    if (dataset[name]) return atNodes(name, dataset[name], domain);
+    if (field.nonstationary !== name) return settings[name];
+    return lengthScaleField({
+      modes: field.modes,
+      shift: settings.fieldShift,
+      smoothness: settings.fieldSmoothness,
+      location: settings.fieldLocation,
+      spread: settings.fieldSpread,
+      deviation: settings.fieldDeviation,
+    });
+  };
+  return sumOfPriors(
+    structure.fields.map((field) =>
+      maternPrior(domain.laplacian, {
+        smoothness: field.smoothness,
+        tau: local("tau", field),
+        kappa: local("kappa", field),
+        amplitude: settings.amplitude,
+        dimension: structure.dimension,
+        tolerance: settings.tolerance,
+      }),
+    ),
+  );
+}
+
+/**
+ * The paper multiplies the target by a factor c that gives it the variance of the prior with τ = 1. The same
+ * model in the data's units has the amplitude 1/c, and its noise divided by c.
+ */
+export function withRescaling(
+  settings: Settings,
+  values: Float64Array,
+  structure: Structure,
+  domain: Domain,
+): Settings {
+  if (!settings.rescale) return settings;
+  const { dimension, fields } = structure;
+  const reference = maternPrior(domain.laplacian, {
+    smoothness: fields[0].smoothness,
+    dimension,
+    tau: 1,
+    amplitude: 1,
+  });
+  const { factor } = rescaleTarget(reference, values);
+  const shrink = (value: Hyperparameter): Hyperparameter =>
+    typeof value === "number" ? value / factor : { ...value, median: value.median / factor };
+  return { ...settings, amplitude: 1 / factor, noise: settings.noise && shrink(settings.noise) };
+}
