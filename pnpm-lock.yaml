@@ -293,6 +293,12 @@ importers:
         specifier: ^5.11.1
         version: 5.11.1
 
+  packages/kernels-native:
+    dependencies:
+      node-api-headers:
+        specifier: ^1.9.0
+        version: 1.9.0
+
   packages/laplacians:
     dependencies:
       '@graph-matern/core':
@@ -304,6 +310,10 @@ importers:
       '@graph-matern/sparse-linalg':
         specifier: workspace:^
         version: link:../sparse-linalg
+    devDependencies:
+      '@graph-matern/datasets':
+        specifier: workspace:^
+        version: link:../datasets
 
   packages/likelihoods:
     dependencies:
@@ -410,6 +420,10 @@ importers:
       '@graph-matern/core':
         specifier: workspace:^
         version: link:../core
+    optionalDependencies:
+      '@graph-matern/kernels-native':
+        specifier: workspace:*
+        version: link:../kernels-native
 
   tooling/checks:
     devDependencies:
@@ -3277,6 +3291,9 @@ packages:
   node-addon-api@8.9.2:
     resolution: {integrity: sha512-VijLXbi3UACN69I0JVXJsX4tjACjNoQDgv2gTF6sx2wWEi8tkSg2eX8p5gSIFi8z2+DL3oHmY6OyKce38SDolg==}
     engines: {node: ^18 || ^20 || >= 21}
+
+  node-api-headers@1.9.0:
+    resolution: {integrity: sha512-2oNILP4jXwRB4ywnYKjVk1YyJ96n2D4EOVJO6S3oYZ5PtbJrw3Yt9TpAuX3nBLMuzn74rnfGQrv13pS9vC+YiA==}
 
   node-emoji@2.2.0:
     resolution: {integrity: sha512-Z3lTE9pLaJF47NyMhd4ww1yFTAP8YhYI8SleJiHzM46Fgpm5cnNzSl9XfzFNqbaz+VlJrIj3fXQ4DeN1Rjm6cw==}
@@ -6899,6 +6916,8 @@ snapshots:
 
   node-addon-api@8.9.2:
     optional: true
+
+  node-api-headers@1.9.0: {}
 
   node-emoji@2.2.0:
     dependencies:

@@ -10,8 +10,15 @@ export interface Kernels {
   readonly threads: number;
   /** Returns −1, or the label of a pivot that is not positive, whose value is then left on the diagonal. */
   run(program: Program, factor: Float64Array, work: Float64Array, data: Float64Array): number;
-  /** out = Aᵀ · block. */
-  multiplyBlock(out: Float64Array, matrix: CscMatrix, block: Float64Array, count: number): void;
+  /** out = scale · Aᵀ · block + keep · out. With keep = 0 the old values are not read. */
+  multiplyBlock(
+    out: Float64Array,
+    matrix: CscMatrix,
+    block: Float64Array,
+    count: number,
+    scale: number,
+    keep: number,
+  ): void;
   /** values[p] += scale · ⟨row i of left, row j of right⟩ for each stored (i, j). */
   sampledProduct(
     values: Float64Array,

@@ -28,6 +28,8 @@ export interface Addon {
     block: Float64Array,
     out: Float64Array,
     count: number,
+    scale: number,
+    keep: number,
   ): boolean;
   sampledProduct(
     path: number,
@@ -80,8 +82,10 @@ export function nativeKernels(addon: Addon, path: number, threads: number): Kern
         laneLength,
         scale,
       ),
-    multiplyBlock: (out, { columnStart, rowIndex, values }, block, count) =>
-      requireInBounds(addon.multiplyBlock(path, threads, columnStart, rowIndex, values, block, out, count)),
+    multiplyBlock: (out, { columnStart, rowIndex, values }, block, count, scale, keep) =>
+      requireInBounds(
+        addon.multiplyBlock(path, threads, columnStart, rowIndex, values, block, out, count, scale, keep),
+      ),
     sampledProduct: (values, { columnStart, rowIndex }, left, right, count, scale) =>
       requireInBounds(
         addon.sampledProduct(path, threads, columnStart, rowIndex, values, left, right, count, scale),

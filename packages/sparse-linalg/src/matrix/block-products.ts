@@ -3,17 +3,21 @@ import { kernels } from "../kernels/backend.js";
 import type { CscMatrix, CscPattern } from "./csc.js";
 import { requireApart } from "./multiply.js";
 
-/** out = Aᵀ · block. Both are row-major, with `count` columns. */
+/**
+ * out = scale · Aᵀ · block + keep · out, by default Aᵀ · block. Both are row-major, with `count` columns.
+ * One step of a three-term recurrence is thus one pass through memory.
+ */
 export function multiplyTransposeBlockInto(
   out: Float64Array,
   matrix: CscMatrix,
   block: Float64Array,
   count: number,
+  { scale = 1, keep = 0 }: { readonly scale?: number; readonly keep?: number } = {},
 ): void {
   requireLength("The block", block, matrix.rows * requireInteger("count", count));
   requireLength("The output", out, matrix.columns * count);
   requireApart(out, block);
-  if (count > 0) kernels().multiplyBlock(out, matrix, block, count);
+  if (count > 0) kernels().multiplyBlock(out, matrix, block, count, scale, keep);
 }
 
 /** out = Aᵀ x. For a symmetric matrix this is the faster way to A x. */

@@ -5,8 +5,11 @@ export function multiplyBlock(
   matrix: CscMatrix,
   block: Float64Array,
   count: number,
+  scale: number,
+  keep: number,
 ): void {
   const { columns, columnStart, rowIndex, values } = matrix;
+  if (keep === 0) out.fill(0);
   for (let j = 0; j < columns; j++) {
     const first = columnStart[j];
     const end = columnStart[j + 1];
@@ -25,15 +28,15 @@ export function multiplyBlock(
         sum2 += weight * block[from + 2];
         sum3 += weight * block[from + 3];
       }
-      out[to + c] = sum0;
-      out[to + c + 1] = sum1;
-      out[to + c + 2] = sum2;
-      out[to + c + 3] = sum3;
+      out[to + c] = scale * sum0 + keep * out[to + c];
+      out[to + c + 1] = scale * sum1 + keep * out[to + c + 1];
+      out[to + c + 2] = scale * sum2 + keep * out[to + c + 2];
+      out[to + c + 3] = scale * sum3 + keep * out[to + c + 3];
     }
     for (; c < count; c++) {
       let sum = 0;
       for (let p = first; p < end; p++) sum += values[p] * block[rowIndex[p] * count + c];
-      out[to + c] = sum;
+      out[to + c] = scale * sum + keep * out[to + c];
     }
   }
 }
