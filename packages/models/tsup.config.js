@@ -1,3 +1,3 @@
 import { preset } from "@graph-matern/tsup-preset";
 
-export default preset();
+export default preset({ entry: { index: "src/index.ts", node: "src/node/index.ts" } });

@@ -71,7 +71,7 @@ export function transformValues(target: Column, name: TransformName | undefined)
 }
 
 /** The names of the likelihood's parameters. Binding it checks every row. */
-function checkRows(likelihood: Likelihood, data: ResponseData, target: string): string[] {
+export function checkRows(likelihood: Likelihood, data: ResponseData, target: string): string[] {
   try {
     return bindLikelihood(likelihood, data).parameters.map(({ name }) => name);
   } catch (error) {

@@ -88,46 +88,30 @@ export function posteriorPredictions(
   return predictionsOf(response, posterior, isJoint(likelihood) ? undefined : posterior.predictive());
 }
 
-/** Applies `change` to every array; `width` is its number of entries per row. */
-function mapArrays(
-  predictions: Predictions,
-  change: (block: Float64Array, width: number) => Float64Array,
-): Predictions {
+export function selectPredictions(predictions: Predictions, rows: ArrayLike<number>): Predictions {
   const entries = Object.entries(predictions).map(([name, value]) => [
     name,
-    value instanceof Float64Array ? change(value, value.length / predictions.mean.length) : value,
+    value instanceof Float64Array ? selectRows(value, rows, value.length / predictions.mean.length) : value,
   ]);
   return Object.fromEntries(entries);
 }
 
-export function selectPredictions(predictions: Predictions, rows: ArrayLike<number>): Predictions {
-  return mapArrays(predictions, (block, width) => selectRows(block, rows, width));
-}
-
-/** Puts predictions at the given rows of a longer table, and NaN elsewhere. */
-export function spreadPredictions(predictions: Predictions, rows: Int32Array, rowCount: number): Predictions {
-  return mapArrays(predictions, (block, width) => {
-    const out = unknowns(rowCount * width);
-    for (let i = 0; i < rows.length; i++) {
-      for (let k = 0; k < width; k++) out[rows[i] * width + k] = block[i * width + k];
-    }
-    return out;
-  });
+export function joinArrays(parts: readonly ArrayLike<number>[]): Float64Array {
+  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    joined.set(part, offset);
+    offset += part.length;
+  }
+  return joined;
 }
 
 /** The predictions of several sets of rows, one after another. They must be of one kind, with the same labels. */
 export function joinPredictions(parts: readonly Predictions[]): Predictions {
-  const entries = Object.entries(parts[0]).map(([name, value]) => {
-    if (!(value instanceof Float64Array)) return [name, value];
-    const blocks = parts.map((part) => part[name as "mean"]);
-    const joined = new Float64Array(blocks.reduce((length, block) => length + block.length, 0));
-    let offset = 0;
-    for (const block of blocks) {
-      joined.set(block, offset);
-      offset += block.length;
-    }
-    return [name, joined];
-  });
+  const entries = Object.entries(parts[0]).map(([name, value]) => [
+    name,
+    value instanceof Float64Array ? joinArrays(parts.map((part) => part[name as "mean"])) : value,
+  ]);
   return Object.fromEntries(entries);
 }
 

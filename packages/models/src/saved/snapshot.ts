@@ -35,6 +35,16 @@ export interface SavedField {
   readonly projection?: CscMatrix;
 }
 
+/** The columns that a table's fit has read, so that a new table can be read alike. */
+export interface SavedColumns {
+  readonly id?: string;
+  /** Absent when the points came from a geometry or a file of features. */
+  readonly sites?: readonly string[];
+  readonly exposure?: string;
+  readonly trials?: string;
+  readonly noise?: string;
+}
+
 /** A fitted model as plain data: what was built and learned, and the observations that it is conditioned on. */
 export interface SavedFit {
   readonly target: string;
@@ -51,6 +61,9 @@ export interface SavedFit {
   readonly terms: readonly Term[];
   /** The observed rows only. */
   readonly observations: ResponseData & RowMap & { readonly covariates: readonly Covariate[] };
+  /** The caller may add these two. `ids` names the nodes of a graph that has no coordinates. */
+  readonly columns?: SavedColumns;
+  readonly ids?: readonly string[];
 }
 
 function saveGraph({ graph: { size, weights }, operatorScale, fieldScale }: Laplacian): SavedGraph {
@@ -106,12 +119,11 @@ export function snapshot(
   if (isJoint(model.likelihood)) return undefined;
   const laplacians = [...new Set(prior.fields.map(({ laplacian }) => laplacian))];
   const rows = knownRows(observations.values);
-  const layout = domain.layout;
   return {
     target: requireTarget(dataset).name,
     sites: dataset.sites.kind,
     graphKind: model.structure.graph.kind,
-    layout,
+    layout: domain.layout,
     graphs: laplacians.map(saveGraph),
     fields: prior.fields.map(({ laplacian, dimension, tolerance, projection }, f) => {
       const { smoothness, tau, kappa, amplitude } = posterior.fields[f];

@@ -25,15 +25,6 @@ const fieldSettings: Name[] = [
   "fieldSpread",
   "fieldDeviation",
 ];
-export const priorSettings: Name[] = [
-  "smoothness",
-  "tau",
-  "kappa",
-  "amplitude",
-  "tolerance",
-  "nonstationary",
-  ...fieldSettings,
-];
 const chainSettings: Name[] = ["sampler", "samplerOptions", "iterations", "warmup", "chains"];
 
 /** Throws if any of the named settings is given. */

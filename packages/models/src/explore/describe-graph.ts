@@ -1,0 +1,88 @@
+import { requireInteger } from "@graph-matern/core";
+import { connectedComponents, degrees } from "@graph-matern/graphs";
+import { effectiveDimension, lowSpectrum } from "@graph-matern/laplacians";
+import { analyze, type CscMatrix } from "@graph-matern/sparse-linalg";
+import { chooseStructure } from "../choose/index.js";
+import type { Dataset } from "../data/dataset.js";
+import type { DatasetOptions } from "../fit/fit-dataset.js";
+import { builtInRegistry } from "../plugins.js";
+import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
+import type { Settings } from "../settings/settings.js";
+import { buildDomain } from "../structure/domain.js";
+import type { RowMap } from "../structure/graph-kinds.js";
+import { type GraphSize, graphSize } from "../structure/overview.js";
+import type { Geometry } from "../structure/structure.js";
+
+export interface DescribeGraphOptions extends DatasetOptions {
+  /** How many of the lowest to compute. Default 20. */
+  readonly eigenvalues?: number;
+}
+
+export interface GraphDescription extends GraphSize {
+  readonly geometry: Geometry;
+  /** Symmetric, with both triangles stored. */
+  readonly weights: CscMatrix;
+  /** The node that each row sits on, or that weighs most in it. */
+  readonly nodeOfRow: Int32Array;
+  /** Whether every row sits on a node. On a mesh, rows lie between them. */
+  readonly rowsAreNodes: boolean;
+  /** Components are numbered from 0, the largest first. */
+  readonly componentOfNode: Int32Array;
+  readonly componentSizes: Int32Array;
+  /** The sum of the weights at each node. */
+  readonly degrees: Float64Array;
+  /** The lowest of the Laplacian, ascending. */
+  readonly eigenvalues: Float64Array;
+  readonly effectiveDimension: number;
+  /** Of the Cholesky factor of τ + Laplacian. */
+  readonly factorNonzeros: number;
+  readonly warnings: readonly string[];
+}
+
+function mainNodes(rows: RowMap): Int32Array {
+  if ("nodes" in rows) return rows.nodes;
+  const { rows: count, columns, columnStart, rowIndex, values } = rows.operator;
+  const [nodes, most] = [new Int32Array(count), new Float64Array(count)];
+  for (let node = 0; node < columns; node++) {
+    for (let p = columnStart[node]; p < columnStart[node + 1]; p++) {
+      if (values[p] <= most[rowIndex[p]]) continue;
+      most[rowIndex[p]] = values[p];
+      nodes[rowIndex[p]] = node;
+    }
+  }
+  return nodes;
+}
+
+/** The graph that the settings give, and what a fit would meet on it. */
+export async function describeGraph(
+  dataset: Dataset,
+  given: Settings = {},
+  options: DescribeGraphOptions = {},
+): Promise<GraphDescription> {
+  refuseOtherSettings(given, graphSettings, "on the graph");
+  const sites = { rowCount: dataset.rowCount, sites: dataset.sites };
+  const settings = resolveSettings(sites, given);
+  const { registry = builtInRegistry(), eigenvalues = 20, onProgress, signal } = options;
+  const count = requireInteger("`eigenvalues`", eigenvalues, 1);
+  const run = { onProgress, signal };
+  const { structure, domain: built, warnings = [] } = await chooseStructure(sites, settings, registry, run);
+  const { fields: _fields, ...geometry } = structure;
+  const domain = built ?? (await buildDomain(sites, geometry, registry, run));
+  const { laplacian } = domain;
+  const { graph, matrix, coordinates } = laplacian;
+  const { componentOfNode, sizes } = connectedComponents(graph);
+  return {
+    ...graphSize(domain),
+    geometry,
+    weights: graph.weights,
+    nodeOfRow: mainNodes(domain.rows),
+    rowsAreNodes: "nodes" in domain.rows,
+    componentOfNode,
+    componentSizes: sizes,
+    degrees: degrees(graph),
+    eigenvalues: lowSpectrum(laplacian, { ...run, count }).values,
+    effectiveDimension: effectiveDimension(laplacian, run),
+    factorNonzeros: analyze(matrix, { ...run, coordinates }).nonzeros,
+    warnings: [...(graph.warnings ?? []), ...warnings],
+  };
+}

@@ -1,0 +1,61 @@
+import { requireInteger } from "@graph-matern/core";
+import {
+  type Hyperparameters,
+  priorHyperparameters,
+  type SamplingMethod,
+  samplePrior,
+} from "@graph-matern/matern-prior";
+import { chooseStructure } from "../choose/index.js";
+import type { Dataset } from "../data/dataset.js";
+import type { DatasetOptions } from "../fit/fit-dataset.js";
+import { builtInRegistry } from "../plugins.js";
+import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
+import type { Settings } from "../settings/settings.js";
+import { atRows, buildDomain } from "../structure/domain.js";
+import { type GraphSize, graphSize } from "../structure/overview.js";
+import { buildPrior } from "../structure/prior.js";
+import type { Structure } from "../structure/structure.js";
+
+export interface SampleDatasetOptions extends DatasetOptions {
+  readonly draws: number;
+  readonly method?: SamplingMethod;
+  /** Truncates the Karhunen–Loève series. */
+  readonly modes?: number;
+}
+
+export interface PriorSample {
+  readonly structure: Structure;
+  readonly graph: GraphSize;
+  /** Those that the settings leave out are the medians of their hyperpriors. */
+  readonly hyperparameters: Hyperparameters;
+  /** rows × draws, row-major. */
+  readonly draws: Float64Array;
+  readonly warnings: readonly string[];
+}
+
+const samplingSettings: (keyof Settings)[] = ["smoothness", "tau", "kappa", "amplitude", "seed"];
+
+/** Draws of the prior at every row. The target, if there is one, plays no part. */
+export async function sampleDataset(
+  dataset: Dataset,
+  given: Settings,
+  options: SampleDatasetOptions,
+): Promise<PriorSample> {
+  refuseOtherSettings(given, [...graphSettings, ...samplingSettings], "on draws from the prior");
+  const sites = { ...dataset, target: undefined };
+  const settings = resolveSettings(sites, given);
+  const { registry = builtInRegistry(), draws, method, modes, onProgress, signal } = options;
+  requireInteger("`draws`", draws, 1);
+  const run = { onProgress, signal };
+  const { structure, domain: built, warnings = [] } = await chooseStructure(sites, settings, registry, run);
+  const domain = built ?? (await buildDomain(sites, structure, registry, run));
+  const prior = buildPrior(sites, settings, structure, domain);
+  const atNodes = samplePrior(prior, { ...run, draws, method, modes, seed: settings.seed });
+  return {
+    structure,
+    graph: graphSize(domain),
+    hyperparameters: priorHyperparameters(prior, run),
+    draws: atRows(domain.rows, atNodes, draws),
+    warnings: [...(domain.laplacian.graph.warnings ?? []), ...warnings],
+  };
+}

@@ -1,0 +1,1 @@
+export { isPluginPath, loadPlugins } from "./load-plugins.js";

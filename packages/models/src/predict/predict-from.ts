@@ -1,0 +1,181 @@
+import { InputError, requireInteger, requireLength } from "@graph-matern/core";
+import type { ClassPosterior, Observations, Posterior } from "@graph-matern/inference";
+import { type Likelihood, withParameters } from "@graph-matern/likelihoods";
+import { cscFromTriplets } from "@graph-matern/sparse-linalg";
+import type { Dataset, PointSites } from "../data/dataset.js";
+import { designColumns } from "../data/design.js";
+import { checkRows } from "../data/response.js";
+import type { DatasetOptions } from "../fit/fit-dataset.js";
+import { fitMode } from "../fit/mode.js";
+import {
+  joinArrays,
+  manyClassPredictions,
+  type Predictions,
+  type Predictor,
+  predictionsOf,
+  selectPredictions,
+  unknowns,
+} from "../fit/predictions.js";
+import { builtInRegistry } from "../plugins.js";
+import { restorePrior } from "../saved/restore.js";
+import { entryColumns, type SavedFit } from "../saved/snapshot.js";
+import type { Stencil } from "../structure/layout.js";
+import { bindFitted } from "../validation/scores.js";
+import { placePoints } from "./stencils.js";
+
+export interface NewRows extends Pick<Dataset, "rowCount" | "covariates" | "exposure" | "trials" | "noise"> {
+  /** Points; or, for a fit without coordinates, the row of the fitted table that each new row shares a node with. */
+  readonly sites: PointSites | { readonly kind: "nodes"; readonly nodes: Int32Array };
+}
+
+export interface NewPredictions {
+  readonly predictions: Predictions;
+  readonly warnings: readonly string[];
+}
+
+/** The new rows, without values, and below them the observed ones. */
+function jointObservations(
+  saved: SavedFit,
+  rows: NewRows,
+  stencils: readonly Stencil[],
+  size: number,
+): { observations: Observations; warnings: string[] } {
+  const old = saved.observations;
+  const count = rows.rowCount;
+  const seen =
+    "nodes" in old
+      ? {
+          rowIndex: old.nodes.map((_, row) => row),
+          columnIndex: old.nodes,
+          values: new Float64Array(old.nodes.length).fill(1),
+        }
+      : { ...old.operator, columnIndex: entryColumns(old.operator) };
+  const newRows = stencils.map(({ nodes }, row) => new Array<number>(nodes.length).fill(row));
+  const operator = cscFromTriplets({
+    rows: count + old.values.length,
+    columns: size,
+    rowIndex: Int32Array.from(joinArrays([...newRows, seen.rowIndex.map((row) => row + count)])),
+    columnIndex: Int32Array.from(joinArrays([...stencils.map(({ nodes }) => nodes), seen.columnIndex])),
+    values: joinArrays([...stencils.map(({ weights }) => weights), seen.values]),
+  });
+  const { columns, warnings } = designColumns(rows.covariates ?? [], saved.terms);
+  const side = (name: "exposure" | "trials" | "noise"): Float64Array | undefined => {
+    const [given, fitted] = [rows[name], old[name]];
+    if (given) requireLength(`"${name}"`, given, count);
+    if (given && !fitted) {
+      throw new InputError("setting-without-effect", `\`${name}\` has no effect, as the fit has none.`, {
+        remedy: "Leave it out.",
+      });
+    }
+    if (fitted && !given) {
+      const stand = { exposure: "one unit of it", trials: "one trial", noise: "the fit's median" }[name];
+      warnings.push(`The new rows have no ${name}, so they are predicted for ${stand}.`);
+    }
+    return fitted && joinArrays([given ?? unknowns(count), fitted]);
+  };
+  const observations = {
+    values: joinArrays([unknowns(count), old.values]),
+    exposure: side("exposure"),
+    trials: side("trials"),
+    noise: side("noise"),
+    operator,
+    covariates: columns.map(({ name, values }, k) => ({
+      name,
+      values: joinArrays([values, old.covariates[k].values]),
+    })),
+  };
+  return { observations, warnings };
+}
+
+/** Adds what the nodes leave unknown at each new point. */
+function widened({ mean, sd }: Predictor, stencils: readonly Stencil[]): Predictor {
+  return { mean, sd: sd.map((value, row) => Math.sqrt(value * value + (stencils[row]?.variance ?? 0))) };
+}
+
+function manyClasses(
+  saved: SavedFit,
+  { byClass, sharpness }: ClassPosterior,
+  chance: (posterior: Posterior) => Predictor & { chance: Float64Array },
+): Predictions {
+  const parts = byClass.map((posterior) => chance(posterior as Posterior));
+  const classes = parts.length;
+  const block = (name: "mean" | "sd" | "chance"): Float64Array =>
+    new Float64Array(parts[0].mean.length * classes).map(
+      (_, at) => parts[at % classes][name][Math.floor(at / classes)],
+    );
+  const probabilities = block("chance");
+  for (let at = 0; at < probabilities.length; at += classes) {
+    const row = probabilities.subarray(at, at + classes);
+    const most = Math.max(...row, Number.MIN_VALUE);
+    const powers = row.map((value) => Math.max((value / most) ** sharpness, 1e-300));
+    const sum = powers.reduce((a, b) => a + b);
+    row.set(powers.map((value) => value / sum));
+  }
+  return manyClassPredictions(
+    saved.response.labels ?? [],
+    { mean: block("mean"), sd: block("sd") },
+    probabilities,
+  );
+}
+
+/**
+ * Predicts new rows from a saved fit. No node is added and nothing is learned, so the prior stays as it was
+ * fitted, and a row's prediction does not depend on the other new rows.
+ */
+export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOptions = {}): NewPredictions {
+  const { registry = builtInRegistry(), onProgress, signal } = options;
+  const run = { onProgress, signal };
+  const { response, hyperparameters, layout, sharpness } = saved;
+  const { sites, rowCount } = rows;
+  requireInteger("The number of rows", rowCount, 1);
+  if ((sites.kind === "nodes") === Boolean(layout)) {
+    const [has, needs] = layout ? ["coordinates", "points"] : ["no coordinates", "nodes of its graph"];
+    throw new InputError("points-mismatch", `The fit has ${has}, so the new rows must be ${needs}.`);
+  }
+  const created = registry.create<Likelihood>(
+    "likelihood",
+    response.likelihood.name,
+    response.likelihood.options,
+  );
+  const likelihood = withParameters(created, hyperparameters);
+  const prior = restorePrior(saved);
+  const placed =
+    sites.kind === "nodes"
+      ? { stencils: Array.from(sites.nodes, (node) => ({ nodes: [node], weights: [1] })), warnings: [] }
+      : placePoints({ ...saved, layout: layout as NonNullable<typeof layout> }, prior, sites, run);
+  const { stencils } = placed;
+  requireLength("The list of sites", stencils, rowCount);
+  const { observations, warnings } = jointObservations(saved, rows, stencils, prior.size);
+  const binary = response.kind === "class" ? { values: observations.values.map(Math.sign) } : observations;
+  checkRows(likelihood, binary, saved.target);
+  const posterior = fitMode(
+    { prior, likelihood, observations, response },
+    { mean: saved.mean },
+    { ...run, sharpness },
+  );
+
+  const { bound, parameters } = bindFitted(likelihood, binary, hyperparameters);
+  const forecast = (one: Posterior) => {
+    const predictor = widened(one, stencils);
+    const predictive = bound.predictive(predictor.mean, predictor.sd, parameters);
+    return { ...predictor, predictive, chance: predictive.mean };
+  };
+  let all: Predictions;
+  if ("byClass" in posterior) all = manyClasses(saved, posterior, forecast);
+  else {
+    const only = forecast(posterior);
+    all = predictionsOf(response, only, only.predictive);
+  }
+  if (saved.inference !== "map") {
+    warnings.push(
+      `The fit used ${saved.inference.toUpperCase()}, but new rows are predicted with its hyperparameters held fixed, so their intervals may be narrower.`,
+    );
+  }
+  return {
+    predictions: selectPredictions(
+      all,
+      new Int32Array(rowCount).map((_, row) => row),
+    ),
+    warnings: [...placed.warnings, ...warnings, ...posterior.warnings],
+  };
+}

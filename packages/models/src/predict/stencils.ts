@@ -1,0 +1,127 @@
+import { checkpoint, InputError, type RunOptions } from "@graph-matern/core";
+import { cartesianPoints, nearestNeighbors, type Points, selectPoints } from "@graph-matern/graphs";
+import type { Prior } from "@graph-matern/matern-prior";
+import type { PointSites } from "../data/dataset.js";
+import { distanceBetween } from "../fit/length-scale.js";
+import { entryColumns, type SavedFit } from "../saved/snapshot.js";
+import { graphKinds } from "../structure/graph-kinds.js";
+import { type Layout, pointsOf, type Stencil } from "../structure/layout.js";
+import type { GraphName } from "../structure/structure.js";
+import { type LocalCovariance, measureCovariance } from "./local-covariance.js";
+
+const STENCIL_SIZE = 12;
+/** A node whose variance, given the nearer ones, is below this share of the prior's has nothing to add. */
+const NEGLIGIBLE = 1e-12;
+
+/** Simple kriging of point `i` of `queries` from the nodes, nearest first, by a Cholesky factor that skips twins. */
+function krige(
+  space: Points,
+  nodes: Int32Array,
+  queries: Points,
+  i: number,
+  covariance: LocalCovariance,
+): Stencil {
+  const correlation = (distance: number): number =>
+    Math.exp(-((distance / covariance.length) ** covariance.power));
+  const size = nodes.length;
+  const lower = new Float64Array(size * size);
+  const weights = new Float64Array(size);
+  let unexplained = 1;
+  for (let a = 0; a < size; a++) {
+    let pivot = 1;
+    let reach = correlation(distanceBetween(space, nodes[a], queries, i));
+    for (let b = 0; b < a; b++) {
+      if (lower[b * size + b] === 0) continue;
+      let entry = correlation(distanceBetween(space, nodes[a], space, nodes[b]));
+      for (let c = 0; c < b; c++) entry -= lower[a * size + c] * lower[b * size + c];
+      entry /= lower[b * size + b];
+      lower[a * size + b] = entry;
+      pivot -= entry * entry;
+      reach -= entry * weights[b];
+    }
+    if (!(pivot > NEGLIGIBLE)) continue;
+    lower[a * size + a] = Math.sqrt(pivot);
+    weights[a] = reach / lower[a * size + a];
+    unexplained -= weights[a] ** 2;
+  }
+  for (let a = size - 1; a >= 0; a--) {
+    if (lower[a * size + a] === 0) continue;
+    for (let b = a + 1; b < size; b++) weights[a] -= lower[b * size + a] * weights[b];
+    weights[a] /= lower[a * size + a];
+  }
+  return { nodes, weights, variance: Math.max(0, unexplained) * covariance.sd ** 2 };
+}
+
+function observedNodes({ observations }: SavedFit): Int32Array {
+  return Int32Array.from(
+    new Set("nodes" in observations ? observations.nodes : entryColumns(observations.operator)),
+  );
+}
+
+/** The root mean square distance between two of the points. */
+function extentOf({ count, dimension, coordinates }: Points): number {
+  const mean = new Float64Array(dimension);
+  for (let p = 0; p < coordinates.length; p++) mean[p % dimension] += coordinates[p] / count;
+  return Math.sqrt((2 * coordinates.reduce((sum, x, p) => sum + (x - mean[p % dimension]) ** 2, 0)) / count);
+}
+
+function farWarning(far: number, count: number): string {
+  const share =
+    far === count
+      ? "All the new points are"
+      : `${far} of the ${count} new points ${far === 1 ? "is" : "are"}`;
+  return (
+    `${share} far from the data, where predictions fall back to the mean and to the prior's uncertainty. ` +
+    "Their units, or the order of their coordinates, may differ from those of the fit."
+  );
+}
+
+function requireAlike(saved: SavedFit, layout: Layout, sites: PointSites): void {
+  const { dimension } = layout.points;
+  const onGlobe = (kind: string): boolean => kind === "lonlat";
+  if (onGlobe(sites.kind) === onGlobe(saved.sites) && (onGlobe(sites.kind) || sites.dimension === dimension))
+    return;
+  const words = (kind: string, count: number): string =>
+    onGlobe(kind) ? "longitude and latitude" : `${count} coordinates`;
+  throw new InputError(
+    "points-mismatch",
+    `The fit has ${words(saved.sites, dimension)}, but the new points have ${words(sites.kind, sites.dimension)}.`,
+    { remedy: "Give the new points the same coordinates." },
+  );
+}
+
+/** How each new point reads the nodes. A point's stencil does not depend on the other new points. */
+export function placePoints(
+  saved: SavedFit & { readonly layout: Layout },
+  prior: Prior,
+  sites: PointSites,
+  run: RunOptions,
+): { stencils: Stencil[]; warnings: string[] } {
+  const { layout, graphKind } = saved;
+  requireAlike(saved, layout, sites);
+  const points = pointsOf(sites, layout.anisotropy);
+  const placed = graphKinds[graphKind as GraphName]?.place?.(layout, points) ?? [];
+  const open = new Int32Array(points.count).map((_, i) => i).filter((i) => !placed[i]);
+  const stencils = placed as Stencil[];
+  if (open.length === 0) return { stencils, warnings: [] };
+
+  const space = cartesianPoints(layout.points);
+  const queries = cartesianPoints(selectPoints(points, open));
+  const { start, index, distance } = nearestNeighbors(space, { ...run, k: STENCIL_SIZE, queries });
+  const candidates = observedNodes(saved);
+  const extent = extentOf(space);
+  let covarianceAt: ReturnType<typeof measureCovariance> | undefined;
+  let far = 0;
+  open.forEach((row, i) => {
+    if (i % 4096 === 0) checkpoint(run, "Placing the new points", i, open.length);
+    const nodes = index.subarray(start[i], Math.min(start[i + 1], start[i] + 2 * STENCIL_SIZE));
+    if (distance[start[i]] === 0) {
+      stencils[row] = { nodes: [nodes[0]], weights: [1] };
+      return;
+    }
+    if (distance[start[i]] > extent) far++;
+    covarianceAt ??= measureCovariance(prior, layout.points, candidates, run);
+    stencils[row] = krige(space, nodes, queries, i, covarianceAt(nodes));
+  });
+  return { stencils, warnings: far > 0 ? [farWarning(far, points.count)] : [] };
+}

@@ -1,0 +1,137 @@
+import { checkpoint, InputError, type Registry, type RunOptions } from "@graph-matern/core";
+import type { Executor } from "@graph-matern/jobs";
+import { type Dataset, knownRows } from "../data/dataset.js";
+import { buildResponse, isJoint, type Response } from "../data/response.js";
+import type { DatasetOptions } from "../fit/fit-dataset.js";
+import { checkRequest } from "../fit/infer.js";
+import { joinArrays, joinPredictions } from "../fit/predictions.js";
+import { builtInRegistry } from "../plugins.js";
+import { resolveSettings } from "../settings/resolve.js";
+import type { Settings } from "../settings/settings.js";
+import { type FoldJob, type FoldResult, runFoldJob } from "./fold.js";
+import { average, calibrationWarnings, type Scores, type Validation } from "./scores.js";
+import { makeSplits, type SplitOptions } from "./splits.js";
+
+export interface CrossValidationOptions extends DatasetOptions, SplitOptions {
+  /** Runs the splits side by side. It must serve `modelTasks`. */
+  readonly executor?: Executor;
+}
+
+export interface SplitResult extends FoldResult {
+  /** Both count from 1. */
+  readonly repeat: number;
+  readonly fold: number;
+}
+
+/** Its rows are those of all the splits, one split after another, and its scores are over all of them. */
+export interface CrossValidation extends Validation {
+  readonly response: Response;
+  /** The mean over the splits. */
+  readonly jointLogScore?: number;
+  /** For each score, its sd over the splits divided by the root of their number. None for a single split. */
+  readonly standardErrors: Readonly<Record<string, number>>;
+  readonly splits: readonly SplitResult[];
+  readonly converged: boolean;
+  readonly warnings: readonly string[];
+}
+
+const STAGE = "Fitting the splits";
+
+async function runInline(
+  jobs: readonly FoldJob[],
+  registry: Registry,
+  run: RunOptions,
+): Promise<FoldResult[]> {
+  const results: FoldResult[] = [];
+  for (const job of jobs) {
+    checkpoint(run, STAGE, results.length, jobs.length);
+    results.push(await runFoldJob(job, registry, { signal: run.signal }));
+  }
+  return results;
+}
+
+const scoresOf = ({ scores, jointLogScore }: FoldResult): Record<string, number> => ({
+  ...scores,
+  ...(jointLogScore !== undefined && { jointLogScore }),
+});
+
+function pooledScores(splits: readonly FoldResult[]): Scores {
+  const total = splits.reduce((sum, { rows }) => sum + rows.length, 0);
+  const pooled = Object.keys(splits[0].scores).map((name) => {
+    const power = name === "rmse" ? 2 : 1;
+    const sum = splits.reduce((part, split) => part + split.rows.length * scoresOf(split)[name] ** power, 0);
+    return [name, (sum / total) ** (1 / power)];
+  });
+  return Object.fromEntries(pooled);
+}
+
+function standardErrors(splits: readonly FoldResult[]): Record<string, number> {
+  if (splits.length < 2) return {};
+  const errors = Object.keys(scoresOf(splits[0])).map((name) => {
+    const values = splits.map((split) => scoresOf(split)[name]);
+    const mean = average(values);
+    return [name, Math.sqrt(average(values.map((value) => (value - mean) ** 2)) / (values.length - 1))];
+  });
+  return Object.fromEntries(errors);
+}
+
+function splitWarnings(splits: readonly SplitResult[]): string[] {
+  const counts = new Map<string, number>();
+  for (const { warnings } of splits) {
+    for (const warning of new Set(warnings)) counts.set(warning, (counts.get(warning) ?? 0) + 1);
+  }
+  return [...counts].map(([warning, count]) =>
+    count === splits.length ? warning : `In ${count} of ${splits.length} splits: ${warning}`,
+  );
+}
+
+/** Chooses and fits the model anew for each split, so that a held-out value influences nothing. */
+export async function crossValidate(
+  dataset: Dataset,
+  given: Settings = {},
+  options: CrossValidationOptions = {},
+): Promise<CrossValidation> {
+  const settings = resolveSettings(dataset, given);
+  const { registry = builtInRegistry(), executor, onProgress, signal } = options;
+  checkRequest(dataset, settings, { registry });
+  const { response, likelihood, data } = buildResponse(dataset, settings, registry);
+  if (isJoint(likelihood)) {
+    throw new InputError(
+      "joint-likelihood",
+      `The ${likelihood.name} likelihood is joint, so it cannot score single rows.`,
+      {
+        remedy: "Cross-validate with a pointwise likelihood.",
+      },
+    );
+  }
+  const plan = makeSplits(knownRows(data.values), options, settings.seed ?? 0);
+  const jobs = plan.map(({ rows }): FoldJob => ({ dataset, settings, rows, labels: response.labels }));
+  const results = await (executor?.run<FoldResult>(
+    jobs.map((input) => ({ task: "fold", input })),
+    { signal, onProgress: (progress) => onProgress?.({ ...progress, stage: STAGE }) },
+  ) ?? runInline(jobs, registry, options));
+
+  const splits = results.map((result, i) => ({ ...result, repeat: plan[i].repeat, fold: plan[i].fold }));
+  const joint = splits.flatMap(({ jointLogScore }) => jointLogScore ?? []);
+  const transforms = splits.flatMap(({ probabilityTransform }) =>
+    probabilityTransform ? [probabilityTransform] : [],
+  );
+  const pooled: Validation = {
+    rows: Int32Array.from(joinArrays(splits.map(({ rows }) => rows))),
+    values: joinArrays(splits.map(({ values }) => values)),
+    predictions: joinPredictions(splits.map(({ predictions }) => predictions)),
+    probabilityTransform: transforms.length > 0 ? joinArrays(transforms) : undefined,
+    scores: pooledScores(splits),
+  };
+  // A row that is held out again is no new evidence about calibration.
+  const distinct = { ...pooled, rows: Int32Array.from(new Set(pooled.rows)) };
+  return {
+    ...pooled,
+    response,
+    jointLogScore: joint.length === splits.length ? average(joint) : undefined,
+    standardErrors: standardErrors(splits),
+    splits,
+    converged: splits.every(({ converged }) => converged),
+    warnings: [...splitWarnings(splits), ...calibrationWarnings(distinct, "held-out")],
+  };
+}
