@@ -1,0 +1,60 @@
+import { logNormal, type Registry } from "@graph-matern/core";
+import type { WeightKernel } from "@graph-matern/graphs";
+import { type Laplacian, lowSpectrum, type Normalization } from "@graph-matern/laplacians";
+import { lengthScaleField, maternPrior, type Prior } from "@graph-matern/matern-prior";
+import type { Substitutes } from "../runner/study.js";
+
+/** One of the models that the paper compares on precipitation and on MNIST. */
+export interface PaperModel {
+  readonly name: string;
+  readonly nonstationary: boolean;
+  /** The sd of the hyperprior on log s. Without it, s is fixed. */
+  readonly smoothnessSpread?: number;
+}
+
+export const fourModels = (smoothness: number): PaperModel[] => [
+  { name: `stationary, s = ${smoothness}`, nonstationary: false },
+  { name: "stationary, s inferred", nonstationary: false, smoothnessSpread: 1 },
+  { name: `nonstationary, s = ${smoothness}`, nonstationary: true },
+  { name: "nonstationary, s inferred", nonstationary: true, smoothnessSpread: 1 },
+];
+
+const MODES = 10;
+const SHIFT = 0.1;
+const LOG_TAU_SD = 1.5;
+
+export const TAU_NOTE = `The paper tunes the level of τ by hand. Here log τ is centred a priori on the logarithm of the Laplacian's ${MODES}th eigenvalue with sd ${LOG_TAU_SD}, in every model; n₀ = ${MODES}, ν = ${SHIFT}, s₀ = s.`;
+
+/** There is no amplitude to learn: the paper rescales the data instead. */
+export function paperPrior(
+  operator: Laplacian,
+  model: PaperModel,
+  { smoothness, dimension }: { readonly smoothness: number; readonly dimension: number },
+): Prior {
+  const level = lowSpectrum(operator, { count: MODES }).values[MODES - 1];
+  const field = { modes: MODES, shift: SHIFT, smoothness, location: Math.log(level), deviation: LOG_TAU_SD };
+  return maternPrior(operator, {
+    dimension,
+    amplitude: 1,
+    tau: model.nonstationary ? lengthScaleField(field) : logNormal(level, LOG_TAU_SD),
+    smoothness: model.smoothnessSpread ? logNormal(smoothness, model.smoothnessSpread) : smoothness,
+  });
+}
+
+/** The study's kernel and Laplacian, or those that the user named in their place. */
+export function graphPlugins(
+  registry: Registry,
+  names: { readonly kernel: string; readonly laplacian: string },
+  substitutes: Substitutes,
+): { kernel: WeightKernel; normalization: Normalization } {
+  return {
+    kernel: registry.create("kernel", substitutes.kernel ?? names.kernel),
+    normalization: registry.create("laplacian", substitutes.laplacian ?? names.laplacian),
+  };
+}
+
+export function convergenceNote(fits: readonly { readonly converged: boolean }[]): string {
+  const failed = fits.filter(({ converged }) => !converged).length;
+  if (failed === 0) return `All ${fits.length} fits converged.`;
+  return `${failed} of ${fits.length} fits stopped short of convergence; they are counted as they ended.`;
+}
