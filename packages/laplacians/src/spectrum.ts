@@ -68,11 +68,11 @@ export function effectiveDimension(laplacian: Laplacian, options: RunOptions = {
   const coordinates = matrix === laplacian.matrix ? laplacian.coordinates : undefined;
   const { values } = lowestEigenpairs(matrix, { ...options, count, coordinates, tolerance: 1e-4 });
 
-  // The first few tell of clusters and boundaries more than of dimension. The count of eigenvalues up to the
-  // one at place i is taken as i + 1/2, the middle of the step there.
+  // The first few tell of clusters and boundaries more than of dimension. The count at place i is taken as
+  // i − 1/2, the middle of the step there. Leaving out the zero offsets some of the surplus that a boundary brings.
   const first = Math.ceil(count / 5);
   const logValues = values.subarray(first).map((value) => Math.log(Math.max(value, Number.MIN_VALUE)));
-  const logCounts = logValues.map((_, i) => Math.log(first + i + 0.5));
+  const logCounts = logValues.map((_, i) => Math.log(first + i - 0.5));
   const mean = logCounts.reduce((a, b) => a + b) / logCounts.length;
   const slope =
     logCounts.reduce((sum, x, i) => sum + (x - mean) * logValues[i], 0) /

@@ -13,6 +13,5 @@ export const studies: readonly Study[] = [
   sphereTriangulated,
   convergence,
   mnist,
-  ,
   choleskyStudy,
 ];

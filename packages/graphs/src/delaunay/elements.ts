@@ -58,23 +58,43 @@ function peelInto(
   const { corners, twins } = mesh;
   const peeled = new Uint8Array(corners.length / 3);
   const onBoundary = new Uint8Array(space.count);
-  let front: number[] = [];
-  for (let edge = 0; edge < twins.length; edge++) if (twins[edge] < 0) front.push(edge);
-  for (const edge of front) onBoundary[corners[edge]] = 1;
-  const length = (edge: number): number => squaredDistance(space, corners[edge], space, corners[next(edge)]);
-  while (front.length > 0) {
-    const exposed: number[] = [];
-    for (const edge of front.sort((a, b) => length(b) - length(a))) {
-      const apex = corners[next(next(edge))];
-      if (onBoundary[apex] || cotangents[edge] >= -noise(edge)) continue;
-      onBoundary[apex] = 1;
-      peeled[Math.floor(edge / 3)] = 1;
-      for (const inner of [twins[next(edge)], twins[next(next(edge))]]) {
-        twins[inner] = -1;
-        exposed.push(inner);
-      }
+  const boundary = (): number[] => {
+    const edges: number[] = [];
+    for (let edge = 0; edge < twins.length; edge++) {
+      if (twins[edge] < 0 && !peeled[Math.floor(edge / 3)]) edges.push(edge);
     }
-    front = exposed;
+    return edges;
+  };
+  const apexOf = (edge: number): number => corners[next(next(edge))];
+  /** Returns the edges that it lays bare. */
+  const peel = (edge: number): number[] => {
+    if (onBoundary[apexOf(edge)]) return [];
+    onBoundary[apexOf(edge)] = 1;
+    peeled[Math.floor(edge / 3)] = 1;
+    const exposed = [twins[next(edge)], twins[next(next(edge))]];
+    for (const inner of exposed) twins[inner] = -1;
+    return exposed;
+  };
+  const hull = boundary();
+  for (const edge of hull) onBoundary[corners[edge]] = 1;
+
+  // What follows must not depend on rounding or on the order of the rows. So flat triangles go first, which
+  // rounding makes of points in a line; and neither a polygon on one circle nor a tie for a node is touched.
+  for (let front = hull; front.length > 0; ) {
+    front = front.filter((edge) => cotangents[edge] <= -LARGEST_WEIGHT).flatMap(peel);
+  }
+  const length = (edge: number): number => squaredDistance(space, corners[edge], space, corners[next(edge)]);
+  const isDiagonal = (edge: number): boolean => cotangents[edge] + cotangents[twins[edge]] <= 2 * noise(edge);
+  for (let front = boundary(); front.length > 0; ) {
+    const rivals = new Map<number, number[]>();
+    for (const edge of front.sort((a, b) => length(b) - length(a))) {
+      if (cotangents[edge] >= -noise(edge) || isDiagonal(next(edge)) || isDiagonal(next(next(edge))))
+        continue;
+      rivals.set(apexOf(edge), [...(rivals.get(apexOf(edge)) ?? []), edge]);
+    }
+    front = [...rivals.values()].flatMap(([edge, second]) =>
+      second === undefined || length(second) < length(edge) * (1 - noise(edge)) ? peel(edge) : [],
+    );
   }
   return peeled;
 }

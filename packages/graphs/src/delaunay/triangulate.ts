@@ -16,8 +16,11 @@ export interface Chain {
 
 export const next = (edge: number): number => (edge % 3 === 2 ? edge - 2 : edge + 1);
 
-/** Points count as collinear when they stray from a line by less than this share of their spacing on it. */
-const THINNESS = 0.25;
+/**
+ * Points count as collinear when they stray from a line by less than this share of their spacing on it.
+ * Lattice points would meet a round share exactly, and leave the choice to rounding.
+ */
+const THINNESS = 0.24999;
 
 type Vector = readonly [number, number, number];
 const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];

@@ -17,7 +17,7 @@ const LARGEST_COORDINATE = 1e150;
 
 export function euclideanPoints(coordinates: ArrayLike<number>, dimension: number): Points {
   requireInteger("The number of coordinates", dimension, 1);
-  const values = coordinates instanceof Float64Array ? coordinates : Float64Array.from(coordinates);
+  const values = coordinates instanceof Float64Array ? coordinates : new Float64Array(coordinates);
   const count = Math.floor(values.length / dimension);
   return requirePoints({ count, dimension, coordinates: values, metric: "euclidean" });
 }
