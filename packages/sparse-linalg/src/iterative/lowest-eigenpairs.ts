@@ -7,7 +7,7 @@ import {
   requirePositive,
 } from "@graph-matern/core";
 import { type CscMatrix, requirePattern } from "../matrix/csc.js";
-import type { Coordinates } from "../ordering/index.js";
+import { type Coordinates, selectCoordinates } from "../ordering/coordinates.js";
 import { type Component, componentsOf, scaledBlock } from "./components.js";
 import { connectedEigenpairs } from "./connected-eigenpairs.js";
 import { notSemidefinite } from "./spectral-transforms.js";
@@ -55,14 +55,6 @@ function requireSymmetric(matrix: CscMatrix): void {
       });
     }
   }
-}
-
-function restrict({ dimension, values }: Coordinates, nodes: Int32Array): Coordinates {
-  const kept = new Float64Array(nodes.length * dimension);
-  for (let k = 0; k < nodes.length; k++) {
-    for (let d = 0; d < dimension; d++) kept[k * dimension + d] = values[nodes[k] * dimension + d];
-  }
-  return { dimension, values: kept };
 }
 
 /** The sort is stable, so of equal values those of the larger components come first. */
@@ -119,7 +111,7 @@ export function lowestEigenpairs(matrix: CscMatrix, options: EigenpairOptions): 
       count: Math.min(wanted, count, nodes.length),
       tolerance,
       random,
-      coordinates: coordinates && restrict(coordinates, nodes),
+      coordinates: coordinates && selectCoordinates(coordinates, nodes),
       onProgress,
       signal,
     });

@@ -1,5 +1,7 @@
-import { InputError } from "@graph-matern/core";
-import { type CscPattern, requireIndexable, requirePattern } from "../matrix/csc.js";
+import { accumulateOffsets, type CscPattern, requireIndexable } from "../matrix/csc.js";
+
+// An ordering runs once, so much of its time passes before it is compiled. Throughout this folder each long
+// loop has a small function of its own, which the engine optimizes sooner than a large one.
 
 /** An undirected graph without loops. Every edge is listed at both of its ends. */
 export interface Adjacency {
@@ -8,59 +10,119 @@ export interface Adjacency {
   readonly neighbours: Int32Array;
 }
 
+export function allNodes(size: number): Int32Array {
+  const nodes = new Int32Array(size);
+  for (let v = 0; v < size; v++) nodes[v] = v;
+  return nodes;
+}
+
+function countEndsInto(start: Int32Array, { columns, columnStart, rowIndex }: CscPattern): void {
+  for (let j = 0; j < columns; j++) {
+    const last = columnStart[j + 1] - 1;
+    let p = last;
+    for (const first = columnStart[j]; p >= first && rowIndex[p] > j; p--) start[rowIndex[p] + 1]++;
+    start[j + 1] += last - p;
+  }
+}
+
+function listEndsInto(
+  neighbours: Int32Array,
+  next: Int32Array,
+  { columns, columnStart, rowIndex }: CscPattern,
+): void {
+  for (let j = 0; j < columns; j++) {
+    for (
+      let p = columnStart[j + 1] - 1, q = next[j], first = columnStart[j];
+      p >= first && rowIndex[p] > j;
+      p--
+    ) {
+      neighbours[next[rowIndex[p]]++] = j;
+      neighbours[q++] = rowIndex[p];
+    }
+  }
+}
+
 /** Only entries below the diagonal are read. */
 export function adjacencyOf(pattern: CscPattern): Adjacency {
-  const { columns: size, columnStart, rowIndex } = pattern;
-  if (pattern.rows !== size) {
-    throw new InputError("not-square", `An ordering needs a square matrix, not ${pattern.rows} × ${size}.`);
-  }
-  requirePattern(pattern);
+  const size = pattern.columns;
   const start = new Int32Array(size + 1);
-  let ends = 0;
-  for (let j = 0; j < size; j++) {
-    for (let p = columnStart[j]; p < columnStart[j + 1]; p++) {
-      const i = rowIndex[p];
-      if (i <= j) continue;
-      start[i + 1]++;
-      start[j + 1]++;
-      ends += 2;
-    }
-  }
-  requireIndexable("The graph to be ordered", ends + 2 * size);
-  for (let j = 0; j < size; j++) start[j + 1] += start[j];
-  const next = start.slice(0, size);
-  const neighbours = new Int32Array(ends);
-  for (let j = 0; j < size; j++) {
-    for (let p = columnStart[j]; p < columnStart[j + 1]; p++) {
-      const i = rowIndex[p];
-      if (i <= j) continue;
-      neighbours[next[i]++] = j;
-      neighbours[next[j]++] = i;
-    }
-  }
+  countEndsInto(start, pattern);
+  requireIndexable(
+    "The graph to be ordered",
+    start.reduce((sum, ends) => sum + ends, 2 * size),
+  );
+  accumulateOffsets(start);
+  const neighbours = new Int32Array(start[size]);
+  listEndsInto(neighbours, start.slice(), pattern);
   return { size, start, neighbours };
 }
 
-/** The graph on `nodes` alone, in which node k is `nodes[k]`. `local` is scratch: all −1 before and after. */
-export function inducedSubgraph(graph: Adjacency, nodes: Int32Array, local: Int32Array): Adjacency {
-  const { start: from, neighbours: all } = graph;
-  const size = nodes.length;
-  let capacity = 0;
-  for (let k = 0; k < size; k++) {
-    local[nodes[k]] = k;
-    capacity += from[nodes[k] + 1] - from[nodes[k]];
-  }
-  const start = new Int32Array(size + 1);
-  const neighbours = new Int32Array(capacity);
+/** Gives `nodes` the numbers from 0 in `local`, and returns the sum of their degrees. */
+export function numberInto(local: Int32Array, nodes: Int32Array, { start }: Adjacency): number {
   let ends = 0;
-  for (let k = 0; k < size; k++) {
-    const end = from[nodes[k] + 1];
-    for (let p = from[nodes[k]]; p < end; p++) {
+  for (let k = 0; k < nodes.length; k++) {
+    local[nodes[k]] = k;
+    ends += start[nodes[k] + 1] - start[nodes[k]];
+  }
+  return ends;
+}
+
+export function forgetInto(local: Int32Array, nodes: Int32Array): void {
+  for (let k = 0; k < nodes.length; k++) local[nodes[k]] = -1;
+}
+
+function keepEdgesInto(
+  { size, start, neighbours }: Adjacency,
+  graph: Adjacency,
+  nodes: Int32Array,
+  local: Int32Array,
+): void {
+  const { start: from, neighbours: all } = graph;
+  for (let k = 0, ends = 0; k < size; k++) {
+    for (let p = from[nodes[k]], end = from[nodes[k] + 1]; p < end; p++) {
       const other = local[all[p]];
       if (other >= 0) neighbours[ends++] = other;
     }
     start[k + 1] = ends;
   }
-  for (let k = 0; k < size; k++) local[nodes[k]] = -1;
-  return { size, start, neighbours };
+}
+
+/** The graph on `nodes` alone, in which node k is `nodes[k]`. */
+export function inducedSubgraph(graph: Adjacency, nodes: Int32Array): Adjacency {
+  const size = nodes.length;
+  const local = new Int32Array(graph.size).fill(-1);
+  const part = {
+    size,
+    start: new Int32Array(size + 1),
+    neighbours: new Int32Array(numberInto(local, nodes, graph)),
+  };
+  keepEdgesInto(part, graph, nodes, local);
+  return part;
+}
+
+/** Renumbers the nodes as a breadth-first search meets them, which puts neighbours close together in memory. */
+export function renumberBreadthFirst(graph: Adjacency): { graph: Adjacency; original: Int32Array } {
+  const { size, start: from, neighbours: all } = graph;
+  const original = new Int32Array(size);
+  const local = new Int32Array(size).fill(-1);
+  const start = new Int32Array(size + 1);
+  const neighbours = new Int32Array(from[size]);
+  const result = { graph: { size, start, neighbours }, original };
+  for (let k = 0, root = 0, met = 0, q = 0; k < size; k++) {
+    if (k === met) {
+      root = local.indexOf(-1, root);
+      local[root] = met;
+      original[met++] = root;
+    }
+    for (let p = from[original[k]], end = from[original[k] + 1]; p < end; p++) {
+      const v = all[p];
+      if (local[v] < 0) {
+        local[v] = met;
+        original[met++] = v;
+      }
+      neighbours[q++] = local[v];
+    }
+    start[k + 1] = q;
+  }
+  return result;
 }

@@ -1,12 +1,9 @@
-import type { CscPattern } from "../matrix/csc.js";
+import { InputError, requireInteger, requireLength } from "@graph-matern/core";
+import { type CscPattern, requirePattern } from "../matrix/csc.js";
 import { type Adjacency, adjacencyOf, inducedSubgraph } from "./adjacency.js";
+import { type Coordinates, selectCoordinates } from "./coordinates.js";
 import { minimumDegree } from "./minimum-degree.js";
-
-/** Positions of the nodes in space, row-major. */
-export interface Coordinates {
-  readonly dimension: number;
-  readonly values: Float64Array;
-}
+import { LEAF_SIZE, nestedDissection } from "./nested-dissection.js";
 
 export interface OrderingOptions {
   /** A hint only: any coordinates give a valid order. */
@@ -28,15 +25,50 @@ function splitDenseRows(graph: Adjacency): { sparse: Int32Array; dense: number[]
   return { sparse: sparse.subarray(0, size - dense.length), dense };
 }
 
-/** An elimination order that keeps the Cholesky factor sparse: `order[k]` is the node eliminated k-th. */
+/** With fewer multiplications than this for each edge end, a factorization is too cheap to repay a dissection. */
+const CHEAP_WORK = 500;
+
+/** Large, with wide neighbourhoods of about equal size, as the powers of a mesh have: dissection wins there. */
+function suitsDissection({ size, start }: Adjacency): boolean {
+  const ends = start[size];
+  let squares = 0;
+  for (let v = 0; v < size; v++) squares += (start[v + 1] - start[v]) ** 2;
+  return ends > 500_000 && ends > 16 * size && squares * size < 1.25 * ends * ends;
+}
+
+function orderGraph(graph: Adjacency, { coordinates, signal }: OrderingOptions): Int32Array {
+  if (suitsDissection(graph)) return nestedDissection(graph, coordinates, signal).order;
+  const greedy = minimumDegree(graph);
+  if (graph.size <= LEAF_SIZE || greedy.work < CHEAP_WORK * (graph.start[graph.size] + graph.size))
+    return greedy.order;
+  const dissected = nestedDissection(graph, coordinates, signal);
+  return dissected.work < greedy.work ? dissected.order : greedy.order;
+}
+
+/**
+ * An elimination order that keeps the Cholesky factor sparse: `order[k]` is the node eliminated k-th. It comes
+ * from minimum degree or nested dissection, whichever needs less work. Only the lower triangle is read.
+ */
 export function fillReducingOrder(pattern: CscPattern, options: OrderingOptions = {}): Int32Array {
-  options.signal?.throwIfAborted();
+  const { rows, columns: size } = pattern;
+  const { coordinates, signal } = options;
+  if (rows !== size)
+    throw new InputError("not-square", `An ordering needs a square matrix, not ${rows} × ${size}.`);
+  requirePattern(pattern);
+  if (coordinates)
+    requireLength(
+      "coordinates",
+      coordinates.values,
+      size * requireInteger("dimension", coordinates.dimension, 1),
+    );
+  signal?.throwIfAborted();
+
   const whole = adjacencyOf(pattern);
   const { sparse, dense } = splitDenseRows(whole);
-  const graph =
-    dense.length === 0 ? whole : inducedSubgraph(whole, sparse, new Int32Array(whole.size).fill(-1));
-  const order = new Int32Array(whole.size);
-  order.set(minimumDegree(graph).order.map((v) => sparse[v]));
+  if (dense.length === 0) return orderGraph(whole, options);
+  const rest = { coordinates: coordinates && selectCoordinates(coordinates, sparse), signal };
+  const order = new Int32Array(size);
+  order.set(orderGraph(inducedSubgraph(whole, sparse), rest).map((v) => sparse[v]));
   order.set(dense, sparse.length);
   return order;
 }

@@ -1,1 +1,2 @@
-export { type Coordinates, fillReducingOrder, type OrderingOptions } from "./fill-reducing-order.js";
+export type { Coordinates } from "./coordinates.js";
+export { fillReducingOrder, type OrderingOptions } from "./fill-reducing-order.js";
