@@ -163,6 +163,9 @@ importers:
         specifier: ^14.0.3
         version: 14.0.3
     devDependencies:
+      '@graph-matern/jobs-redis':
+        specifier: workspace:^
+        version: link:../../packages/jobs-redis
       '@types/cli-progress':
         specifier: ^3.11.6
         version: 3.11.6

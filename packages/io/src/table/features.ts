@@ -1,0 +1,16 @@
+import { countOf } from "../limits.js";
+import { badInput } from "../messages.js";
+import { readTable } from "./read.js";
+import type { Matrix, Table } from "./table.js";
+
+/** A .npy array, or all the columns of any table, with one row for each row of `table`. */
+export async function readFeatures(path: string, table: Table): Promise<Matrix> {
+  const features = await readTable(path);
+  if (features.rowCount === table.rowCount) return features.matrix(features.match(["*"]));
+  const problem = `there are ${countOf(features.rowCount, "row")}, but ${table.file} has ${table.rowCount}`;
+  const transposed = features.columnNames.length === table.rowCount;
+  const remedy = transposed
+    ? "Transpose the array."
+    : "Give one row of features for each row of the table, in its order.";
+  throw badInput("length-mismatch", path, problem, remedy);
+}

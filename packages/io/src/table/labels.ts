@@ -1,0 +1,59 @@
+import { quote } from "../messages.js";
+import { type Columns, warn } from "./columns.js";
+import { isMissingLabel, isMissingNumber, isNumber, isQuantity } from "./number-text.js";
+
+export interface Labels {
+  /** Indices into `labels`; NaN is missing. */
+  readonly values: Float64Array;
+  readonly labels: string[];
+}
+
+const PLAIN_NUMBER = /^[+-]?(0|[1-9]\d{0,14})(\.\d+)?$/;
+
+/** Numbers sort by value, and text by code unit, so that the order is the same in every locale. */
+export function readLabels({ grid }: Columns, column: number): Labels {
+  const codes = new Map<string, number>();
+  const values = new Float64Array(grid.rowCount);
+  grid.forEachText(column, (text, row) => {
+    if (!codes.has(text)) codes.set(text, codes.size);
+    values[row] = codes.get(text) as number;
+  });
+  const texts = [...codes.keys()];
+  const numeric = texts.every((text) => isMissingLabel(text) || PLAIN_NUMBER.test(text));
+  // pandas writes 1.0 for 1 in a column with gaps.
+  const names = texts.map((text) => (isMissingLabel(text) ? "" : numeric ? String(Number(text)) : text));
+  const labels = [...new Set(names)].filter((name) => name !== "");
+  labels.sort(numeric ? (a, b) => Number(a) - Number(b) : undefined);
+  const ranks = new Map(labels.map((label, rank) => [label, rank]));
+  const rankOfCode = names.map((name) => ranks.get(name) ?? Number.NaN);
+  return { values: values.map((code) => rankOfCode[code]), labels };
+}
+
+/** Whether a column with text in it was meant to hold numbers. */
+export function looksNumeric(labels: readonly string[]): boolean {
+  const present = labels.filter((label) => !isMissingNumber(label));
+  return 2 * present.filter((label) => isNumber(label) || isQuantity(label)).length >= present.length;
+}
+
+export function warnAboutLabels(columns: Columns, column: number, labels: readonly string[]): void {
+  const where = `${columns.grid.file}, column ${quote(columns.names[column])}`;
+  const seen = new Map<string, string>();
+  for (const label of labels) {
+    const key = label
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\s|\.$/g, "");
+    const twin = seen.get(key);
+    if (twin !== undefined) {
+      warn(
+        columns,
+        `${where}: ${quote(twin)} and ${quote(label)} count as two labels. If they are one, spell them alike.`,
+      );
+      break;
+    }
+    seen.set(key, label);
+  }
+  const gap = labels.find((label) => /^([?.-]|--|-9{3,}|#[A-Z/0]+[!?]|missing)$/i.test(label));
+  if (gap)
+    warn(columns, `${where}: ${quote(gap)} counts as a label. If it means unknown, leave those cells empty.`);
+}

@@ -1,0 +1,74 @@
+import { readSheet } from "../formats/sheet.js";
+import { cleanText, type Grid, placeOf } from "../grid/grid.js";
+import { countOf, LIMITS, requireWithin } from "../limits.js";
+import { badInput } from "../messages.js";
+import type { ReadOptions } from "../options.js";
+import { readSource, type Source, sourceOf } from "../source/bytes.js";
+import { checkWidths, findHeader, headerNames, warnAboutTitle } from "./header.js";
+import { unnamed } from "./names.js";
+import { isNumber } from "./number-text.js";
+import { refuseTotals } from "./plausibility.js";
+import { createTable, type Table } from "./table.js";
+
+export function requireRows(grid: Grid): void {
+  if (grid.rowCount > 0) return;
+  throw badInput("empty-file", grid.file, "there are no rows of data", "Check that the export worked.");
+}
+
+/** In a single column, a blank line cannot be told from a missing value. */
+function warnAboutBlankLines(body: Grid, warnings: string[]): void {
+  let [count, first] = [0, 0];
+  for (let row = 0; row < body.rowCount; row++) if (body.filled(row) === 0 && count++ === 0) first = row;
+  if (count === 0) return;
+  warnings.push(
+    `${placeOf(body, first)} is blank and counts as a row without a value (${countOf(count, "such row")}).`,
+  );
+}
+
+function splitHeader(grid: Grid, warnings: string[]): { grid: Grid; names: readonly string[] } {
+  const header = findHeader(grid);
+  const names = headerNames(grid, header, warnings);
+  const body = grid.from(header + 1);
+  warnAboutTitle(grid, header, warnings);
+  checkWidths(body, names, warnings);
+  if (names.length === 1) warnAboutBlankLines(body, warnings);
+  if (names.every(isNumber) && !names.every((name, k) => k === 0 || Number(name) > Number(names[k - 1]))) {
+    warnings.push(
+      `${placeOf(grid, header)} was taken as the header, but holds only numbers. If it is data, add a header.`,
+    );
+  }
+  return { grid: body, names: names.slice(0, names.findLastIndex((name) => name !== "") + 1) };
+}
+
+async function tableOf(source: Source, options: ReadOptions): Promise<Table> {
+  const warnings: string[] = [];
+  const sheet = await readSheet(source, { ...options, mostRows: LIMITS.rows, warnings });
+  requireRows(sheet.grid);
+  const { grid, names } = sheet.names
+    ? { grid: sheet.grid, names: sheet.names }
+    : splitHeader(sheet.grid, warnings);
+  requireRows(grid);
+  requireWithin(grid.file, grid.rowCount, LIMITS.rows, "rows");
+  const columns = {
+    grid,
+    names: names.map((name, column) => cleanText(name) || unnamed(column)),
+    decimal: options.decimal,
+    warnings,
+  };
+  if (!sheet.names) refuseTotals(columns);
+  return createTable(columns, sheet.geometry);
+}
+
+/** Reads CSV or other delimited text, xlsx, JSON, JSON Lines, GeoJSON, Parquet or .npy, gzipped or not. */
+export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
+  return tableOf(await readSource(path), options);
+}
+
+/** As `readTable`, for content in memory. `name` stands for the file in messages. */
+export async function parseTable(
+  content: Uint8Array | string,
+  name: string,
+  options: ReadOptions = {},
+): Promise<Table> {
+  return tableOf(sourceOf(name, Buffer.from(content)), options);
+}

@@ -1,0 +1,158 @@
+import { InputError } from "@graph-matern/core";
+import type { Geometry } from "../geo/geometry.js";
+import { placeOf } from "../grid/grid.js";
+import { countOf } from "../limits.js";
+import { badInput, quote } from "../messages.js";
+import { type Columns, cellPlace } from "./columns.js";
+import { looksNumeric, readLabels, warnAboutLabels } from "./labels.js";
+import { indexNames } from "./names.js";
+import { readNumbers } from "./numbers.js";
+import { checkLonLat, warnAboutCodes } from "./plausibility.js";
+
+/** One number per row, or with `labels`, one index into them. NaN is missing. */
+export interface Column {
+  readonly name: string;
+  readonly values: Float64Array;
+  /** In sort order. */
+  readonly labels?: readonly string[];
+}
+
+export interface Matrix {
+  readonly dimension: number;
+  /** rows × dimension, row-major. */
+  readonly values: Float64Array;
+}
+
+export interface ColumnOptions {
+  /** Refuse a missing value: in every row, or in the rows where the given array is not NaN. */
+  readonly required?: boolean | Float64Array;
+}
+
+/** Columns are converted when they are asked for, so a fault in any other column does no harm. */
+export interface Table {
+  readonly file: string;
+  readonly rowCount: number;
+  readonly columnNames: readonly string[];
+  /** The empty rows between the rows of data. */
+  readonly skippedRows: number;
+  /** Grows as columns are read. */
+  readonly warnings: readonly string[];
+  /** The shapes of a GeoJSON file. */
+  readonly geometry?: Geometry;
+  has(name: string): boolean;
+  /** The column's name as the file spells it. */
+  resolve(name: string): string;
+  /** Expands `*` and `?`, which never match a column in `exclude`. */
+  match(patterns: readonly string[], exclude?: readonly string[]): string[];
+  /** A column as text, or without a name, the rows' numbers from 1. */
+  ids(name?: string): string[];
+  numbers(name: string, options?: ColumnOptions): Float64Array;
+  labels(name: string, options?: ColumnOptions): Required<Column>;
+  /** Numbers or labels, whichever the column holds. Stray text among numbers is an error. */
+  column(name: string, options?: ColumnOptions): Column;
+  /** Columns of numbers without gaps. */
+  matrix(names: readonly string[]): Matrix;
+  lonLat(longitude: string, latitude: string): Matrix;
+  /** Where a row, counted from 0, stands in the file: `data.csv, line 12, column "y"`. */
+  locate(row: number, name?: string): string;
+}
+
+export function createTable(columns: Columns, geometry?: Geometry): Table {
+  const { grid, names, warnings } = columns;
+  const index = indexNames(columns);
+
+  function refuseGaps(
+    chosen: readonly number[],
+    values: Float64Array,
+    { required }: ColumnOptions = {},
+  ): void {
+    if (!required) return;
+    let [count, first] = [0, 0];
+    for (let at = 0; at < values.length; at++) {
+      if (Number.isNaN(values[at]) && (required === true || !Number.isNaN(required[at])) && count++ === 0)
+        first = at;
+    }
+    if (count === 0) return;
+    const where = cellPlace(columns, Math.floor(first / chosen.length), chosen[first % chosen.length]);
+    const problem = `the value is missing${count > 1 ? ` (as in ${countOf(count - 1, "more cell")})` : ""}`;
+    throw badInput("missing-value", where, problem, "Fill it in, or delete the row.");
+  }
+
+  function numbers(chosen: readonly number[], options?: ColumnOptions): Float64Array {
+    const values = readNumbers(columns, chosen);
+    refuseGaps(chosen, values, options);
+    warnAboutCodes(columns, chosen, values);
+    return values;
+  }
+
+  function labels(
+    column: number,
+    options?: ColumnOptions,
+    read = readLabels(columns, column),
+  ): Required<Column> {
+    refuseGaps([column], read.values, options);
+    warnAboutLabels(columns, column, read.labels);
+    return { name: names[column], ...read };
+  }
+
+  function distinct(wanted: readonly string[]): number[] {
+    const chosen = wanted.map(index.resolve);
+    if (chosen.length > 0 && new Set(chosen).size === chosen.length) return chosen;
+    const twice = wanted.find((_, k) => chosen.indexOf(chosen[k]) < k);
+    const problem = twice === undefined ? "no column is chosen" : `column ${quote(twice)} is chosen twice`;
+    throw badInput("invalid-argument", grid.file, problem, "Name each column once.");
+  }
+
+  return {
+    file: grid.file,
+    rowCount: grid.rowCount,
+    columnNames: names,
+    skippedRows: grid.skipped,
+    warnings,
+    geometry,
+    has: (name) => index.find(name).length > 0,
+    resolve: (name) => names[index.resolve(name)],
+    match: (patterns, exclude = []) => index.match(patterns, exclude).map((column) => names[column]),
+    ids(name) {
+      if (name === undefined) return Array.from({ length: grid.rowCount }, (_, row) => String(row + 1));
+      const column = index.resolve(name);
+      const ids: string[] = [];
+      grid.forEachText(column, (text, row) => {
+        if (text === "") {
+          throw badInput(
+            "missing-value",
+            cellPlace(columns, row, column),
+            "the id is missing",
+            "Give every row an id.",
+          );
+        }
+        ids.push(text);
+      });
+      return ids;
+    },
+    numbers: (name, options) => numbers([index.resolve(name)], options),
+    labels: (name, options) => labels(index.resolve(name), options),
+    column(name, options) {
+      const column = index.resolve(name);
+      try {
+        return { name: names[column], values: numbers([column], options) };
+      } catch (error) {
+        if (!(error instanceof InputError && error.code === "not-a-number")) throw error;
+        const read = readLabels(columns, column);
+        if (looksNumeric(read.labels)) throw error;
+        return labels(column, options, read);
+      }
+    },
+    matrix: (wanted) => ({ dimension: wanted.length, values: numbers(distinct(wanted), { required: true }) }),
+    lonLat(longitude, latitude) {
+      const chosen = distinct([longitude, latitude]);
+      const values = numbers(chosen, { required: true });
+      checkLonLat(columns, chosen, values);
+      return { dimension: 2, values };
+    },
+    locate(row, name) {
+      const [column] = name === undefined ? [] : index.find(name);
+      return column === undefined ? placeOf(grid, row) : cellPlace(columns, row, column);
+    },
+  };
+}
