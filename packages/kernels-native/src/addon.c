@@ -140,15 +140,18 @@ static napi_value sampled_product(napi_env env, napi_callback_info info) { retur
 // Touching a fresh factor page by page would take longer than computing it.
 static napi_value advise_large_pages(napi_env env, napi_callback_info info) {
   Arguments arguments = arguments_of(env, info);
-  const Doubles array = read_doubles(&arguments);
-  if (!arguments.valid) return refuse(env);
+  napi_typedarray_type type;
+  size_t length;
+  void *values;
+  if (!arguments.valid || napi_get_typedarray_info(env, arguments.values[0], &type, &length, &values, NULL, NULL) != napi_ok ||
+      (type != napi_float64_array && type != napi_int32_array)) {
+    return refuse(env);
+  }
 #ifdef MADV_HUGEPAGE
   const uintptr_t page = 2 << 20;
-  const uintptr_t first = ((uintptr_t)array.values + page - 1) & -page;
-  const uintptr_t end = (uintptr_t)(array.values + array.length) & -page;
+  const uintptr_t first = ((uintptr_t)values + page - 1) & -page;
+  const uintptr_t end = ((uintptr_t)values + length * (type == napi_int32_array ? 4 : 8)) & -page;
   if (first < end) madvise((void *)first, end - first, MADV_HUGEPAGE);
-#else
-  (void)array;
 #endif
   return NULL;
 }

@@ -1,5 +1,7 @@
+#define _GNU_SOURCE
 #include "pool.h"
 #include "call.h"
+#include "placement.h"
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -17,13 +19,16 @@ typedef struct {
   int lane;
   pthread_t thread;
   double *scratch;
+  // These two are guarded by the pool's mutex.
+  bool is_asleep;
+  Placement placement;
 } Worker;
 
 struct Pool {
   pthread_mutex_t mutex;
   pthread_cond_t wake;
   Worker workers[MOST_THREADS]; // the first stands for the calling thread
-  int started;
+  atomic_int started;
   const Job *job;
   // Rises at every event that a waiting thread may care about.
   _Alignas(64) atomic_uint events;
@@ -69,12 +74,16 @@ static void announce(Pool *pool) {
   pool->events++;
   if (pool->sleepers == 0) return;
   pthread_mutex_lock(&pool->mutex);
+  for (Worker *worker = pool->workers; worker < pool->workers + pool->started; worker++) {
+    if (worker->is_asleep) place_before_waking(&worker->placement, worker->thread);
+  }
   pthread_mutex_unlock(&pool->mutex);
   pthread_cond_broadcast(&pool->wake);
 }
 
 // `seen` must have been read before the condition that is being waited for.
-static void await_event(Pool *pool, unsigned seen, bool poll) {
+static void await_event(Worker *worker, unsigned seen, bool poll) {
+  Pool *pool = worker->pool;
   for (const int64_t until = nanoseconds() + POLL_NANOSECONDS; poll && nanoseconds() < until;) {
     if (pool->events != seen) return;
 #ifdef __x86_64__
@@ -83,7 +92,12 @@ static void await_event(Pool *pool, unsigned seen, bool poll) {
   }
   pthread_mutex_lock(&pool->mutex);
   pool->sleepers++;
-  while (pool->events == seen) pthread_cond_wait(&pool->wake, &pool->mutex);
+  worker->is_asleep = true;
+  while (pool->events == seen) {
+    pthread_cond_wait(&pool->wake, &pool->mutex);
+    place_after_waking(&worker->placement);
+  }
+  worker->is_asleep = false;
   pool->sleepers--;
   pthread_mutex_unlock(&pool->mutex);
 }
@@ -105,7 +119,7 @@ static void run_ready_tasks(Pool *pool, const Worker *worker) {
 }
 
 static void *help(void *argument) {
-  const Worker *worker = argument;
+  Worker *worker = argument;
   Pool *pool = worker->pool;
   flush_subnormals();
   for (unsigned seen = pool->events; !pool->closing; seen = pool->events) {
@@ -116,14 +130,14 @@ static void *help(void *argument) {
       if (worker->lane < pool->lanes) run_ready_tasks(pool, worker);
       if (--pool->inside == 0 && pool->lanes == 0) announce(pool);
     }
-    await_event(pool, seen, lanes == 0 || worker->lane < lanes);
+    await_event(worker, seen, lanes == 0 || worker->lane < lanes);
   }
   return NULL;
 }
 
 static bool add_worker(Pool *pool) {
   Worker *worker = &pool->workers[pool->started];
-  *worker = (Worker){.pool = pool, .lane = pool->started};
+  *worker = (Worker){.pool = pool, .lane = pool->started, .thread = pthread_self()};
   if (posix_memalign((void **)&worker->scratch, 64, SCRATCH_LENGTH * sizeof(double))) return false;
   if (worker->lane > 0) {
     // Signals belong to Node's own threads.
@@ -153,10 +167,8 @@ Pool *pool_create(void) {
 void pool_destroy(Pool *pool) {
   pool->closing = true;
   announce(pool);
-  for (int lane = 0; lane < pool->started; lane++) {
-    if (lane > 0) pthread_join(pool->workers[lane].thread, NULL);
-    free(pool->workers[lane].scratch);
-  }
+  for (int lane = 1; lane < pool->started; lane++) pthread_join(pool->workers[lane].thread, NULL);
+  for (int lane = 0; lane < pool->started; lane++) free(pool->workers[lane].scratch);
   pthread_cond_destroy(&pool->wake);
   pthread_mutex_destroy(&pool->mutex);
   free(pool);
@@ -173,10 +185,10 @@ static bool run_together(Pool *pool, int threads, const Job *job) {
     const unsigned seen = pool->events;
     run_ready_tasks(pool, &pool->workers[0]);
     if (pool->finished == job->count) break;
-    await_event(pool, seen, true);
+    await_event(pool->workers, seen, true);
   }
   pool->lanes = 0;
-  for (unsigned seen = pool->events; pool->inside > 0; seen = pool->events) await_event(pool, seen, true);
+  for (unsigned seen = pool->events; pool->inside > 0; seen = pool->events) await_event(pool->workers, seen, true);
   return !pool->cancelled;
 }
 

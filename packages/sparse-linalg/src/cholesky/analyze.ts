@@ -4,7 +4,7 @@ import type { Program } from "../kernels/program.js";
 import { type CscPattern, requirePattern } from "../matrix/csc.js";
 import { fillReducingOrder } from "../ordering/index.js";
 import { columnCounts } from "../symbolic/column-counts.js";
-import { invertOrder, pairTriangles, permutePattern } from "../symbolic/entries.js";
+import { permutePattern } from "../symbolic/entries.js";
 import { type FrontMaps, mapFronts, mapLength } from "../symbolic/front-maps.js";
 import { type Fronts, findFronts } from "../symbolic/supernodes.js";
 import { eliminationTree } from "../symbolic/tree.js";
@@ -71,9 +71,9 @@ export function analyze(pattern: CscPattern, options: AnalyzeOptions = {}): Symb
   const order = options.order ?? fillReducingOrder(pattern, { coordinates, signal });
   signal?.throwIfAborted();
 
-  const permuted = permutePattern(pattern, invertOrder(order, size));
+  const permuted = permutePattern(pattern, order);
   const entries = pattern.rowIndex.length;
-  const mirrorPairs = pairTriangles(pattern, entries - permuted.earlier.length);
+  const { mirrorPairs } = permuted;
   const parent = eliminationTree(permuted);
   const counts = columnCounts(permuted, parent);
   const { fronts, place } = findFronts(parent, counts);

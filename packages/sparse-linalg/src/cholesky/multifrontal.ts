@@ -9,9 +9,9 @@ import {
   UPPER,
   type View,
 } from "../kernels/program.js";
-import { MOVE_FLOPS, Recorder } from "../kernels/recorder.js";
+import { MOVE_FLOPS } from "../kernels/recorder.js";
 import { layOut } from "./layout.js";
-import { ascend, type Plan, panelOf, parentMap } from "./traversal.js";
+import { ascend, type Plan, panelOf, parentMap, recorderFor } from "./traversal.js";
 
 const MATRIX_VALUES: View = { slot: Slot.data, offset: 0, stride: 0 };
 const ROW_GRAIN = 8;
@@ -28,7 +28,7 @@ export function recordFactorization(plan: Plan): Program {
   const layout = layOut(fronts, schedule, (front) => updateSize(front) ** 2);
   const updateOf = (front: number): View => layout.viewOf(front, updateSize(front));
   const isLeaf = (front: number): boolean => childStart[front] === childStart[front + 1];
-  const recorder = new Recorder(schedule.threads);
+  const recorder = recorderFor(plan);
 
   function open(front: number): void {
     const panel = panelOf(fronts, front).view;

@@ -5,7 +5,7 @@ import { corner, type Program, Slot, type View } from "../kernels/program.js";
 import { MOVE_FLOPS, Recorder } from "../kernels/recorder.js";
 import { type CholeskyFactor, validStateOf } from "./factor.js";
 import { layOut } from "./layout.js";
-import { descend, type Plan, panelOf, parentMap } from "./traversal.js";
+import { descend, type Plan, panelOf, parentMap, recorderFor } from "./traversal.js";
 
 const OUTPUT: View = { slot: Slot.data, offset: 0, stride: 0 };
 const GRAIN = 8;
@@ -20,7 +20,7 @@ function recordSelectedInversion(plan: Plan): Program {
   const { parent, pivots, size } = fronts;
   const layout = layOut(fronts, schedule, (front) => size[front] ** 2);
   const inverseOf = (front: number): View => layout.viewOf(front, size[front]);
-  const recorder = new Recorder(schedule.threads);
+  const recorder = recorderFor(plan);
   descend(recorder, plan, {
     passDown(child: number): void {
       const own = pivots[child];

@@ -3,12 +3,11 @@ import { recordBackward, recordForward } from "../dense/blocked.js";
 import { kernels } from "../kernels/backend.js";
 import { allocate } from "../kernels/memory.js";
 import { ACCUMULATE, corner, type Program, Slot, type View } from "../kernels/program.js";
-import { Recorder } from "../kernels/recorder.js";
 import { requireIndexable } from "../matrix/csc.js";
 import type { Analysis } from "./analyze.js";
 import { type CholeskyFactor, type FactorState, validStateOf } from "./factor.js";
 import { layOut } from "./layout.js";
-import { ascend, descend, type Plan, panelOf, parentMap } from "./traversal.js";
+import { ascend, descend, type Plan, panelOf, parentMap, recorderFor } from "./traversal.js";
 
 /** More columns than this are solved in several passes, so that a front's rows stay in the cache. */
 const PASS_COLUMNS = 128;
@@ -36,7 +35,7 @@ function recordPass(plan: Plan, count: number, columns: number, forward: boolean
   const layout = layOut(fronts, schedule, (front) => size[front] * stride);
   const rowsOf = (front: number): View => layout.viewOf(front, stride);
   const block: View = { slot: Slot.data, offset: 0, stride: count };
-  const recorder = new Recorder(schedule.threads);
+  const recorder = recorderFor(plan);
   const gather = (front: number, rows: number): void =>
     recorder.gatherRows(rowsOf(front), block, { rows, columns, map: maps.rows + rowStart[front] });
   const scatterPivots = (front: number): void =>

@@ -1,6 +1,6 @@
 import type { Trapezoid } from "../dense/blocked.js";
 import { Slot } from "../kernels/program.js";
-import type { Recorder } from "../kernels/recorder.js";
+import { Recorder } from "../kernels/recorder.js";
 import type { FrontMaps } from "../symbolic/front-maps.js";
 import type { Fronts } from "../symbolic/supernodes.js";
 import type { Schedule } from "./schedule.js";
@@ -10,6 +10,11 @@ export interface Plan {
   readonly fronts: Fronts;
   readonly maps: FrontMaps;
   readonly schedule: Schedule;
+}
+
+/** A pass makes up to about twelve calls for a front, and more for the few that are split into panels. */
+export function recorderFor({ fronts, schedule }: Plan): Recorder {
+  return new Recorder(schedule.threads, 12 * fronts.count + Math.floor(fronts.pivotStart[fronts.count] / 8));
 }
 
 /** A front's rows of Lᵀ. */

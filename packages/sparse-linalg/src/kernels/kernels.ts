@@ -28,6 +28,6 @@ export interface Kernels {
     count: number,
     scale: number,
   ): void;
-  /** Zeros, in memory that suits the backend. */
-  allocate(length: number): Float64Array;
+  /** Asks the system to back a large array that has not been touched yet with large pages. */
+  adviseLargePages(array: Float64Array | Int32Array): void;
 }

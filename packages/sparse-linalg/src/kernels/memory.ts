@@ -33,12 +33,27 @@ export function requireMemory(what: string, bytes: number): void {
   throw new NumericalError("out-of-memory", message, { remedy: REMEDY });
 }
 
-export function allocate(what: string, length: number): Float64Array {
-  const backend = kernels();
+/** A smaller array may not hold one aligned large page. */
+const LARGE_BYTES = 2 ** 22;
+
+function create<Values extends Float64Array | Int32Array>(
+  what: string,
+  type: { new (length: number): Values; readonly BYTES_PER_ELEMENT: number },
+  length: number,
+): Values {
+  const bytes = type.BYTES_PER_ELEMENT * length;
+  let array: Values;
   try {
-    return backend.allocate(length);
+    array = new type(length);
   } catch (cause) {
-    const message = `${what} needs ${inWords(8 * length)} in one piece, which the system refused.`;
+    const message = `${what} needs ${inWords(bytes)} in one piece, which the system refused.`;
     throw new NumericalError("out-of-memory", message, { remedy: REMEDY, cause });
   }
+  if (bytes >= LARGE_BYTES) kernels().adviseLargePages(array);
+  return array;
 }
+
+export const allocate = (what: string, length: number): Float64Array => create(what, Float64Array, length);
+
+export const allocateIndices = (length: number): Int32Array =>
+  create("An array of indices", Int32Array, length);

@@ -42,7 +42,7 @@ export interface Addon {
     count: number,
     scale: number,
   ): boolean;
-  adviseLargePages(array: Float64Array): void;
+  adviseLargePages(array: Float64Array | Int32Array): void;
 }
 
 /** Returns undefined where the optional package is absent or was not compiled. */
@@ -90,10 +90,6 @@ export function nativeKernels(addon: Addon, path: number, threads: number): Kern
       requireInBounds(
         addon.sampledProduct(path, threads, columnStart, rowIndex, values, left, right, count, scale),
       ),
-    allocate(length: number): Float64Array {
-      const array = new Float64Array(length);
-      addon.adviseLargePages(array);
-      return array;
-    },
+    adviseLargePages: addon.adviseLargePages,
   };
 }

@@ -1,3 +1,4 @@
+import { allocateIndices } from "./memory.js";
 import { CALL_LENGTH, Kernel, type Program, type View } from "./program.js";
 
 export interface Shape {
@@ -25,12 +26,18 @@ const NO_INDICES = new Int32Array(0);
 
 /** Writes down kernel calls, and which of them may run side by side. */
 export class Recorder {
-  private calls = new Int32Array(4 * CALL_LENGTH);
+  private calls: Int32Array;
   private count = 0;
   private readonly tasks: number[] = [];
   private inTask = false;
 
-  constructor(readonly threads: number) {}
+  /** Room for calls that never come is not touched, so it costs less than growing would. */
+  constructor(
+    readonly threads: number,
+    expectedCalls = 4,
+  ) {
+    this.calls = allocateIndices(CALL_LENGTH * Math.max(1, expectedCalls));
+  }
 
   /** target = 0; with UNIT_DIAGONAL the identity; with UPPER, entries below the diagonal may be left. */
   clear(target: View, shape: Shape): void {
@@ -126,7 +133,7 @@ export class Recorder {
 
   finish({ indices = NO_INDICES, laneStart = 0, laneLength = 0, scale = 1 }: Partial<Program> = {}): Program {
     this.endTask(this.tasks.length / 2);
-    const calls = this.calls.slice(0, this.count * CALL_LENGTH);
+    const calls = this.calls.subarray(0, this.count * CALL_LENGTH);
     return {
       calls,
       tasks: Int32Array.from(this.tasks),
@@ -152,7 +159,7 @@ export class Recorder {
   private add(kernel: number, { rows, columns, flags = 0 }: Shape, target: View, left: View): number {
     const at = this.count * CALL_LENGTH;
     if (at === this.calls.length) {
-      const grown = new Int32Array(2 * at);
+      const grown = allocateIndices(2 * at);
       grown.set(this.calls);
       this.calls = grown;
     }

@@ -1,3 +1,4 @@
+import { allocateIndices } from "../kernels/memory.js";
 import { accumulateOffsets } from "../matrix/csc.js";
 import { invertOrder, type PermutedPattern } from "./entries.js";
 import type { Fronts } from "./supernodes.js";
@@ -36,7 +37,7 @@ export function mapFronts(
   const inParent = rowStart[count];
   const entrySource = 2 * inParent;
   const entryPlace = entrySource + earlier.length;
-  const indices = new Int32Array(mapLength(fronts, earlier.length));
+  const indices = allocateIndices(mapLength(fronts, earlier.length));
 
   const columnAt = invertOrder(place, place.length);
   const frontOf = new Int32Array(place.length);

@@ -64,6 +64,5 @@ export function portableKernels(name: BackendName, detail: string, tiles: TilePr
     return failed < 0 ? -1 : call.extra + failed;
   }
 
-  const allocate = (length: number): Float64Array => new Float64Array(length);
-  return { name, detail, threads: 1, run, multiplyBlock, sampledProduct, allocate };
+  return { name, detail, threads: 1, run, multiplyBlock, sampledProduct, adviseLargePages: () => {} };
 }
