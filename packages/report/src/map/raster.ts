@@ -1,0 +1,137 @@
+import type { Layout } from "../content.js";
+import type { Frame } from "./frame.js";
+
+export const [NOTHING, STROKE] = [-1, -2];
+
+/** For each pixel, the row that it shows. It is worked out once and serves every map. */
+export interface Raster {
+  readonly width: number;
+  readonly height: number;
+  readonly owner: Int32Array;
+}
+
+/** Device pixels to a CSS pixel. */
+const DENSITY = 2;
+
+interface Canvas extends Raster {
+  readonly toX: (x: number) => number;
+  readonly toY: (y: number) => number;
+}
+
+function canvasOf({ xDomain, yDomain, ...frame }: Frame): Canvas {
+  const [width, height] = [DENSITY * frame.width, DENSITY * frame.height];
+  return {
+    width,
+    height,
+    owner: new Int32Array(width * height).fill(NOTHING),
+    toX: (x) => ((x - xDomain[0]) / (xDomain[1] - xDomain[0])) * width,
+    toY: (y) => ((yDomain[1] - y) / (yDomain[1] - yDomain[0])) * height,
+  };
+}
+
+/** The first row in each square of `side` pixels that has any. */
+function onePerSquare(
+  { width, height, toX, toY }: Canvas,
+  { x, y }: Frame,
+  side: number,
+  rows: Iterable<number>,
+): number[] {
+  const across = Math.ceil(width / side);
+  const taken = new Uint8Array(across * Math.ceil(height / side));
+  const kept: number[] = [];
+  for (const row of rows) {
+    const left = toX(x[row]);
+    const top = toY(y[row]);
+    if (!(left >= 0 && left < width && top >= 0 && top < height)) continue;
+    const square = Math.floor(top / side) * across + Math.floor(left / side);
+    if (taken[square] === 0) kept.push(row);
+    taken[square] = 1;
+  }
+  return kept;
+}
+
+/** Each pixel near a point shows the nearest one: a Voronoi map, cut off where the points end. */
+function paintPoints(canvas: Canvas, frame: Frame, isGraph: boolean): void {
+  const { width, height, owner, toX, toY } = canvas;
+  const rows = onePerSquare(canvas, frame, 1.5, frame.x.keys());
+  // The spacing is that of the points within the area that they cover, which may be little of the frame.
+  const side = 2 * Math.sqrt((width * height) / Math.max(1, rows.length));
+  const spacing = side * Math.sqrt(onePerSquare(canvas, frame, side, rows).length / Math.max(1, rows.length));
+  const radius = isGraph
+    ? Math.min(5, Math.max(1.5, 0.35 * spacing))
+    : Math.min(14, Math.max(1.8, 1.1 * spacing));
+  const nearest = new Float32Array(owner.length).fill(radius * radius);
+  for (const row of rows) {
+    const x = toX(frame.x[row]) - 0.5;
+    const y = toY(frame.y[row]) - 0.5;
+    for (let j = Math.max(0, Math.ceil(y - radius)); j < height && j <= y + radius; j++) {
+      for (let i = Math.max(0, Math.ceil(x - radius)); i < width && i <= x + radius; i++) {
+        const square = (i - x) * (i - x) + (j - y) * (j - y);
+        if (square >= nearest[j * width + i]) continue;
+        nearest[j * width + i] = square;
+        owner[j * width + i] = row;
+      }
+    }
+  }
+}
+
+function paintEdges(
+  { width, height, owner, toX, toY }: Canvas,
+  { x, y }: Frame,
+  { source, target }: NonNullable<Layout["edges"]>,
+): void {
+  for (let edge = 0; edge < source.length; edge++) {
+    const [x0, y0, x1, y1] = [
+      toX(x[source[edge]]),
+      toY(y[source[edge]]),
+      toX(x[target[edge]]),
+      toY(y[target[edge]]),
+    ];
+    const steps = Math.ceil(Math.max(Math.abs(x1 - x0), Math.abs(y1 - y0)));
+    for (let step = 0; step < steps && steps < width + height; step++) {
+      const i = Math.floor(x0 + ((x1 - x0) * step) / steps);
+      const j = Math.floor(y0 + ((y1 - y0) * step) / steps);
+      if (i >= 0 && i < width && j >= 0 && j < height) owner[j * width + i] = STROKE;
+    }
+  }
+}
+
+/** Scan lines by the even-odd rule, which leaves holes open. */
+function paintPolygons(
+  { width, owner, toX, toY }: Canvas,
+  { unwrap }: Frame,
+  outlines: NonNullable<Layout["outlines"]>,
+): void {
+  outlines.forEach((rings, row) => {
+    const crossings = new Map<number, number[]>();
+    for (const ring of rings) {
+      ring.forEach((from, k) => {
+        const to = ring[(k + 1) % ring.length];
+        const [x0, y0, x1, y1] = [toX(unwrap(from[0])), toY(from[1]), toX(unwrap(to[0])), toY(to[1])];
+        for (let j = Math.ceil(Math.min(y0, y1) - 0.5); j + 0.5 < Math.max(y0, y1); j++) {
+          const x = x0 + ((j + 0.5 - y0) / (y1 - y0)) * (x1 - x0);
+          if (!crossings.get(j)?.push(x)) crossings.set(j, [x]);
+        }
+      });
+    }
+    for (const [j, xs] of crossings) {
+      xs.sort((a, b) => a - b);
+      for (let k = 0; k + 1 < xs.length; k += 2)
+        owner.fill(row, j * width + Math.round(xs[k]), j * width + Math.round(xs[k + 1]));
+    }
+  });
+  if (outlines.length > 4000) return;
+  for (let at = 0; at + width < owner.length; at++) {
+    if (owner[at] !== owner[at + 1] || owner[at] !== owner[at + width]) owner[at] = STROKE;
+  }
+}
+
+export function rasterize(frame: Frame, { outlines, edges, kind }: Layout): Raster {
+  const canvas = canvasOf(frame);
+  if (outlines) paintPolygons(canvas, frame, outlines);
+  else {
+    if (edges) paintEdges(canvas, frame, edges);
+    paintPoints(canvas, frame, kind === "spectral" || edges !== undefined);
+  }
+  return canvas;
+}

@@ -1,0 +1,92 @@
+import type { ModelDescription } from "../content.js";
+import { countOf, formatNumber } from "../numbers.js";
+
+type Phrases = Readonly<Record<string, string>>;
+
+const phrase = (phrases: Phrases, name = ""): string | undefined =>
+  Object.hasOwn(phrases, name) ? phrases[name] : undefined;
+
+const LIKELIHOODS: Phrases = {
+  gaussian: "Each value is taken to be a smooth field plus independent Gaussian noise",
+  "student-t": "Each value is taken to be a smooth field plus heavy-tailed noise, which forgives outliers",
+  poisson: "Each count is taken to be Poisson, with a log rate that is a smooth field",
+  "negative-binomial":
+    "Each count is taken to be negative binomial, which varies more than Poisson, with a log mean that is a smooth field",
+  binomial: "Each count is taken to be binomial, with log odds that are a smooth field",
+  probit: "The probabilities of the classes are taken to follow smooth fields, through a probit link",
+  logit: "The probabilities of the classes are taken to follow smooth fields, through a logit link",
+};
+
+const NONSTATIONARY: Phrases = {
+  none: "One length scale holds everywhere.",
+  tau: "The length scale varies from place to place, and was learned through τ.",
+  kappa: "The length scale varies from place to place, and was learned through κ.",
+};
+
+const INFERENCE: Phrases = {
+  map: "The hyperparameters that were not given were set to their most probable values; the intervals leave out the doubt about them.",
+  inla: "The predictions average over the plausible values of the hyperparameters.",
+};
+
+function graphPhrase({ graph, k, radius }: ModelDescription): string | undefined {
+  const phrases: Phrases = {
+    knn: `joins each site to its ${k === undefined ? "" : `${k} `}nearest neighbours`,
+    epsilon: `joins the sites that are ${radius === undefined ? "close" : `closer than ${formatNumber(radius)}`}`,
+    delaunay: "is the Delaunay triangulation of the sites",
+    mesh: "is a triangular mesh over the sites",
+    recorded: "joins every pair with a recorded distance",
+    edges: "was given as a list of edges",
+  };
+  return phrase(phrases, graph) ?? (graph && `is of the kind “${graph}”`);
+}
+
+export function modelInWords(model: ModelDescription): string {
+  const { likelihood, transform, nodeCount, edgeCount, componentCount = 1, inference, sampler } = model;
+  const observation =
+    phrase(LIKELIHOODS, likelihood) ??
+    `Each value is taken to depend on a smooth field through the “${likelihood}” likelihood`;
+  const graph = graphPhrase(model);
+  const sizes = [
+    nodeCount !== undefined && countOf(nodeCount, "node"),
+    edgeCount !== undefined && countOf(edgeCount, "edge"),
+  ].filter(Boolean);
+  return [
+    `${observation}${transform ? `, on the ${transform === "sqrt" ? "square-root" : transform} scale` : ""}.`,
+    `The field is a Matérn field on a graph${graph ? ` that ${graph}` : ""}${sizes.length > 0 ? ` (${sizes.join(", ")})` : ""}.`,
+    componentCount > 1 &&
+      `The graph falls into ${componentCount} separate parts; the field in one says nothing about the field in another.`,
+    phrase(NONSTATIONARY, model.nonstationary),
+    inference === "mcmc"
+      ? `The posterior was sampled by Markov chain Monte Carlo${sampler ? ` (${sampler})` : ""}.`
+      : phrase(INFERENCE, inference),
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+const GLOSSARY: Readonly<Record<string, readonly [name: string, meaning: string]>> = {
+  tau: ["τ", "The inverse square of the length scale: smaller means that values stay alike for longer."],
+  kappa: ["κ", "Scales the weights of the edges: larger means that values stay alike for longer."],
+  smoothness: ["smoothness", "Larger means a smoother field."],
+  amplitude: ["amplitude", "A factor on the size of the field."],
+  noise: ["noise", "The scale of what the field does not explain in a single observation."],
+  range: ["range", "The distance at which values are nearly unrelated."],
+  rmse: ["RMSE", "Root mean squared error, in the data's units. Lower is better."],
+  mae: ["MAE", "Mean absolute error, in the data's units. Lower is better."],
+  crps: ["CRPS", "Error of the whole predictive distribution, in the data's units. Lower is better."],
+  coverage: ["coverage", "The share of values inside their 95% interval. It should be near 0.95."],
+  errorRate: ["error rate", "The share of rows given a wrong class."],
+  accuracy: ["accuracy", "The share of rows given the right class."],
+  brier: ["Brier score", "Mean squared error of the probabilities. Lower is better."],
+  logLoss: ["log loss", "Mean −log probability of the right class. Lower is better."],
+};
+
+/** A name for people, and its meaning where it is known. */
+export function explain(name: string): readonly [name: string, meaning?: string] {
+  if (Object.hasOwn(GLOSSARY, name)) return GLOSSARY[name];
+  return [
+    /^[a-z]+([A-Z][a-z]+)+$/.test(name)
+      ? name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`)
+      : name,
+  ];
+}
