@@ -1,3 +1,3 @@
 import { preset } from "@graph-matern/tsup-preset";
 
-export default preset({ entry: ["src/main.ts"], dts: false });
+export default preset({ entry: ["src/main.ts", "src/tasks.ts"], dts: false });

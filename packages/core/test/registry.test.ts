@@ -10,7 +10,7 @@ const echo: Plugin = {
     label: { type: "string", description: "A label.", required: true },
     flip: { type: "boolean", description: "A switch." },
   },
-  create: (options) => ({ ...options }),
+  create: (options) => ({ name: "echo", weight: () => 1, options }),
 };
 const failure = (code: string, text: RegExp) =>
   expect.objectContaining({ code, message: expect.stringMatching(text) });
@@ -25,8 +25,8 @@ describe("the registry", () => {
   });
 
   it("fills in defaults and reads text as the declared type", () => {
-    expect(registry.create("kernel", "echo", { label: "a" })).toEqual({ width: 2, label: "a" });
-    expect(registry.create("kernel", "echo", { label: "1", width: "1e-3", flip: "false" })).toEqual({
+    expect(registry.create("kernel", "echo", { label: "a" }).options).toEqual({ width: 2, label: "a" });
+    expect(registry.create("kernel", "echo", { label: "1", width: "1e-3", flip: "false" }).options).toEqual({
       width: 0.001,
       label: "1",
       flip: false,
@@ -43,6 +43,16 @@ describe("the registry", () => {
     [{ label: "a", flip: "yes" }, "invalid-option", /boolean/],
   ])("refuses the options %o", (options, code, text) => {
     expect(() => registry.create("kernel", "echo", options)).toThrow(failure(code, text));
+  });
+
+  it.each([
+    ["kernel", { name: "a" }, /no weight function/],
+    ["kernel", { weight: () => 1 }, /no name/],
+    ["sampler", { name: "a", init: () => ({}) }, /no step function/],
+    ["likelihood", { name: "a", logDensity: () => 0 }, /response/],
+  ])("refuses a %s that lacks a part", (kind, made, text) => {
+    const lacking = createRegistry([{ kind, name: "a", description: "", create: () => made }]);
+    expect(() => lacking.create(kind, "a")).toThrow(failure("malformed-plugin", text));
   });
 
   it("lists the known names when one is unknown", () => {

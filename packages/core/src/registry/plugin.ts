@@ -66,6 +66,25 @@ function pluginProblem(candidate: unknown): string | undefined {
   return undefined;
 }
 
+const requiredMethods: Record<PluginKind, readonly string[]> = {
+  kernel: ["weight"],
+  laplacian: ["scales"],
+  likelihood: ["logDensity"],
+  sampler: ["init", "step"],
+};
+
+/** What is plainly wrong with the result of a plugin's `create`, if anything. */
+export function productProblem(kind: PluginKind, made: unknown): string | undefined {
+  if (!isRecord(made) || made instanceof Promise) return "create must return a plain object";
+  const joint = kind === "likelihood" && typeof made.jointLogDensity === "function";
+  const missing = requiredMethods[kind].find((method) => typeof made[method] !== "function");
+  if (missing && !joint) return `what create returns has no ${missing} function`;
+  if (typeof made.name !== "string") return "what create returns has no name";
+  if (kind !== "likelihood" || joint || ["real", "count", "binary"].includes(made.response as string))
+    return undefined;
+  return 'what create returns needs a response of "real", "count" or "binary"';
+}
+
 /** Plugins come from other people's modules, so their shape is checked at run time. */
 export function requirePlugin(candidate: unknown): Plugin {
   const problem = pluginProblem(candidate);

@@ -1,6 +1,6 @@
 import { GraphMaternError, InputError } from "../errors.js";
 import { resolveOptions } from "./options.js";
-import { type Plugin, type PluginKind, type PluginOptions, requirePlugin } from "./plugin.js";
+import { type Plugin, type PluginKind, type PluginOptions, productProblem, requirePlugin } from "./plugin.js";
 
 /** A fixed set of plugins, found by kind and name. */
 export interface Registry {
@@ -22,8 +22,11 @@ function instantiate(plugin: Plugin, options: PluginOptions): unknown {
     const reason = cause instanceof Error ? cause.message : String(cause);
     throw new InputError("plugin-failed", `${owner} could not be created: ${reason}`, { cause });
   }
-  if (typeof made === "object" && made !== null && !(made instanceof Promise)) return made;
-  throw new InputError("malformed-plugin", `${owner} is malformed: create must return a plain object.`);
+  const problem = productProblem(plugin.kind, made);
+  if (!problem) return made;
+  throw new InputError("malformed-plugin", `${owner} is malformed: ${problem}.`, {
+    remedy: "The conformance check of its kind finds such faults, and more.",
+  });
 }
 
 /** Refuses malformed plugins, and two plugins of one kind with the same name. */

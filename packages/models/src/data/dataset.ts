@@ -15,6 +15,8 @@ export interface EdgeSites {
   readonly target: Int32Array;
   /** 1 where left out. */
   readonly weights?: Float64Array;
+  /** The rows' names, for messages. */
+  readonly ids?: readonly string[];
 }
 
 /** Distances between some or all pairs of rows, counted from 0. */
@@ -23,6 +25,8 @@ export interface DistanceSites {
   readonly source: Int32Array;
   readonly target: Int32Array;
   readonly distances: Float64Array;
+  /** The rows' names, for messages. */
+  readonly ids?: readonly string[];
 }
 
 export type Sites = PointSites | EdgeSites | DistanceSites;

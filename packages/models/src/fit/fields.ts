@@ -9,7 +9,7 @@ export interface LearnedField {
   /** `tau`, `kappa`, `amplitude` or `lengthScale`; with `.2` and so on for the later fields of a sum. */
   readonly name: string;
   readonly values: Float64Array;
-  /** A 95% credible interval, under MCMC. */
+  /** A 95% credible interval, under INLA and MCMC. */
   readonly lower?: Float64Array;
   readonly upper?: Float64Array;
 }

@@ -59,7 +59,7 @@ export interface Fit {
   readonly solver?: SolverName;
   readonly leaveOneOut?: Validation;
   /** Under INLA and MCMC. */
-  readonly credible?: CredibleIntervals;
+  readonly credible?: Omit<CredibleIntervals, "fieldIntervals">;
   readonly mcmc?: Pick<McmcPosterior, "sampler" | "diagnostics" | "acceptance" | "traces">;
   /** rows × draws, row-major. */
   readonly draws?: Float64Array;

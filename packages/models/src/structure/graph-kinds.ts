@@ -62,8 +62,8 @@ function distinctPoints({ dataset, geometry }: GraphRequest): { rows: RowMap; la
 
 function fromDistances(request: GraphRequest, limit: { k?: number; radius?: number }): BuiltGraph {
   const { dataset, geometry, kernel } = request;
-  const { source, target, distances } = dataset.sites as DistanceSites;
-  const pairs = { size: dataset.rowCount, source, target, distance: distances };
+  const { source, target, distances, ids } = dataset.sites as DistanceSites;
+  const pairs = { size: dataset.rowCount, source, target, distance: distances, ids };
   const graph = distanceGraph(pairs, { ...limit, kernel, dimension: geometry.dimension });
   return { graph, rows: ownNodes(graph.size) };
 }
@@ -117,8 +117,8 @@ export const graphKinds: {
     takesKernel: false,
     accepts: (sites) => sites.kind === "edges",
     build(_parameters, { dataset }) {
-      const { source, target, weights } = dataset.sites as EdgeSites;
-      const graph = edgeGraph({ size: dataset.rowCount, source, target, weight: weights });
+      const { source, target, weights, ids } = dataset.sites as EdgeSites;
+      const graph = edgeGraph({ size: dataset.rowCount, source, target, weight: weights, ids });
       return { graph, rows: ownNodes(graph.size) };
     },
   },

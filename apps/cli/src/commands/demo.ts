@@ -1,0 +1,36 @@
+import { join } from "node:path";
+import { usPrecipitation } from "@graph-matern/datasets";
+import { checkOutputFolder, formatCsv, parseTable } from "@graph-matern/io";
+import { readInput } from "../input/input.js";
+import { finish } from "../output/finish.js";
+import type { Session } from "../run/session.js";
+import { fitOutcome } from "./fit.js";
+
+const TABLE = "stations.csv";
+const FLAGS = { lonlat: ["lon", "lat"], target: "precipitation", transform: "sqrt" };
+
+/** An ordinary `fit`. The table is written beside the results, for the user's own next steps. */
+export async function run(session: Session): Promise<void> {
+  const out = session.flags.out as string;
+  checkOutputFolder(out);
+  const { longitude, latitude, precipitation, description, credit } = usPrecipitation();
+  const columns = [
+    { name: "lon", values: longitude },
+    { name: "lat", values: latitude },
+    { name: "precipitation", values: precipitation },
+  ];
+  const text = [...formatCsv(columns)].join("");
+  session.say(`${description}\n${credit}\n`);
+  const fitting = { ...session, flags: { ...session.flags, ...FLAGS } };
+  const outcome = await fitOutcome(fitting, await readInput(fitting, await parseTable(text, TABLE)));
+  await finish(session, {
+    ...outcome,
+    summary: { data: description, credit, ...outcome.summary },
+    files: { ...outcome.files, [TABLE]: text },
+  });
+  const flags = Object.entries(FLAGS).map(([name, value]) => `--${name} ${value}`);
+  session.say(
+    `\nOpen ${join(out, "report.html")} in a browser. The same fit, as you would run it on your own table:\n` +
+      `  graph-matern fit ${join(out, TABLE)} ${flags.join(" ")} --out results`,
+  );
+}

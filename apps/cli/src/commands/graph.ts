@@ -1,0 +1,93 @@
+import { formatCsv, formatEdgeList, formatMatrixMarket } from "@graph-matern/io";
+import { describeGraph, type GraphDescription } from "@graph-matern/models";
+import { openTable, readInput } from "../input/input.js";
+import { describeGeometry } from "../output/describe.js";
+import { finish } from "../output/finish.js";
+import type { Session } from "../run/session.js";
+import { counted, rounded } from "../run/words.js";
+
+const LISTED = 6;
+
+function spreadOf(values: ArrayLike<number>): Record<"least" | "median" | "mean" | "greatest", number> {
+  const sorted = Float64Array.from(values).sort();
+  const mean = sorted.reduce((a, b) => a + b) / sorted.length;
+  return { least: sorted[0], median: sorted[sorted.length >> 1], mean, greatest: sorted[sorted.length - 1] };
+}
+
+/** A node takes the id of its first row. The nodes of a mesh are not rows, and are numbered from 1. */
+function nodeNames({ nodes, nodeOfRow, rowsAreNodes }: GraphDescription, ids: readonly string[]): string[] {
+  const names = Array.from({ length: nodes }, (_, node) => `node ${node + 1}`);
+  for (let row = ids.length - 1; rowsAreNodes && row >= 0; row--) names[nodeOfRow[row]] = ids[row];
+  return names;
+}
+
+const listed = (values: ArrayLike<number>): string =>
+  Array.from(values).slice(0, LISTED).map(rounded).join(", ") + (values.length > LISTED ? ", …" : "");
+
+export async function run(session: Session): Promise<void> {
+  const { flags, registry, onProgress } = session;
+  const { table, ids, dataset, settings, warnings } = await readInput(session, await openTable(flags));
+  const { seed: _seed, ...geometry } = settings;
+  const graph = await describeGraph(dataset, geometry, {
+    registry,
+    onProgress,
+    eigenvalues: flags.eigenvalues,
+  });
+  const { nodes, edges, components, weights, nodeOfRow, eigenvalues, effectiveDimension, factorNonzeros } =
+    graph;
+  const counts = weights.columnStart.subarray(1).map((end, node) => end - weights.columnStart[node]);
+  const neighbors = spreadOf(counts);
+  const isolatedNodes = counts.filter((count) => count === 0).length;
+  const fill = factorNonzeros / (nodes + edges);
+  const atRows = (values: ArrayLike<number>, shift = 0): Float64Array =>
+    Float64Array.from(nodeOfRow, (node) => values[node] + shift);
+  const rows = [
+    { name: "id", values: ids },
+    { name: "node", values: nodeOfRow.map((node) => node + 1) },
+    { name: "component", values: atRows(graph.componentOfNode, 1) },
+    { name: "neighbors", values: atRows(counts) },
+    { name: "degree", values: atRows(graph.degrees) },
+  ];
+  await finish(session, {
+    summary: {
+      rows: table.rowCount,
+      nodes,
+      edges,
+      components,
+      componentSizes: graph.componentSizes.subarray(0, 100),
+      isolatedNodes,
+      neighbors,
+      degrees: spreadOf(graph.degrees),
+      neighborRecall: graph.neighborRecall,
+      factorNonzeros,
+      fill,
+      eigenvalues,
+      effectiveDimension,
+      model: graph.geometry,
+    },
+    warnings: [...warnings, ...graph.warnings],
+    files: {
+      "nodes.csv": formatCsv(rows),
+      "edges.csv": formatEdgeList(weights, nodeNames(graph, ids)),
+      "graph.mtx": formatMatrixMarket(weights),
+    },
+    headline: `Built the graph of ${counted(table.rowCount, "row")}.`,
+    lines: [
+      ["graph", describeGeometry(graph.geometry, graph)],
+      [
+        "components",
+        components > 1 ? `of ${listed(graph.componentSizes)} nodes; ${isolatedNodes} isolated` : "one",
+      ],
+      [
+        "neighbours",
+        `${neighbors.least} to ${neighbors.greatest} a node, ${rounded(neighbors.mean)} on average`,
+      ],
+      [
+        "fill",
+        `${counted(factorNonzeros, "entry", "entries")} in the Cholesky factor, ${rounded(fill)} times the matrix's`,
+      ],
+      ["eigenvalues", listed(eigenvalues.map((value, i) => (i < components ? 0 : value)))],
+      ["effective dimension", String(effectiveDimension)],
+    ],
+  });
+}

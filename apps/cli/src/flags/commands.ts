@@ -1,0 +1,136 @@
+import type { Session } from "../run/session.js";
+import type { Flag } from "./flag.js";
+import * as groups from "./groups.js";
+
+export interface CommandSpec {
+  readonly name: string;
+  readonly summary: string;
+  readonly operands: readonly (keyof typeof groups.operands)[];
+  readonly required: readonly groups.FlagName[];
+  readonly defaults?: groups.Flags;
+  /** By their heading in the help. */
+  readonly groups: Readonly<Record<string, Readonly<Record<string, Flag>>>>;
+  readonly examples: readonly string[];
+  /** Loaded on demand, so that help and usage errors are instant. */
+  load(): Promise<{ run(session: Session): Promise<void> }>;
+}
+
+const sites = { "Where the rows lie (give one):": { ...groups.pointFlags, ...groups.pairFlags } };
+const graph = { "Graph (chosen when left out):": groups.graphFlags };
+const reading = { "Reading:": groups.tableFlags };
+const model = {
+  ...sites,
+  "Observations:": { ...groups.likelihoodFlags, ...groups.rowFlags },
+  ...graph,
+  "Prior (learned when left out):": { ...groups.priorFlags, ...groups.learningFlags },
+  "Inference:": groups.inferenceFlags,
+  ...reading,
+  "Running:": { ...groups.commonFlags, ...groups.queueFlags },
+};
+const running = { "Running:": groups.commonFlags };
+
+export const commands: readonly CommandSpec[] = [
+  {
+    name: "fit",
+    summary: "predict every row of a table; empty targets are the unknowns",
+    operands: ["table"],
+    required: ["target", "out"],
+    groups: { "Options:": { ...groups.targetFlags, ...groups.outputFlags, ...groups.extraFlags }, ...model },
+    examples: [
+      "fit stations.csv --lonlat lon,lat --target rain --out results",
+      "fit areas.csv --id area --edges borders.gal --target cases --likelihood poisson --exposure expected --out results",
+    ],
+    load: () => import("../commands/fit.js"),
+  },
+  {
+    name: "cv",
+    summary: "score a model on rows that it has not seen",
+    operands: ["table"],
+    required: ["target", "out"],
+    groups: { "Options:": { ...groups.targetFlags, ...groups.outputFlags, ...groups.splitFlags }, ...model },
+    examples: ["cv stations.csv --lonlat lon,lat --target rain --holdout 0.1 --repeats 20 --out scores"],
+    load: () => import("../commands/cv.js"),
+  },
+  {
+    name: "predict",
+    summary: "predict new points from a saved fit",
+    operands: ["fit", "table"],
+    required: ["out"],
+    groups: {
+      "Options:": groups.outputFlags,
+      "Columns (default: those of the fit):": { ...groups.pointFlags, ...groups.rowFlags },
+      ...reading,
+      ...running,
+    },
+    examples: ["predict results grid.csv --out map"],
+    load: () => import("../commands/predict.js"),
+  },
+  {
+    name: "sample",
+    summary: "draw fields from the prior",
+    operands: ["table"],
+    required: ["draws", "out"],
+    groups: {
+      "Options:": { ...groups.samplingFlags, ...groups.outputFlags },
+      ...sites,
+      ...graph,
+      "Prior (typical values when left out):": groups.priorFlags,
+      ...reading,
+      ...running,
+    },
+    examples: ["sample points.csv --coords x,y --smoothness 1.5 --draws 10 --out draws"],
+    load: () => import("../commands/sample.js"),
+  },
+  {
+    name: "graph",
+    summary: "describe and export the graph",
+    operands: ["table"],
+    required: ["out"],
+    groups: {
+      "Options:": { ...groups.outputFlags, ...groups.spectrumFlags },
+      ...sites,
+      ...graph,
+      ...reading,
+      ...running,
+    },
+    examples: ["graph images.csv --features 'px*' --k 10 --out graph"],
+    load: () => import("../commands/graph.js"),
+  },
+  {
+    name: "demo",
+    summary: "fill the gaps in the US precipitation of April 1948",
+    operands: [],
+    required: [],
+    defaults: { out: "graph-matern-demo" },
+    groups: { "Options:": { ...groups.outputFlags, ...groups.commonFlags } },
+    examples: ["demo --out demo"],
+    load: () => import("../commands/demo.js"),
+  },
+  {
+    name: "plugins",
+    summary: "list the kernels, Laplacians, likelihoods and samplers",
+    operands: [],
+    required: [],
+    groups: {
+      "Options:": {
+        ...groups.checkFlags,
+        plugin: groups.commonFlags.plugin,
+        config: groups.commonFlags.config,
+      },
+    },
+    examples: ["plugins --plugin ./my-plugin.mjs --check"],
+    load: () => import("../commands/plugins.js"),
+  },
+  {
+    name: "worker",
+    summary: "run folds and chains for other machines, through Redis",
+    operands: [],
+    required: ["redis"],
+    groups: { "Options:": { ...groups.queueFlags, ...groups.commonFlags } },
+    examples: ["worker --redis redis://localhost:6379"],
+    load: () => import("../commands/worker.js"),
+  },
+];
+
+export const flagsOf = (command: CommandSpec): Record<string, Flag> =>
+  Object.assign({}, ...Object.values(command.groups));

@@ -1,0 +1,115 @@
+import { InputError } from "@graph-matern/core";
+import {
+  type ReadOptions,
+  readDistances,
+  readEdges,
+  readFeatures,
+  sharedBorders,
+  type Table,
+} from "@graph-matern/io";
+import type { Sites } from "@graph-matern/models";
+import { isFeatureFile } from "../flags/config.js";
+import type { Flags } from "../flags/groups.js";
+
+export type PointSites = Extract<Sites, { dimension: number }>;
+
+export interface ReadSites<Kind = Sites> {
+  readonly sites: Kind;
+  /** The columns that held the points, as the table spells them. */
+  readonly names?: readonly string[];
+  readonly warnings?: readonly string[];
+}
+
+export function readOptions({ encoding, separator, decimal, sheet }: Flags): ReadOptions {
+  if (decimal === undefined || decimal === "." || decimal === ",")
+    return { encoding, separator, decimal, sheet };
+  throw new InputError("invalid-flag", `\`decimal\` must be . or , and not "${decimal}".`);
+}
+
+function requireOneSource(flags: Flags): void {
+  const [first, second] = (["coords", "lonlat", "features", "edges", "distances"] as const).filter(
+    (key) => flags[key],
+  );
+  if (second) {
+    throw new InputError(
+      "conflicting-settings",
+      `\`${first}\` and \`${second}\` both say where the rows lie.`,
+      {
+        remedy: "Give one of them.",
+      },
+    );
+  }
+  if (flags.weightColumn && !flags.edges && !flags.distances) {
+    throw new InputError(
+      "setting-without-effect",
+      "`weightColumn` has no effect without `edges` or `distances`.",
+      {
+        remedy: "Leave it out.",
+      },
+    );
+  }
+}
+
+function noSites(table: Table): InputError {
+  const find = (pattern: RegExp): string | undefined => table.columnNames.find((name) => pattern.test(name));
+  const pairs = {
+    lonlat: [find(/^(lon|long|lng|longitude)$/i), find(/^(lat|latitude)$/i)],
+    coords: [find(/^(x|east|easting)$/i), find(/^(y|north|northing)$/i)],
+  };
+  const guess = Object.entries(pairs).find(([, names]) => names.every(Boolean));
+  return new InputError("no-sites", `Nothing says where the rows of ${table.file} lie.`, {
+    remedy: `Give \`coords\`, \`lonlat\`, \`features\`, \`edges\` or \`distances\`${guess ? `; perhaps --${guess[0]} ${guess[1]}` : ""}.`,
+  });
+}
+
+/** From the flags, or else from a GeoJSON file's geometry. Undefined if there is neither. */
+export async function readPoints(table: Table, flags: Flags): Promise<ReadSites<PointSites> | undefined> {
+  requireOneSource(flags);
+  const { coords, lonlat, features } = flags;
+  if (features && isFeatureFile(features))
+    return { sites: { kind: "features", ...(await readFeatures(features[0], table)) } };
+  if (features) {
+    const taken = [flags.target, flags.id].flatMap((name) =>
+      name && table.has(name) ? table.resolve(name) : [],
+    );
+    const names = table.match(features, taken);
+    return { sites: { kind: "features", ...table.matrix(names) }, names };
+  }
+  const names = (coords ?? lonlat)?.map((name) => table.resolve(name));
+  if (!names) {
+    const { geometry } = table;
+    return geometry && { sites: { kind: geometry.isLonLat ? "lonlat" : "coordinates", ...geometry.points } };
+  }
+  if (new Set(names).size < names.length || (lonlat && names.length !== 2)) {
+    const wanted = lonlat
+      ? "`lonlat` needs two different columns, the longitude first"
+      : "`coords` needs different columns";
+    throw new InputError("invalid-flag", `${wanted}, not ${names.join(",")}.`);
+  }
+  return {
+    sites: lonlat
+      ? { kind: "lonlat", ...table.lonLat(names[0], names[1]) }
+      : { kind: "coordinates", ...table.matrix(names) },
+    names,
+  };
+}
+
+export async function readSites(table: Table, flags: Flags, ids: readonly string[]): Promise<ReadSites> {
+  requireOneSource(flags);
+  const { id, weightColumn, edges, distances } = flags;
+  const options = { ...readOptions(flags), sheet: undefined, id, weightColumn };
+  if (distances) {
+    const { warnings, ...pairs } = await readDistances(distances, table, options);
+    return { sites: { kind: "distances", ...pairs, ids }, warnings };
+  }
+  const needsPoints = (["coords", "lonlat", "features", "graph", "k", "radius", "kernel"] as const).some(
+    (key) => flags[key],
+  );
+  if (edges || (table.geometry?.kind === "polygons" && !needsPoints)) {
+    const { warnings, ...pairs } = await (edges ? readEdges(edges, table, options) : sharedBorders(table));
+    return { sites: { kind: "edges", ...pairs, ids }, warnings };
+  }
+  const points = await readPoints(table, flags);
+  if (points) return points;
+  throw noSites(table);
+}

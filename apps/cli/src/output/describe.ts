@@ -1,0 +1,61 @@
+import type { Fit, Scores, Structure } from "@graph-matern/models";
+import { counted, rounded } from "../run/words.js";
+
+// One-line accounts for the terminal.
+
+export function describeGeometry(
+  { graph, kernel, laplacian }: Omit<Structure, "fields" | "dimension">,
+  size?: Fit["graph"],
+): string {
+  const kind = graph.kind === "edges" ? "given edges" : graph.kind;
+  const detail =
+    "k" in graph
+      ? ` (k = ${graph.k})`
+      : "radius" in graph
+        ? ` (radius ${rounded(graph.radius as number)})`
+        : "";
+  const words = [
+    kind + detail,
+    ...(kernel ? [`${kernel.name} kernel`] : []),
+    `${laplacian.name} Laplacian`,
+  ].join(", ");
+  if (!size) return words;
+  const parts = size.components > 1 ? `, ${counted(size.components, "component")}` : "";
+  return `${words}; ${counted(size.nodes, "node")}, ${counted(size.edges, "edge")}${parts}`;
+}
+
+export function describeResponse({ likelihood, transform, labels }: Fit["response"]): string {
+  return (
+    likelihood.name +
+    (transform ? ` on the ${transform} scale` : "") +
+    (labels ? `, ${labels.length} classes` : "")
+  );
+}
+
+/** A field's many coordinates say little to people, and neither does a κ of 1. */
+export const mainHyperparameters = (values: Fit["hyperparameters"]): [string, number][] =>
+  Object.entries(values).filter(
+    ([name, value]) => !/Mode\d/.test(name) && !(name.startsWith("kappa") && value === 1),
+  );
+
+export const describeHyperparameters = (values: Fit["hyperparameters"]): string =>
+  mainHyperparameters(values)
+    .map(([name, value]) => `${name} ${rounded(value)}`)
+    .join(", ");
+
+export function describeScores(scores: Scores): string {
+  const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+  if ("errorRate" in scores) {
+    return `error rate ${percent(scores.errorRate)}, Brier score ${rounded(scores.brier)}, log loss ${rounded(scores.logLoss)}`;
+  }
+  const { rmse, crps, logScore, coverage } = scores;
+  return `RMSE ${rounded(rmse)}, CRPS ${rounded(crps)}, log score ${rounded(logScore)}, ${percent(coverage)} inside the 95% intervals`;
+}
+
+export function describeCoefficients({ coefficients, response }: Fit): string | undefined {
+  if ((response.labels?.length ?? 0) > 2) return undefined;
+  const shown = coefficients
+    .slice(0, 6)
+    .map(({ name, estimate, standardError }) => `${name} ${rounded(estimate)} ± ${rounded(standardError)}`);
+  return [...shown, ...(coefficients.length > shown.length ? ["…"] : [])].join(", ");
+}
