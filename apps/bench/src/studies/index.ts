@@ -1,6 +1,7 @@
 import { choleskyStudy } from "../cholesky/study.js";
 import type { Study } from "../runner/study.js";
 import { convergence } from "./convergence/study.js";
+import { countyPrecipitation } from "./county-precipitation.js";
 import { mnist } from "./mnist.js";
 import { priorDraws } from "./prior-draws.js";
 import { sphereTriangulated } from "./sphere/triangulated.js";
@@ -12,6 +13,7 @@ export const studies: readonly Study[] = [
   sphereUnstructured,
   sphereTriangulated,
   convergence,
+  countyPrecipitation,
   mnist,
   choleskyStudy,
 ];
