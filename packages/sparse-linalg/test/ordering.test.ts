@@ -79,6 +79,17 @@ describe("nestedDissection", () => {
   });
 });
 
+describe("nestedDissection of wide neighbourhoods", () => {
+  it("needs no minimum degree to come within a fifth of it, and knows its own cost", () => {
+    const matrix = laplacianOf(4000, radiusEdges(uniformPoints(4000, 2, 7), 2, 0.1));
+    const graph = adjacencyOf(matrix);
+    const { order, work } = nestedDissection(graph);
+    const { flops } = analyze(matrix, { order });
+    expect(flops).toBeLessThan(1.2 * minimumDegree(graph).work);
+    expect(work / flops).toBeCloseTo(1, 1);
+  });
+});
+
 describe("fillReducingOrder", () => {
   it("leaves a forest without fill", () => {
     const random = createRandom(3);

@@ -1,5 +1,6 @@
 import type { Random } from "@graph-matern/core";
 import { denseMultiplyInto } from "../dense/dense.js";
+import { allocate } from "../kernels/memory.js";
 import type { SymmetricOperator } from "./operator.js";
 import { symmetricEigen } from "./symmetric-eigen.js";
 import { addScaledInto, dot, norm, scaleInto, transposeInto } from "./vectors.js";
@@ -40,13 +41,13 @@ export class BlockLanczos {
     readonly capacity: number,
     private readonly random: Random,
   ) {
-    this.basis = new Float64Array((capacity + width) * size);
+    this.basis = allocate("The Lanczos basis", (capacity + width) * size);
     this.projected = new Float64Array(capacity * capacity);
     this.coupling = new Float64Array(width * width);
     this.overlaps = new Float64Array(width * (capacity + width));
     this.lastRemoved = new Float64Array(width);
-    this.input = new Float64Array(width * size);
-    this.output = new Float64Array(width * size);
+    this.input = allocate("A Lanczos block", width * size);
+    this.output = allocate("A Lanczos block", width * size);
   }
 
   private rows(from: number, to: number): Float64Array {
@@ -182,7 +183,7 @@ export class BlockLanczos {
 
   /** The first `count` Ritz vectors, as rows. */
   ritzVectors(pairs: RitzPairs, count: number): Float64Array {
-    const out = new Float64Array(count * this.size);
+    const out = allocate("The eigenvectors", count * this.size);
     const shape = { rows: count, columns: this.size, inner: this.length };
     denseMultiplyInto(
       out,

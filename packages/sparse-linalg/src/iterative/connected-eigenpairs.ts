@@ -1,6 +1,6 @@
 import { checkpoint, NumericalError, type Random, type RunOptions } from "@graph-matern/core";
 import { analyze } from "../cholesky/analyze.js";
-import { availableMemory } from "../kernels/memory.js";
+import { allocate, availableMemory } from "../kernels/memory.js";
 import type { CscMatrix } from "../matrix/csc.js";
 import type { Coordinates } from "../ordering/index.js";
 import { BlockLanczos } from "./block-lanczos.js";
@@ -66,7 +66,7 @@ function chooseTransform({ matrix, depth, count, coordinates, signal }: Connecte
 
 /** The Rayleigh quotients of the rows of `rows`, and the largest ‖A v − λ v‖. */
 function measure(matrix: CscMatrix, rows: Float64Array, count: number): Eigenpairs & { residual: number } {
-  const vectors = new Float64Array(rows.length);
+  const vectors = allocate("The eigenvectors", rows.length);
   transposeInto(vectors, rows, count, matrix.rows);
   const product = rows;
   matrixOperator(matrix).applyInto(product, vectors, count);

@@ -6,6 +6,7 @@ import {
   requireLength,
   requirePositive,
 } from "@graph-matern/core";
+import { allocate } from "../kernels/memory.js";
 import { type CscMatrix, requirePattern } from "../matrix/csc.js";
 import { type Coordinates, selectCoordinates } from "../ordering/coordinates.js";
 import { type Component, componentsOf, scaledBlock } from "./components.js";
@@ -68,7 +69,7 @@ const lowestOf = (parts: Solved[], count: number): Candidate[] =>
 
 function assemble(chosen: Candidate[], size: number): Eigenpairs {
   const count = chosen.length;
-  const vectors = new Float64Array(size * count);
+  const vectors = allocate("The eigenvectors", size * count);
   for (const part of new Set(chosen.map((pair) => pair.part))) {
     const targets = Int32Array.from(chosen.keys()).filter((c) => chosen[c].part === part);
     const sources = targets.map((c) => chosen[c].column);

@@ -3,10 +3,14 @@ import type { SymbolicFactor } from "../cholesky/analyze.js";
 import { NotPositiveDefiniteError } from "../cholesky/errors.js";
 import { cholesky } from "../cholesky/factor.js";
 import { solveInto } from "../cholesky/solve.js";
+import { multiplyTransposeBlockInto } from "../matrix/block-products.js";
 import type { CscMatrix } from "../matrix/csc.js";
 import { matrixOperator, type SymmetricOperator } from "./operator.js";
 
-/** A function f(A) that turns the lowest eigenvalues of A into well-separated largest ones. A has ‖A‖ ≤ 1. */
+/**
+ * A function f(A) that turns the lowest eigenvalues of A into well-separated largest ones. A has ‖A‖ ≤ 1 and
+ * stores its whole diagonal.
+ */
 export interface SpectralTransform extends SymmetricOperator {
   /** The λ with f(λ) = `value`. */
   invert(value: number): number;
@@ -20,31 +24,33 @@ const HIGHEST_DEGREE = 200;
 const SMALLEST_SHIFT = 1e-14;
 const LARGEST_SHIFT = 0.1;
 
+/** scale · A + shift · I. */
+function shifted(matrix: CscMatrix, scale: number, shift: number): CscMatrix {
+  const { columns, columnStart, rowIndex } = matrix;
+  const values = matrix.values.map((entry) => scale * entry);
+  for (let j = 0; j < columns; j++) values[rowIndex.indexOf(j, columnStart[j])] += shift;
+  return { ...matrix, values };
+}
+
 /** f(λ) = T_d((1 + cut − 2λ) / (1 − cut)): within ±1 on [cut, 1], and rising steeply below `cut`. */
 export function chebyshevFilter(matrix: CscMatrix, cut: number): SpectralTransform {
   // This degree makes f(0) about cosh 3. A higher one would only repeat what Lanczos does better.
   const degree = Math.ceil(1.5 / Math.sqrt(cut));
-  const { size, applyInto: multiplyInto } = matrixOperator(matrix);
   const offset = (1 + cut) / (1 - cut);
   const slope = -2 / (1 - cut);
-  let product = new Float64Array(0);
+  const mapped = shifted(matrix, slope, offset);
   let spare = new Float64Array(0);
   return {
-    size,
+    size: matrix.rows,
     applyInto(out: Float64Array, block: Float64Array, count: number): void {
-      if (product.length !== block.length) {
-        product = new Float64Array(block.length);
-        spare = new Float64Array(block.length);
-      }
+      if (spare.length !== block.length) spare = new Float64Array(block.length);
       // The terms alternate between two arrays, so that the last lands in `out`.
       let next = degree % 2 === 1 ? out : spare;
       let current = degree % 2 === 1 ? spare : out;
       current.set(block);
       next.fill(0);
       for (let term = 1; term <= degree; term++) {
-        const factor = term === 1 ? 1 : 2;
-        multiplyInto(product, current, count);
-        recurInto(next, current, product, factor * offset, factor * slope);
+        multiplyTransposeBlockInto(next, mapped, current, count, { scale: term === 1 ? 1 : 2, keep: -1 });
         [current, next] = [next, current];
       }
     },
@@ -57,19 +63,10 @@ export function chebyshevFilter(matrix: CscMatrix, cut: number): SpectralTransfo
   };
 }
 
-function recurInto(out: Float64Array, x: Float64Array, y: Float64Array, a: number, b: number): void {
-  for (let p = 0; p < out.length; p++) out[p] = a * x[p] + b * y[p] - out[p];
-}
-
 /** f(λ) = 2 − λ: a first look at the spectrum, from which a filter's cut is taken. */
 export function reflection(matrix: CscMatrix): SpectralTransform {
-  const { size, applyInto: multiplyInto } = matrixOperator(matrix);
   return {
-    size,
-    applyInto(out: Float64Array, block: Float64Array, count: number): void {
-      multiplyInto(out, block, count);
-      for (let p = 0; p < out.length; p++) out[p] = 2 * block[p] - out[p];
-    },
+    ...matrixOperator(shifted(matrix, -1, 2)),
     invert: (value) => 2 - value,
     sharpen: (bound) =>
       bound < 0.5 ? chebyshevFilter(matrix, Math.max(1.3 * bound, (1.5 / HIGHEST_DEGREE) ** 2)) : undefined,
@@ -77,16 +74,13 @@ export function reflection(matrix: CscMatrix): SpectralTransform {
   };
 }
 
-/** f(λ) = 1 / (λ + shift). Every diagonal entry of `matrix` must be stored. */
+/** f(λ) = 1 / (λ + shift). */
 export function shiftInvert(matrix: CscMatrix, symbolic: SymbolicFactor, wanted: number): SpectralTransform {
-  const { columns: size, columnStart, rowIndex } = matrix;
   const shift = Math.max(wanted, SMALLEST_SHIFT);
-  const values = matrix.values.slice();
-  for (let j = 0; j < size; j++) values[rowIndex.indexOf(j, columnStart[j])] += shift;
   try {
-    const factor = cholesky(symbolic, values);
+    const factor = cholesky(symbolic, shifted(matrix, 1, shift).values);
     return {
-      size,
+      size: matrix.rows,
       applyInto(out: Float64Array, block: Float64Array, count: number): void {
         out.set(block);
         solveInto(out, factor, count);

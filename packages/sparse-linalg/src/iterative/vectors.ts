@@ -19,13 +19,21 @@ export function scaleInto(out: Float64Array, scale: number): void {
   for (let i = 0; i < out.length; i++) out[i] *= scale;
 }
 
-/** `source` is `rows × columns`, row-major. */
+const STRIP = 256;
+
+/** `source` is `rows × columns`, row-major. Strips run along the longer side, and stay in the cache. */
 export function transposeInto(out: Float64Array, source: Float64Array, rows: number, columns: number): void {
-  const tile = 32;
-  for (let top = 0; top < rows; top += tile) {
-    const bottom = Math.min(rows, top + tile);
-    for (let j = 0; j < columns; j++) {
-      for (let i = top; i < bottom; i++) out[j * rows + i] = source[i * columns + j];
+  for (let first = 0; first < Math.max(rows, columns); first += STRIP) {
+    if (rows > columns) {
+      const end = Math.min(rows, first + STRIP);
+      for (let j = 0; j < columns; j++) {
+        for (let i = first; i < end; i++) out[j * rows + i] = source[i * columns + j];
+      }
+    } else {
+      const end = Math.min(columns, first + STRIP);
+      for (let i = 0; i < rows; i++) {
+        for (let j = first; j < end; j++) out[j * rows + i] = source[i * columns + j];
+      }
     }
   }
 }

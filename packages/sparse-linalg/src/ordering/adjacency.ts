@@ -1,3 +1,4 @@
+import { allocateIndices } from "../kernels/memory.js";
 import { accumulateOffsets, type CscPattern, requireIndexable } from "../matrix/csc.js";
 
 // An ordering runs once, so much of its time passes before it is compiled. Throughout this folder each long
@@ -52,7 +53,7 @@ export function adjacencyOf(pattern: CscPattern): Adjacency {
     start.reduce((sum, ends) => sum + ends, 2 * size),
   );
   accumulateOffsets(start);
-  const neighbours = new Int32Array(start[size]);
+  const neighbours = allocateIndices(start[size]);
   listEndsInto(neighbours, start.slice(), pattern);
   return { size, start, neighbours };
 }
@@ -106,7 +107,7 @@ export function renumberBreadthFirst(graph: Adjacency): { graph: Adjacency; orig
   const original = new Int32Array(size);
   const local = new Int32Array(size).fill(-1);
   const start = new Int32Array(size + 1);
-  const neighbours = new Int32Array(from[size]);
+  const neighbours = allocateIndices(from[size]);
   const result = { graph: { size, start, neighbours }, original };
   for (let k = 0, root = 0, met = 0, q = 0; k < size; k++) {
     if (k === met) {

@@ -50,22 +50,27 @@ export class HaloFinder {
     return size;
   }
 
-  /** The nodes of two halos that are not in `separator`: nearly the halo of the two pieces and it together. */
-  join(first: Int32Array, second: Int32Array, separator: Int32Array): Int32Array {
-    const { local } = this;
-    numberInto(local, separator, this.graph);
-    let size = 0;
-    for (const part of [first, second]) {
-      for (let k = 0; k < part.length; k++) {
-        if (local[part[k]] >= 0) continue;
-        local[part[k]] = 0;
-        this.halo[size++] = part[k];
-      }
-    }
-    const halo = this.halo.slice(0, size);
-    forgetInto(local, separator);
-    forgetInto(local, halo);
+  /** The nodes of `lists` that are not in `separator`, once each. */
+  join(lists: readonly Int32Array[], separator: Int32Array): Int32Array {
+    numberInto(this.local, separator, this.graph);
+    const halo = this.halo.slice(
+      0,
+      lists.reduce((size, list) => this.addUnmet(list, size), 0),
+    );
+    forgetInto(this.local, separator);
+    forgetInto(this.local, halo);
     return halo;
+  }
+
+  private addUnmet(list: Int32Array, from: number): number {
+    const { local, halo } = this;
+    let size = from;
+    for (let k = 0; k < list.length; k++) {
+      if (local[list[k]] >= 0) continue;
+      local[list[k]] = 0;
+      halo[size++] = list[k];
+    }
+    return size;
   }
 }
 

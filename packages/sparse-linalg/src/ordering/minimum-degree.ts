@@ -1,3 +1,4 @@
+import { allocateIndices } from "../kernels/memory.js";
 import type { Adjacency } from "./adjacency.js";
 import { Buckets } from "./buckets.js";
 
@@ -50,14 +51,15 @@ class QuotientGraph {
   constructor(graph: Adjacency, interior: number) {
     const { size, start } = graph;
     // One allocation: dissection makes thousands of small quotient graphs.
-    const pool = new Int32Array(13 * size);
+    const pool = allocateIndices(13 * size);
     let used = 0;
     const take = (): Int32Array => pool.subarray(used++ * size, used * size);
     this.interior = interior;
     this.start = start;
-    this.lists = graph.neighbours.slice(0, start[size]);
+    this.lists = allocateIndices(start[size]);
+    this.lists.set(graph.neighbours.subarray(0, start[size]));
     // A new clique is no longer than the lists that it replaces, so live cliques never outgrow the graph.
-    this.cliques = new Int32Array(start[size] + 2 * size);
+    this.cliques = allocateIndices(start[size] + 2 * size);
     this.elementCount = take();
     this.listLength = take();
     this.weight = take().fill(1);

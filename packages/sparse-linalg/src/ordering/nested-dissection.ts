@@ -9,6 +9,8 @@ import { SeparatorFinder } from "./separator.js";
 
 /** Smaller pieces gain little from another separator. */
 export const LEAF_SIZE = 1000;
+/** With this many neighbours to a node, minimum degree does no better than dissecting to the end. */
+const WIDE_DEGREE = 80;
 /** A smaller graph stays in the cache however it is numbered. */
 const RENUMBERED_SIZE = 50_000;
 
@@ -35,6 +37,7 @@ export function nestedDissection(
   );
   const separators = new SeparatorFinder(graph);
   const halos = new HaloFinder(graph);
+  const { start, neighbours } = graph;
   let work = 0;
 
   function orderLeaf(nodes: Int32Array): Int32Array {
@@ -45,22 +48,29 @@ export function nestedDissection(
     return halo;
   }
 
+  /** By its turn a separator is a clique, and is joined to all of the halo. */
+  function finish(separator: Int32Array, touched: Int32Array[]): Int32Array {
+    const halo = halos.join(touched, separator);
+    work += ((halo.length + separator.length + 0.5) ** 3 - (halo.length + 0.5) ** 3) / 3;
+    return halo;
+  }
+
   /** Rearranges `nodes` into their order of elimination, and returns their halo. */
   function dissect(nodes: Int32Array): Int32Array {
     signal?.throwIfAborted();
-    if (nodes.length <= LEAF_SIZE) return orderLeaf(nodes);
+    const degree = nodes.reduce((ends, v) => ends + start[v + 1] - start[v], 0) / nodes.length;
+    if (degree < WIDE_DEGREE && nodes.length <= LEAF_SIZE) return orderLeaf(nodes);
+    // Nearly a clique already, so any order will do.
+    if (nodes.length < 0.7 * degree)
+      return finish(
+        nodes,
+        Array.from(nodes, (v) => neighbours.subarray(start[v], start[v + 1])),
+      );
     const covering = restrictCoarsening(clusters, nodes, clusterScratch);
     const [first, second] = separators.split(nodes, covering, bisector.bisect(covering.coarse));
     if (Math.min(first, second) <= nodes.length / 20) return orderLeaf(nodes);
-    const separator = nodes.subarray(first + second);
-    const halo = halos.join(
-      dissect(nodes.subarray(0, first)),
-      dissect(nodes.subarray(first, first + second)),
-      separator,
-    );
-    // By its turn the separator is a clique, and is joined to all of the halo.
-    work += ((halo.length + separator.length + 0.5) ** 3 - (halo.length + 0.5) ** 3) / 3;
-    return halo;
+    const sides = [nodes.subarray(0, first), nodes.subarray(first, first + second)];
+    return finish(nodes.subarray(first + second), sides.map(dissect));
   }
 
   const order = allNodes(graph.size);
