@@ -429,6 +429,9 @@ importers:
       '@graph-matern/core':
         specifier: workspace:^
         version: link:../core
+      '@graph-matern/kernels-wasm':
+        specifier: workspace:*
+        version: link:../kernels-wasm
     optionalDependencies:
       '@graph-matern/kernels-native':
         specifier: workspace:*
@@ -439,6 +442,12 @@ importers:
       '@arethetypeswrong/cli':
         specifier: ^0.18.5
         version: 0.18.5
+      '@graph-matern/models':
+        specifier: workspace:^
+        version: link:../../packages/models
+      '@graph-matern/sparse-linalg':
+        specifier: workspace:^
+        version: link:../../packages/sparse-linalg
       '@microsoft/api-extractor':
         specifier: ^7.61.0
         version: 7.61.0(@types/node@20.19.43)

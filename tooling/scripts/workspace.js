@@ -5,6 +5,9 @@ import { join, resolve } from "node:path";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
 
+/** The CLI, its optional Redis package, and what they depend on, as filters of pnpm and turbo. */
+export const COMMAND_LINE = ["@graph-matern/cli...", "@graph-matern/jobs-redis..."];
+
 const { packageManager } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
 
 /** What an enclosing `npm install` leaves in the environment, and would misdirect an install inside it. */
@@ -30,8 +33,7 @@ export const pnpm = (args, options) => run("npx", ["--yes", packageManager, ...a
 /** Installs the workspace in `cwd` and builds the command line, or with `isWhole` everything and its types. */
 export function setUp({ cwd = ROOT, isWhole = false, isLocked = true } = {}) {
   const lock = isLocked ? "--frozen-lockfile" : "--no-frozen-lockfile";
-  const only = (...names) => (isWhole ? [] : names.map((name) => `--filter=${name}...`));
-  const wanted = only("@graph-matern/cli", "@graph-matern/jobs-redis");
+  const wanted = isWhole ? [] : COMMAND_LINE.map((filter) => `--filter=${filter}`);
   pnpm(["install", lock, "--prod=false", "--config.confirm-modules-purge=false", "--reporter=append-only"], {
     cwd,
   });

@@ -1,9 +1,15 @@
+import { checkApiReports } from "./api-report.js";
+import { checkDocs } from "./docs.js";
 import { checkImports } from "./imports.js";
+import { checkInstalls } from "./install.js";
 import { ROOT } from "./workspace.js";
 
 /** Each returns the problems that it found. */
 const CHECKS: Record<string, (root: string, args: string[]) => string[] | Promise<string[]>> = {
   imports: checkImports,
+  api: checkApiReports,
+  docs: checkDocs,
+  installs: checkInstalls,
 };
 
 const [name, ...args] = process.argv.slice(2);

@@ -9,6 +9,7 @@ type Versions = Record<string, string>;
 export interface Manifest {
   readonly name: string;
   readonly version: string;
+  readonly bin?: Record<string, string>;
   readonly exports?: string | Record<string, string | Record<string, string>>;
   readonly dependencies?: Versions;
   readonly optionalDependencies?: Versions;
