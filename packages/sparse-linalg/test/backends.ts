@@ -17,7 +17,7 @@ export function runsHere(backend: Choice): boolean {
 /** Declares the same tests once for every set of kernels. Native ones that do not run here are skipped. */
 export function onEveryBackend(declare: () => void): void {
   for (const backend of ["typescript", "wasm", "native-generic", "native-avx2", "native-avx512"] as const) {
-    describe.skipIf(backend !== "typescript" && !runsHere(backend))(backend, () => {
+    describe.skipIf(backend.startsWith("native") && !runsHere(backend))(backend, () => {
       beforeAll(() => configure({ backend, threads: 2 }));
       afterAll(() => configure({ backend: "auto" }));
       declare();

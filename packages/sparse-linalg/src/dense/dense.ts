@@ -4,13 +4,15 @@ import { kernels } from "../kernels/backend.js";
 import { NO_VALUES } from "../kernels/portable/call.js";
 import {
   ACCUMULATE,
+  corner,
   type Program,
   Slot,
   TRANSPOSE_LEFT,
   TRANSPOSE_RIGHT,
+  UPPER,
   type View,
 } from "../kernels/program.js";
-import { Recorder } from "../kernels/recorder.js";
+import { MOVE_FLOPS, Recorder } from "../kernels/recorder.js";
 import { requireIndexable } from "../matrix/csc.js";
 import { requireApart } from "../matrix/multiply.js";
 import {
@@ -100,20 +102,27 @@ export function denseMultiplyInto(
   kernels().run(scale === 1 ? program : { ...program, scale }, a, b, out);
 }
 
-/** Copies the lower triangle up, or moves the upper one down, in tiles that stay in the cache. */
-function moveTriangle(matrix: Float64Array, size: number, down: boolean): void {
-  const tile = 32;
-  for (let top = 0; top < size; top += tile) {
-    const bottom = Math.min(size, top + tile);
-    for (let first = 0; first <= top; first += tile) {
-      for (let i = top; i < bottom; i++) {
-        for (let j = first, end = Math.min(i, first + tile); j < end; j++) {
-          if (down) matrix[i * size + j] = matrix[j * size + i];
-          matrix[j * size + i] = down ? 0 : matrix[i * size + j];
-        }
-      }
-    }
-  }
+/** Rows that are transposed together, so that both sides are moved in whole cache lines. */
+const BAND = 32;
+
+/** The kernels factor an upper triangle, so the lower one is copied up first, and the result moved down. */
+function recordLowerFactorization(recorder: Recorder, size: number): void {
+  const at = (row: number, column: number): View => corner(whole(Slot.factor, size), row, column);
+  const inBands = (record: (top: number, rows: number) => void): void =>
+    recorder.split(size, MOVE_FLOPS * size * size, BAND, (first, count) => {
+      for (let top = first; top < first + count; top += BAND) record(top, Math.min(BAND, size - top));
+    });
+  inBands((top, rows) => {
+    const end = top + rows;
+    for (let i = top; i < end; i++) recorder.transpose(at(top, i), at(i, top), { rows: 1, columns: i - top });
+    recorder.transpose(at(top, end), at(end, top), { rows: size - end, columns: rows });
+  });
+  recordElimination(recorder, square(size, 0), 0);
+  inBands((top, rows) => {
+    recorder.transpose(at(top, top), at(top, top), { rows, columns: rows, flags: UPPER });
+    recorder.transpose(at(top + rows, top), at(top, top + rows), { rows, columns: size - top - rows });
+    for (let i = top; i < top + rows; i++) recorder.clear(at(i, i + 1), { rows: 1, columns: size - i - 1 });
+  });
 }
 
 /**
@@ -122,11 +131,9 @@ function moveTriangle(matrix: Float64Array, size: number, down: boolean): void {
  */
 export function denseCholeskyInto(matrix: Float64Array, size: number): number {
   requireShape("The matrix", matrix, size, size);
-  moveTriangle(matrix, size, false);
-  const program = programFor(`factor ${size}`, (recorder) => recordElimination(recorder, square(size, 0), 0));
+  const program = programFor(`factor ${size}`, (recorder) => recordLowerFactorization(recorder, size));
   const node = kernels().run(program, matrix, NO_VALUES, NO_VALUES);
   if (node >= 0) throw new NotPositiveDefiniteError({ node, pivot: matrix[node * size + node] });
-  moveTriangle(matrix, size, true);
   let sum = 0;
   for (let i = 0; i < size; i++) sum += Math.log(matrix[i * size + i]);
   return 2 * sum;

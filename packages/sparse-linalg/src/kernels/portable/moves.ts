@@ -3,8 +3,12 @@ import type { Call } from "./call.js";
 
 export function clear({ target, rows, columns, flags }: Call): void {
   const { data, offset, rowStep } = target;
-  if (rowStep === columns) data.fill(0, offset, offset + rows * columns);
-  else for (let i = 0; i < rows; i++) data.fill(0, offset + i * rowStep, offset + i * rowStep + columns);
+  // Skipping the lower triangle repays a call for each row only when the rows are long.
+  const slope = flags & UPPER && columns > 128 ? 1 : 0;
+  if (rowStep === columns && slope === 0) data.fill(0, offset, offset + rows * columns);
+  else
+    for (let i = 0; i < rows; i++)
+      data.fill(0, offset + i * (rowStep + slope), offset + i * rowStep + columns);
   if (flags & UNIT_DIAGONAL)
     for (let i = Math.min(rows, columns) - 1; i >= 0; i--) data[offset + i * rowStep + i] = 1;
 }
