@@ -11,7 +11,14 @@ import * as Plot from "@observablehq/plot";
 import { COUNTIES } from "../runner/data.js";
 import { estimate, formatEstimate, mean, pairedEstimate } from "../runner/statistics.js";
 import type { Study, Substitutes } from "../runner/study.js";
-import { convergenceNote, fourModels, graphPlugins, paperPrior, TAU_NOTE } from "./paper-models.js";
+import {
+  convergenceNote,
+  fitInTurn,
+  fourModels,
+  graphPlugins,
+  paperPrior,
+  TAU_NOTE,
+} from "./paper-models.js";
 
 const MODELS = fourModels(2);
 const QUICK_SIZE = 300;
@@ -65,12 +72,16 @@ function predict({ distances, values, heldOut, substitutes }: Repeat, registry: 
   for (const row of heldOut) known[row] = Number.NaN;
   const scaled = rescaleTarget(maternPrior(operator, { smoothness: 2, tau: 1, amplitude: 1 }), known);
   const truth = Float64Array.from(heldOut, (row) => values[row] - scaled.center);
-  return MODELS.map((model) => {
-    const prior = paperPrior(operator, model, { smoothness: 2, dimension: 2 });
-    const likelihood = gaussian({ noise: logNormal(0.01, 1) });
-    const posterior = fit(prior, likelihood, { values: scaled.values }, { mean: "zero", lazy: true });
-    return score(posterior, heldOut, truth, scaled.factor);
-  });
+  const likelihood = gaussian({ noise: logNormal(0.01, 1) });
+  const posteriors = fitInTurn(MODELS, (model, options) =>
+    fit(
+      paperPrior(operator, model, { smoothness: 2, dimension: 2 }),
+      likelihood,
+      { values: scaled.values },
+      options,
+    ),
+  );
+  return posteriors.map((posterior) => score(posterior, heldOut, truth, scaled.factor));
 }
 
 async function readCounties(folder: string, quick: boolean): Promise<Pick<Repeat, "distances" | "values">> {

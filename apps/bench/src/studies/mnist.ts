@@ -11,6 +11,7 @@ import type { Study, Substitutes, Table } from "../runner/study.js";
 import { series } from "../runner/style.js";
 import {
   convergenceNote,
+  fitInTurn,
   fourModels,
   graphPlugins,
   type PaperModel,
@@ -69,9 +70,10 @@ function classify({ pixels, substitutes }: Repeat, registry: Registry): Outcome[
     ? registry.create<Likelihood>("likelihood", substitutes.likelihood)
     : probit({ noise: logNormal(0.1, 1) });
   const values = new Float64Array(graph.size).map((_, i) => (i < LABELS ? i % 2 : Number.NaN));
-  return MODELS.map((model) => {
-    const prior = paperPrior(operator, model, { smoothness: 4, dimension: 4 });
-    const posterior = fit(prior, likelihood, { values }, { mean: "zero", lazy: true });
+  const posteriors = fitInTurn(MODELS, (model, options) =>
+    fit(paperPrior(operator, model, { smoothness: 4, dimension: 4 }), likelihood, { values }, options),
+  );
+  return posteriors.map((posterior) => {
     const wrong = posterior.mean.filter((mode, i) => i >= LABELS && Number(mode > 0) !== i % 2).length;
     const { converged, hyperparameters } = posterior;
     return { error: wrong / (graph.size - LABELS), smoothness: hyperparameters.smoothness, converged };

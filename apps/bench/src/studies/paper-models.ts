@@ -1,7 +1,8 @@
 import { logNormal, type Registry } from "@graph-matern/core";
 import type { WeightKernel } from "@graph-matern/graphs";
+import type { FitOptions, Posterior } from "@graph-matern/inference";
 import { type Laplacian, lowSpectrum, type Normalization } from "@graph-matern/laplacians";
-import { lengthScaleField, maternPrior, type Prior } from "@graph-matern/matern-prior";
+import { type Hyperparameters, lengthScaleField, maternPrior, type Prior } from "@graph-matern/matern-prior";
 import type { Substitutes } from "../runner/study.js";
 
 /** One of the models that the paper compares on precipitation and on MNIST. */
@@ -22,8 +23,11 @@ export const fourModels = (smoothness: number): PaperModel[] => [
 const MODES = 10;
 const SHIFT = 0.1;
 const LOG_TAU_SD = 1.5;
+/** Both are looser than the defaults, for speed where s is inferred. */
+const RATIONAL_TOLERANCE = 0.01;
+const SEARCH_TOLERANCE = 0.02;
 
-export const TAU_NOTE = `The paper tunes the level of τ by hand. Here log τ is centred a priori on the logarithm of the Laplacian's ${MODES}th eigenvalue with sd ${LOG_TAU_SD}, in every model; n₀ = ${MODES}, ν = ${SHIFT}, s₀ = s.`;
+export const TAU_NOTE = `The paper tunes the level of τ by hand. Here log τ is centred a priori on the logarithm of the Laplacian's ${MODES}th eigenvalue with sd ${LOG_TAU_SD}, in every model; n₀ = ${MODES}, ν = ${SHIFT}, s₀ = s. Fractional powers are within ${100 * RATIONAL_TOLERANCE}%, and searches end within ${SEARCH_TOLERANCE} nats of a mode.`;
 
 /** There is no amplitude to learn: the paper rescales the data instead. */
 export function paperPrior(
@@ -36,8 +40,27 @@ export function paperPrior(
   return maternPrior(operator, {
     dimension,
     amplitude: 1,
+    tolerance: RATIONAL_TOLERANCE,
     tau: model.nonstationary ? lengthScaleField(field) : logNormal(level, LOG_TAU_SD),
     smoothness: model.smoothnessSpread ? logNormal(smoothness, model.smoothnessSpread) : smoothness,
+  });
+}
+
+/** Fits the models in turn. One that infers s begins at the mode of the last like it that fixed s. */
+export function fitInTurn(
+  models: readonly PaperModel[],
+  fitOne: (model: PaperModel, options: FitOptions) => Posterior,
+): Posterior[] {
+  const starts = new Map<boolean, Hyperparameters>();
+  return models.map((model) => {
+    const posterior = fitOne(model, {
+      mean: "zero",
+      lazy: true,
+      tolerance: SEARCH_TOLERANCE,
+      start: starts.get(model.nonstationary),
+    });
+    if (!model.smoothnessSpread) starts.set(model.nonstationary, posterior.hyperparameters);
+    return posterior;
   });
 }
 
