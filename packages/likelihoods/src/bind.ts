@@ -89,6 +89,10 @@ function bindPointwise(likelihood: PointwiseLikelihood, data: ResponseData): Bou
         sum += likelihood.logDensity(read(rows[i]), predictor[i], parameters);
       return sum;
     },
+    rowLogDensity(row, parameters) {
+      const datum = { ...read(row) };
+      return (predictor) => likelihood.logDensity(datum, predictor, parameters);
+    },
     derivativesInto({ slope, curvature, curvatureSlope }, predictor, parameters) {
       requireLength("The predictor", predictor, rows.length);
       for (let i = 0; i < rows.length; i++) {
@@ -139,6 +143,7 @@ function bindJoint(likelihood: JointLikelihood, data: ResponseData): BoundLikeli
     parameters: resolveParameters(likelihood, summary),
     predictorScale: requirePositive("predictorScale", likelihood.predictorScale ?? 1),
     logDensity: (predictor, parameters) => likelihood.jointLogDensity(predictor, data, parameters),
+    rowLogDensity: refuse,
     derivativesInto: refuse,
     parameterDerivativesInto: refuse,
     predictive: refuse,

@@ -141,6 +141,8 @@ export interface BoundLikelihood {
   readonly predictorScale: number;
   /** The sum over the rows, with all constants. */
   logDensity(predictor: Float64Array, parameters: Float64Array): number;
+  /** The term of that sum for one row with a value, as a function of its predictor. */
+  rowLogDensity(row: number, parameters: Float64Array): (predictor: number) => number;
   /** The curvature may be negative. */
   derivativesInto(out: Derivatives<Float64Array>, predictor: Float64Array, parameters: Float64Array): void;
   parameterDerivativesInto(

@@ -1,4 +1,5 @@
 import type { Landscape, NormalFit } from "./landscape.js";
+import { type Node, refitNormal } from "./variational.js";
 
 // After Rue, Martino and Chopin (2009), sections 3.1 and 6.5.
 
@@ -80,50 +81,58 @@ export function factorialCorners(size: number): number[][] {
   return Array.from({ length: runs }, (_, run) => columns.map((column) => 1 - 2 * parity(run & column)));
 }
 
-/** Each coordinate of a corner, in standard deviations. Above 1, so that the centre keeps some weight. */
-const CORNER = 1.1;
+/** Beyond this many hyperparameters, a few points of the sphere would get all the weight. */
+const MOST_WEIGHED = 5;
 
-/** For each axis, how much longer than the normal fit's the standard deviation is below and above the mode. */
-function axisStretches(landscape: Landscape, normal: NormalFit, top: number): number[][] {
-  const origin = new Array<number>(normal.size).fill(0);
-  return origin.map((_, k) =>
-    [-2, 2].map((z) => {
-      const drop = top - landscape.height(normal.pointAt(origin.with(k, z)));
-      return Math.min(3, Math.max(0.2, Math.sqrt(2 / Math.max(drop, 0))));
-    }),
+const FAR_FROM_NORMAL =
+  "The hyperparameters' posterior is far from normal, so the composite design is rough.";
+
+/** Equal weights on the corners of a cube, around the normal distribution that fits the whole posterior. */
+function cornerDesign(landscape: Landscape, atMode: NormalFit): Design {
+  const corners = factorialCorners(atMode.size);
+  const { normal, settled } = refitNormal(
+    landscape,
+    atMode,
+    corners.map((z) => ({ z, share: 1 / corners.length })),
   );
+  const inside = corners.map(normal.pointAt).filter(landscape.allows);
+  return {
+    points: normalize(
+      (inside.length > 0 ? inside : [landscape.mode]).map((point) => ({ point, logWeight: 0 })),
+    ),
+    warnings: settled && inside.length === corners.length ? [] : [`${FAR_FROM_NORMAL} Use MCMC.`],
+  };
 }
 
-/** The centre and points on a sphere, weighted to be exact for the first two moments of a normal distribution. */
-export function compositeDesign(landscape: Landscape, normal: NormalFit): Design {
-  const { size } = normal;
-  const top = landscape.height(landscape.mode);
-  const stretches = axisStretches(landscape, normal, top);
+/** The centre, and corners and axial points on one sphere: exact for a normal distribution's first four moments. */
+function sphereNodes(size: number): Node[] {
   const origin = new Array<number>(size).fill(0);
-  // In many dimensions the axial points lie so far out that a slightly heavy tail would get all the weight.
-  const axial =
-    size > 1 && size <= 5
-      ? origin.flatMap((_, k) => [-1, 1].map((sign) => origin.with(k, sign * Math.sqrt(size))))
-      : [];
-  const sphere = [...factorialCorners(size), ...axial].map((unit) => unit.map((x) => CORNER * x));
+  const corners = factorialCorners(size);
+  const [radius, unit] = [Math.sqrt(size + 2), (size + 2) ** -2];
+  return [
+    { z: origin, share: 2 / (size + 2) },
+    ...origin.flatMap((_, k) => [-radius, radius].map((x) => ({ z: origin.with(k, x), share: unit }))),
+    ...corners.map((corner) => ({
+      z: corner.map((x) => (x * radius) / Math.sqrt(size)),
+      share: (unit * size ** 2) / corners.length,
+    })),
+  ];
+}
 
-  const weigh = (z: number[], share: number): Candidate => {
-    const slopes = z.map((x, k) =>
-      x === 0 ? (stretches[k][0] + stretches[k][1]) / 2 : stretches[k][x < 0 ? 0 : 1],
-    );
-    const point = normal.pointAt(z.map((x, k) => x * slopes[k]));
-    // The ratio of the posterior density of z to the standard normal's.
-    const logRatio = z.reduce(
-      (sum, x, k) => sum + (x * x) / 2 + Math.log(slopes[k]),
-      landscape.height(point) - top,
-    );
-    return { point, logWeight: Math.log(share) + logRatio };
-  };
-  const points = normalize([
-    weigh(origin, 1 - CORNER ** -2),
-    ...sphere.map((z) => weigh(z, CORNER ** -2 / sphere.length)),
-  ]);
-  const heaviest = Math.max(...points.map(({ weight }) => weight));
-  const warning = `The hyperparameters' posterior is far from normal: one point of the composite design has ${Math.round(100 * heaviest)}% of the weight. Use the grid design or MCMC.`;
-  return { points, warnings: size > 1 && heaviest > 0.6 ? [warning] : [] };
+/** A few points around a normal fit, each weighted by the ratio of the posterior's density to the fit's. */
+export function compositeDesign(landscape: Landscape, atMode: NormalFit): Design {
+  if (atMode.size > MOST_WEIGHED) return cornerDesign(landscape, atMode);
+  const nodes = sphereNodes(atMode.size);
+  const { normal } = refitNormal(landscape, atMode, nodes);
+  const points = normalize(
+    nodes.map(({ z, share }) => {
+      const point = normal.pointAt(z);
+      return {
+        point,
+        logWeight: z.reduce((sum, x) => sum + (x * x) / 2, Math.log(share) + landscape.height(point)),
+      };
+    }),
+  );
+  const lopsided = points.some(({ weight }, k) => weight > (k === 0 ? 0.85 : 0.4));
+  return { points, warnings: lopsided ? [`${FAR_FROM_NORMAL} Use the grid design or MCMC.`] : [] };
 }

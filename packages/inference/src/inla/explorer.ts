@@ -1,37 +1,13 @@
-import { checkpoint, NumericalError } from "@graph-matern/core";
-import type { BoundLikelihood } from "@graph-matern/likelihoods";
-import type { Prior } from "@graph-matern/matern-prior";
+import { checkpoint } from "@graph-matern/core";
 import { isWhole, logHyperprior, type Parameter } from "@graph-matern/matern-prior/internal";
-import type { Observations } from "../design.js";
-import { type Evaluation, LatentModel, type ModelOptions } from "../model.js";
+import type { Evaluation, LatentModel } from "../model.js";
+import { type ModelMaker, type Problem, unlessNumerical } from "../problem.js";
 import type { SolverName } from "../solvers/solver.js";
 import type { Landscape } from "./landscape.js";
-
-export interface Problem {
-  readonly prior: Prior;
-  readonly likelihood: BoundLikelihood;
-  readonly observations: Observations;
-  readonly options: ModelOptions;
-}
-
-export const createModel = (
-  { prior, likelihood, observations, options }: Problem,
-  solver = options.solver,
-): LatentModel => new LatentModel(prior, [likelihood], observations, { ...options, solver });
 
 export function boundedLogHyperprior(parameters: readonly Parameter[], point: Float64Array): number {
   const inside = parameters.every(({ lower, upper }, j) => point[j] >= lower && point[j] <= upper);
   return inside ? logHyperprior(parameters, point) : Number.NEGATIVE_INFINITY;
-}
-
-/** Undefined if the numerics fail; any other error is passed on. */
-export function unlessNumerical<T>(compute: () => T): T | undefined {
-  try {
-    return compute();
-  } catch (error) {
-    if (error instanceof NumericalError && error.code !== "out-of-memory") return undefined;
-    throw error;
-  }
 }
 
 /** Up to this many observations, the dense solver is cheap enough to stand in at ill-conditioned points. */
@@ -46,13 +22,15 @@ export class Explorer {
   evaluations = 0;
   failures = 0;
   readonly #problem: Problem;
+  readonly #modelWith: (solver: SolverName) => LatentModel;
   readonly #hasStandIn: boolean;
   #standIn: LatentModel | undefined;
   #adapted = false;
 
-  constructor(problem: Problem, solver: SolverName) {
+  constructor(problem: Problem, solver: SolverName, makeModel: ModelMaker) {
     this.#problem = problem;
-    this.model = createModel(problem, solver);
+    this.#modelWith = (solver) => makeModel({ ...problem, options: { ...problem.options, solver } });
+    this.model = this.#modelWith(solver);
     this.#hasStandIn =
       solver === "precision" &&
       problem.options.solver !== "precision" &&
@@ -70,7 +48,7 @@ export class Explorer {
   evaluate(point: Float64Array): Evaluation | undefined {
     let evaluation = unlessNumerical(() => this.#evaluate(point));
     if (!evaluation && this.#hasStandIn) {
-      this.#standIn ??= createModel(this.#problem, "observation");
+      this.#standIn ??= this.#modelWith("observation");
       evaluation = unlessNumerical(() => this.#standIn?.adaptAndEvaluate(point));
     }
     this.evaluations++;
@@ -89,6 +67,7 @@ export class Explorer {
     return {
       mode,
       spreads: Float64Array.from(parameters, ({ spread }) => spread),
+      allows: (point) => Number.isFinite(boundedLogHyperprior(parameters, point)),
       height: (point) => visit(point)?.height ?? Number.NEGATIVE_INFINITY,
       survey(point) {
         const here = visit(point);

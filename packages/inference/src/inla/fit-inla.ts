@@ -1,24 +1,32 @@
 import { checkpoint, createRandom, InputError, NumericalError } from "@graph-matern/core";
-import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
+import { bindLikelihood, type Likelihood, normalQuantile } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
 import { allocateDraws, dot } from "@graph-matern/matern-prior/internal";
 import { availableMemory } from "@graph-matern/sparse-linalg";
-import { coefficientReader, type Observations } from "../design.js";
+import type { Observations } from "../design.js";
 import type { FitOptions } from "../fit.js";
-import type { Evaluation } from "../model.js";
-import { complete, maximize } from "../optimize/maximize.js";
+import type { LatentModel } from "../model.js";
 import { type Coefficient, coefficientsOf, createPosterior, type Posterior } from "../posterior.js";
+import { laplaceModel, unlessNumerical } from "../problem.js";
+import { findSummit } from "../propagation/summit.js";
 import { compositeDesign, type DesignPoint, gridDesign } from "./design.js";
-import { createModel, Explorer, failureWarnings } from "./explorer.js";
+import { Explorer, failureWarnings } from "./explorer.js";
 import {
   type Component,
+  type CredibleInterval,
   type CredibleIntervals,
   hyperparameterIntervals,
+  learnedFields,
   mixturePredictive,
 } from "./integrated.js";
 import { fitNormal } from "./landscape.js";
-import { gridMarginal, mixtureQuantile, profileMarginal } from "./marginals.js";
-import { posteriorMeanState } from "./mean-shift.js";
+import {
+  designMoments,
+  gridMarginal,
+  mixtureQuantile,
+  normalMarginal,
+  profileMarginal,
+} from "./marginals.js";
 
 export interface InlaOptions extends Omit<FitOptions, "lazy"> {
   /** Default `auto`: a grid where that is cheap, and otherwise the central composite design. */
@@ -40,37 +48,45 @@ interface Conditional extends Component, DesignPoint {
   readonly coefficients: readonly Coefficient[];
 }
 
-function revisit(explorer: Explorer, point: Float64Array): Evaluation {
+/** Undefined where the numerics fail. */
+function conditionalAt(
+  explorer: Explorer,
+  { point, weight }: DesignPoint,
+  seed: number,
+): Conditional | undefined {
   const evaluation = explorer.evaluate(point);
-  if (evaluation) return evaluation;
-  throw new NumericalError(
-    "ill-conditioned",
-    "A point of the design lies at the limit of what can be evaluated.",
-    {
-      remedy: "Use a smaller smoothness or narrower hyperpriors.",
-    },
-  );
-}
-
-function conditionalAt(explorer: Explorer, { point, weight }: DesignPoint, seed: number): Conditional {
-  const { model } = explorer;
-  const { fixed } = model.design;
-  const evaluation = revisit(explorer, point);
-  const parameters = model.likelihoodParameters(point);
-  const state = posteriorMeanState(evaluation, model.likelihoods[0], parameters);
+  if (!evaluation) return undefined;
   const solver = evaluation.conditioned();
-  const scaled = state.subarray(state.length - fixed.count);
   return {
     point,
     weight,
-    parameters,
-    mean: solver.mean(state),
+    parameters: explorer.model.likelihoodParameters(point),
+    mean: solver.mean(evaluation.modes[0].state),
     sd: solver.variances(createRandom(seed, 1)).map((variance) => Math.sqrt(Math.max(variance, 0))),
-    coefficients: coefficientsOf(model, evaluation).map((coefficient, k) => ({
-      ...coefficient,
-      estimate: dot(coefficientReader(fixed, k), scaled),
-    })),
+    coefficients: coefficientsOf(explorer.model, evaluation),
   };
+}
+
+const beyondReach = (): NumericalError =>
+  new NumericalError("ill-conditioned", "The design reaches hyperparameters that cannot be evaluated.", {
+    remedy: "Use a smaller smoothness or narrower hyperpriors.",
+  });
+
+/** A field's logarithm is a sum over many coefficients, and so is taken to be normal. */
+function fieldIntervals(
+  model: LatentModel,
+  points: readonly DesignPoint[],
+): CredibleInterval<Float64Array>[] {
+  return learnedFields(model).map(({ name, size, at }) => {
+    const fields = points.map(({ point }) => at(point));
+    const moments = Array.from({ length: size }, (_, node) =>
+      designMoments(points, (k) => Math.log(fields[k][node])),
+    );
+    const [lower, median, upper] = [0.025, 0.5, 0.975]
+      .map(normalQuantile)
+      .map((z) => Float64Array.from(moments, ([mean, sd]) => Math.exp(mean + z * sd)));
+    return { name, median, lower, upper };
+  });
 }
 
 function mixtureMoments(weights: Float64Array, means: Float64Array, sds: Float64Array): [number, number] {
@@ -123,7 +139,8 @@ function drawMixture(
   }
   parts.forEach(({ point, mean }, k) => {
     if (columns[k].length === 0) return;
-    const solver = revisit(explorer, point).conditioned();
+    const solver = explorer.evaluate(point)?.conditioned();
+    if (!solver) throw beyondReach();
     for (const column of columns[k]) {
       const fluctuation = solver.fluctuations(1, random).rows;
       for (let row = 0; row < rows; row++) out[row * count + column] = mean[row] + fluctuation[row];
@@ -149,7 +166,13 @@ function requireMemory(points: number, rows: number): void {
   });
 }
 
-/** Integrated nested Laplace approximation: averages the posterior of `fit` over the hyperparameters. */
+const UNPROPAGATED =
+  "Expectation propagation failed for this likelihood, so the field has Laplace's approximation. Check it against MCMC.";
+
+/**
+ * Integrated nested Laplace approximation: averages the posterior of `fit` over the hyperparameters. Under a
+ * likelihood that is not Gaussian, expectation propagation refines each of the Laplace approximations.
+ */
 export function fitInla(
   prior: Prior,
   likelihood: Likelihood,
@@ -163,36 +186,51 @@ export function fitInla(
     );
   }
   const problem = { prior, likelihood: bindLikelihood(likelihood, observations), observations, options };
-  const model = createModel(problem);
-  const maximum = complete(maximize(model, options));
+  const { model, maximum, makeModel, propagated } = findSummit(problem, options);
   const atMode = createPosterior(model, maximum, options);
+  const mode = maximum.evaluation.point;
+  const laplace = propagated
+    ? unlessNumerical(() => laplaceModel(problem).adaptAndEvaluate(mode))
+    : undefined;
 
-  const explorer = new Explorer(problem, atMode.solver);
-  const landscape = explorer.landscape(maximum.evaluation.point);
+  const explorer = new Explorer(problem, atMode.solver, makeModel);
+  const landscape = explorer.landscape(mode);
   const normal = fitNormal(landscape);
   const design = chooseDesign(options.design, normal.size, Math.max(prior.size, model.design.rows));
   const { points, warnings } = (design === "grid" ? gridDesign : compositeDesign)(landscape, normal);
-  const marginals = model.parameters.map((_, j) =>
-    design === "grid" ? gridMarginal(points, j) : profileMarginal(landscape, normal, j),
-  );
-  const failures = failureWarnings(explorer.failures, explorer.evaluations);
-  requireMemory(points.length, model.design.rows);
-  const parts = points.map((point, k) => {
-    checkpoint(options, "Integrating over the hyperparameters", k, points.length);
-    return conditionalAt(explorer, point, options.seed ?? 0);
+  const marginals = model.parameters.map(({ logarithmic }, j) => {
+    if (design === "grid") return gridMarginal(points, j);
+    return logarithmic ? profileMarginal(landscape, normal, j) : normalMarginal(points, j);
   });
+  requireMemory(points.length, model.design.rows);
+  const reached = points.flatMap((point, k) => {
+    checkpoint(options, "Integrating over the hyperparameters", k, points.length);
+    return conditionalAt(explorer, point, options.seed ?? 0) ?? [];
+  });
+  const mass = reached.reduce((sum, { weight }) => sum + weight, 0);
+  if (!(mass > 0.5)) throw beyondReach();
+  const parts = reached.map((part) => ({ ...part, weight: part.weight / mass }));
   const mixed = mix(parts);
   const widening = mixed.sd.map((sd, row) => sd / atMode.sd[row] || 0);
 
   return {
     ...atMode,
     ...mixed,
+    logEvidence: (laplace ?? atMode).logEvidence,
     design,
-    designPoints: points.length,
+    designPoints: parts.length,
+    fieldIntervals: fieldIntervals(model, parts),
     hyperparameterIntervals: hyperparameterIntervals(model.parameters, marginals),
-    warnings: [...atMode.warnings, ...warnings, ...failures],
+    warnings: [
+      ...atMode.warnings,
+      ...(propagated || problem.likelihood.quadratic ? [] : [UNPROPAGATED]),
+      ...warnings,
+      ...failureWarnings(explorer.failures, explorer.evaluations),
+    ],
     predictive: () => mixturePredictive(problem.likelihood, parts, mixed),
-    draw: (count, seed = 0) => drawMixture(explorer, parts, count, seed),
+    // An explorer remembers where it has been, so only a new one gives the same draws again.
+    draw: (count, seed = 0) =>
+      drawMixture(new Explorer(problem, atMode.solver, makeModel), parts, count, seed),
     covarianceWith: (rows) =>
       atMode
         .covarianceWith(rows)

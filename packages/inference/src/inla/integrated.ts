@@ -1,5 +1,6 @@
 import type { BoundLikelihood, Predictive } from "@graph-matern/likelihoods";
 import type { Parameter } from "@graph-matern/matern-prior/internal";
+import type { LatentModel } from "../model.js";
 import type { Marginal } from "./marginals.js";
 
 // What INLA and MCMC share: both give a posterior with the hyperparameters integrated out.
@@ -19,6 +20,8 @@ export interface CredibleIntervals {
   readonly upper: Float64Array;
   /** For the learned hyperparameters, in their own units. */
   readonly hyperparameterIntervals: readonly CredibleInterval[];
+  /** Node by node, for each learned length-scale field. */
+  readonly fieldIntervals: readonly CredibleInterval<Float64Array>[];
 }
 
 export function hyperparameterIntervals(
@@ -31,6 +34,21 @@ export function hyperparameterIntervals(
       .map((x) => (logarithmic ? Math.exp(x) : x));
     return { name, median, lower, upper };
   });
+}
+
+/** The model's learned length-scale fields, each with the way to its values at the nodes. */
+export function learnedFields(
+  model: LatentModel,
+): { name: string; size: number; at(point: Float64Array): Float64Array }[] {
+  return model.prior.fields.flatMap((field, f) =>
+    (["tau", "kappa", "amplitude"] as const)
+      .filter((word) => field[word].modes > 0)
+      .map((word) => ({
+        name: field[word].name,
+        size: field.size,
+        at: (point: Float64Array) => model.states(point)[f][word],
+      })),
+  );
 }
 
 /** The linear predictor as N(mean, sd²), or exactly `mean` without an sd, and the likelihood's parameters. */

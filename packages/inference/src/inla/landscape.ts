@@ -5,25 +5,46 @@ export interface Landscape {
   readonly mode: Float64Array;
   /** The hyperpriors' standard deviations. */
   readonly spreads: Float64Array;
+  /** Whether the point is within the bounds. */
+  allows(point: Float64Array): boolean;
   /** −∞ out of bounds or where the numerics fail. */
   height(point: Float64Array): number;
   /** Undefined where the height is −∞. */
   survey(point: Float64Array): { readonly height: number; readonly gradient: Float64Array } | undefined;
 }
 
-/** The normal distribution that has the landscape's curvature at its mode. */
+/** A normal distribution that resembles the landscape. */
 export interface NormalFit {
   readonly size: number;
+  readonly center: Float64Array;
+  /** Row-major; each column is one standard deviation long, and axes·axesᵀ is the covariance. */
+  readonly axes: Float64Array;
   readonly covariance: Float64Array;
-  /** mode + axes·z, where the axes are the covariance's eigenvectors, each one standard deviation long. */
+  /** center + axes·z. */
   pointAt(z: ArrayLike<number>): Float64Array;
 }
 
-const STEP = 2e-3;
+export function normalWith(center: Float64Array, axes: Float64Array): NormalFit {
+  const size = center.length;
+  const row = (i: number): Float64Array => axes.subarray(i * size, (i + 1) * size);
+  const along = (i: number, z: ArrayLike<number>): number =>
+    row(i).reduce((sum, entry, k) => sum + entry * z[k], 0);
+  return {
+    size,
+    center,
+    axes,
+    covariance: axes.map((_, at) => along(Math.floor(at / size), row(at % size))),
+    pointAt: (z) => center.map((x, i) => x + along(i, z)),
+  };
+}
+
+/** Long enough for gradients that come from an iteration, and have few digits. */
+const STEP = 0.05;
 
 /** A flat or upward curvature is replaced by this share of the hyperprior's, which bounds the tails. */
 const LEAST_CURVATURE = 0.5;
 
+/** The normal distribution that has the landscape's curvature at its mode. */
 export function fitNormal(landscape: Landscape): NormalFit {
   const { mode, spreads } = landscape;
   const size = mode.length;
@@ -47,12 +68,5 @@ export function fitNormal(landscape: Landscape): NormalFit {
     (entry, at) =>
       (entry * spreads[Math.floor(at / size)]) / Math.sqrt(Math.max(values[at % size], LEAST_CURVATURE)),
   );
-  const row = (i: number): Float64Array => axes.subarray(i * size, (i + 1) * size);
-  const along = (i: number, z: ArrayLike<number>): number =>
-    row(i).reduce((sum, entry, k) => sum + entry * z[k], 0);
-  return {
-    size,
-    covariance: curvature.map((_, at) => along(Math.floor(at / size), row(at % size))),
-    pointAt: (z) => mode.map((x, i) => x + along(i, z)),
-  };
+  return normalWith(mode, axes);
 }

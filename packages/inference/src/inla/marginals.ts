@@ -1,4 +1,4 @@
-import { normalDistribution } from "@graph-matern/likelihoods";
+import { normalDistribution, normalQuantile } from "@graph-matern/likelihoods";
 import { type DesignPoint, gridStep } from "./design.js";
 import type { Landscape, NormalFit } from "./landscape.js";
 
@@ -37,12 +37,22 @@ export function mixtureQuantile(
   return x;
 }
 
+/** The weighted mean and sd of values that go with the points. */
+export function designMoments(points: readonly DesignPoint[], read: (k: number) => number): [number, number] {
+  const mean = points.reduce((sum, { weight }, k) => sum + weight * read(k), 0);
+  return [mean, Math.sqrt(points.reduce((sum, { weight }, k) => sum + weight * (read(k) - mean) ** 2, 0))];
+}
+
+export function normalMarginal(points: readonly DesignPoint[], coordinate: number): Marginal {
+  const [mean, sd] = designMoments(points, (k) => points[k].point[coordinate]);
+  return (probability) => mean + sd * normalQuantile(probability);
+}
+
 /** Each grid point is blurred to fill its cell, and all are drawn in so that the variance stays as it was. */
 export function gridMarginal(points: readonly DesignPoint[], coordinate: number): Marginal {
   const weights = Float64Array.from(points, ({ weight }) => weight);
   const values = Float64Array.from(points, ({ point }) => point[coordinate]);
-  const mean = values.reduce((sum, x, k) => sum + weights[k] * x, 0);
-  const sd = Math.sqrt(values.reduce((sum, x, k) => sum + weights[k] * (x - mean) ** 2, 0));
+  const [mean, sd] = designMoments(points, (k) => values[k]);
   const blur = 0.3 * gridStep(points[0].point.length);
   const means = values.map((x) => mean + (x - mean) * Math.sqrt(1 - blur ** 2));
   const sds = values.map(() => blur * sd);

@@ -1,27 +1,19 @@
-import { checkpoint, createRandom, InputError, NumericalError, requireInteger } from "@graph-matern/core";
+import { checkpoint, createRandom, NumericalError, requireInteger } from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
 import { dot } from "@graph-matern/matern-prior/internal";
-import { availableMemory } from "@graph-matern/sparse-linalg";
 import { coefficientReader, gatherRows, type Observations } from "../design.js";
-import type { Problem } from "../inla/explorer.js";
 import type { LatentModel, ModelOptions } from "../model.js";
+import type { Problem } from "../problem.js";
 import { ellipticalSlice } from "./elliptical.js";
 import { findPilot, type Pilot } from "./pilot.js";
 import type { Position, Sampler } from "./sampler.js";
+import { hasMixed, mostIterations, type ScheduleOptions, scheduleOf, Thinned } from "./schedule.js";
 import { ModelTarget } from "./target.js";
 
-export interface McmcOptions extends ModelOptions {
+export interface McmcOptions extends ModelOptions, ScheduleOptions {
   /** Default `ellipticalSlice()`. */
   readonly sampler?: Sampler;
-  /** Of each chain, after warm-up. Default 2000. */
-  readonly iterations?: number;
-  /** Steps that tune the sampler and are thrown away. Default half of `iterations` up to 1000, or a tenth if more. */
-  readonly warmup?: number;
-  /** Default 4. */
-  readonly chains?: number;
-  /** The least number of whole draws to keep for `draw`, over all chains. */
-  readonly draws?: number;
   readonly seed?: number;
 }
 
@@ -48,47 +40,8 @@ export interface Chain {
   readonly failures: number;
 }
 
-/** Over all chains: enough for a 2.5% quantile within 0.05 sd, and no more than 256 MB. */
-const KEPT_DRAWS = 3000;
-const KEPT_ENTRIES = 2 ** 25;
 const LONGEST_TRACE = 5000;
 const WATCHED_ROWS = 6;
-
-export interface Schedule {
-  readonly iterations: number;
-  readonly warmup: number;
-  readonly chains: number;
-  /** In each chain. */
-  readonly kept: number;
-}
-
-export function scheduleOf(options: McmcOptions, rows: number): Schedule {
-  const iterations = requireInteger("The number of iterations", options.iterations ?? 2000, 4);
-  const chains = requireInteger("The number of chains", options.chains ?? 4, 1);
-  const usualWarmup = Math.ceil(Math.max(Math.min(iterations / 2, 1000), iterations / 10));
-  const warmup = requireInteger("The length of the warm-up", options.warmup ?? usualWarmup);
-  const draws = requireInteger("The number of draws", options.draws ?? 0);
-  if (draws > iterations * chains) {
-    throw new InputError(
-      "invalid-argument",
-      `${chains} chains of ${iterations} iterations cannot give ${draws} draws.`,
-      {
-        remedy: "Ask for fewer draws or more iterations.",
-      },
-    );
-  }
-  if (16 * draws * rows > availableMemory()) {
-    throw new InputError("too-large", `${draws} draws of ${rows} rows do not fit in memory.`, {
-      remedy: "Ask for fewer draws.",
-    });
-  }
-  const wanted = Math.max(draws, Math.min(KEPT_DRAWS, KEPT_ENTRIES / rows));
-  return { iterations, warmup, chains, kept: Math.min(iterations, Math.ceil(wanted / chains)) };
-}
-
-/** Whether iteration t is one of `count` that are evenly spaced among `total`. */
-const isDue = (t: number, count: number, total: number): boolean =>
-  Math.floor(((t + 1) * count) / total) > Math.floor((t * count) / total);
 
 function watchedQuantities(model: LatentModel): { name: string; read: (position: Position) => number }[] {
   const { rows, fixed, observedRows } = model.design;
@@ -120,43 +73,58 @@ function watchedQuantities(model: LatentModel): { name: string; read: (position:
   ];
 }
 
+/** `place` tells the progress reports which of how many chains in a row this is. */
 export function sampleChain(
   problem: Problem,
   pilot: Pilot,
   options: ChainOptions,
-  first = 0,
-  chains = 1,
+  place = { index: 0, count: 1 },
 ): Chain {
   const { sampler = ellipticalSlice(), seed = 0, chain } = options;
   const target = new ModelTarget(problem, pilot);
   const { rows } = target.model.design;
-  const { iterations, warmup, kept } = scheduleOf(options, rows);
+  const schedule = scheduleOf(options, rows);
+  const { warmup } = schedule;
+  const most = options.iterations ?? mostIterations(Math.max(rows, problem.prior.size), target.names.length);
   const random = createRandom(seed, 3, requireInteger("The chain's number", chain));
   const [mean, squares] = [new Float64Array(rows), new Float64Array(rows)];
   const quantities = watchedQuantities(target.model);
-  const traceLength = Math.min(iterations, LONGEST_TRACE);
-  const traces = quantities.map(({ name }) => ({ name, values: new Float64Array(traceLength) }));
-  const draws: Chain["draws"][number][] = [];
+  const watched = new Thinned<number[]>(Math.min(schedule.iterations, LONGEST_TRACE));
+  const traceOf = (q: number): Float64Array => Float64Array.from(watched.records, (values) => values[q]);
+  const draws = new Thinned<Chain["draws"][number]>(schedule.kept);
   const acceptance: Record<string, number> = {};
 
   const state = sampler.init({ target, random, warmup });
-  const steps = warmup + iterations;
-  for (let t = -warmup, traced = 0; t < iterations; t++) {
-    checkpoint(options, "Sampling", (chain - first) * steps + warmup + t, chains * steps);
+  const steps = warmup + schedule.iterations;
+  let { iterations } = schedule;
+  for (let t = -warmup; t < iterations; t++) {
+    if (t < schedule.iterations)
+      checkpoint(options, "Sampling", place.index * steps + warmup + t, place.count * steps);
+    else checkpoint(options, `Lengthening chain ${chain + 1}`, t, iterations);
     const rates = sampler.step(state, { target, random, warmup: Math.max(0, -t) });
     if (t < 0) continue;
     const { point, latent } = state;
-    for (const name in rates) acceptance[name] = (acceptance[name] ?? 0) + rates[name] / iterations;
+    for (const name in rates) acceptance[name] = (acceptance[name] ?? 0) + rates[name];
     for (let row = 0; row < rows; row++) {
       const gap = latent[row] - mean[row];
       mean[row] += gap / (t + 1);
       squares[row] += gap * (latent[row] - mean[row]);
     }
-    if (isDue(t, kept, iterations)) draws.push({ point: point.slice(), predictor: latent.slice(0, rows) });
-    if (!isDue(t, traceLength, iterations)) continue;
-    for (let q = 0; q < quantities.length; q++) traces[q].values[traced] = quantities[q].read(state);
-    traced++;
+    draws.offer(t, iterations, () => ({ point: point.slice(), predictor: latent.slice(0, rows) }));
+    watched.offer(t, iterations, () => quantities.map(({ read }) => read(state)));
+    const mayDouble = t === iterations - 1 && 2 * iterations <= most;
+    if (
+      !mayDouble ||
+      hasMixed(
+        quantities.map((_, q) => traceOf(q)),
+        schedule.chains,
+      )
+    )
+      continue;
+    iterations *= 2;
+    for (const record of [draws, watched]) record.halve();
   }
+  for (const name in acceptance) acceptance[name] /= iterations;
   if (!squares.every(Number.isFinite)) {
     throw new NumericalError(
       "invalid-draw",
@@ -175,8 +143,8 @@ export function sampleChain(
     iterations,
     mean,
     variance,
-    draws,
-    traces,
+    draws: draws.records,
+    traces: quantities.map(({ name }, q) => ({ name, values: traceOf(q) })),
     acceptance,
     evaluations,
     failures,
@@ -192,5 +160,5 @@ export function runChain(
 ): Chain {
   const problem = { prior, likelihood: bindLikelihood(likelihood, observations), observations, options };
   scheduleOf(options, observations.values.length);
-  return sampleChain(problem, findPilot(problem), options, options.chain);
+  return sampleChain(problem, findPilot(problem), options);
 }

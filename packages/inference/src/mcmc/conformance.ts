@@ -15,6 +15,9 @@ const logJoint = (theta: number, field: Float64Array): number =>
     0,
   );
 
+const logEvidence = (theta: number): number =>
+  DATA.reduce((sum, y) => sum + logNormal(y, 0, Math.exp(theta) + 1 / PRECISION), 0);
+
 /** Against the posterior that the data would give if they had this precision. */
 function whitenAt(theta: number, precision: number): Whitened {
   const spread = 1 / (Math.exp(-theta) + precision);
@@ -30,12 +33,14 @@ function whitenAt(theta: number, precision: number): Whitened {
 
 const target: SamplerTarget = {
   names: ["logVariance"],
-  reference: "laplace",
+  logarithmic: [true],
+  reference: "posterior",
   covariance: Float64Array.of(1),
   start: (random) => Float64Array.of(random.normal()),
   logHyperprior: ([theta]) => -0.5 * theta * theta,
   // The approximation is poor on purpose, so that a sampler which ignores the weight fails.
   whiten: ([theta], reference) => whitenAt(theta, reference === "prior" ? 0 : PRECISION / 3),
+  logEvidence: ([theta]) => logEvidence(theta),
   drawFields([theta], random) {
     const latent = whitenAt(theta, PRECISION).latent(standardNormal(DATA.length, random));
     return { latent, logDensity: (point) => logJoint(point[0], latent) };
@@ -61,9 +66,7 @@ const QUANTITIES: {
 function exactMean(given: (typeof QUANTITIES)[number]["given"]): number {
   let [sum, mass] = [0, 0];
   for (let theta = -8; theta <= 8; theta += 0.1) {
-    const weight = Math.exp(
-      DATA.reduce((log, y) => log + logNormal(y, 0, Math.exp(theta) + 1 / PRECISION), -0.5 * theta * theta),
-    );
+    const weight = Math.exp(logEvidence(theta) - 0.5 * theta * theta);
     const spread = 1 / (Math.exp(-theta) + PRECISION);
     sum += weight * given(theta, DATA[0] * PRECISION * spread, spread);
     mass += weight;

@@ -14,7 +14,7 @@ import {
 
 export interface EllipticalOptions {
   /**
-   * The Gaussian whose ellipses are followed. `prior` is the classical form; `laplace` mixes far better when the
+   * The Gaussian whose ellipses are followed. `prior` is the classical form; `posterior` mixes far better when the
    * data are informative, but needs a pointwise likelihood. Left out, it is chosen to suit the problem.
    */
   readonly reference?: Reference;
@@ -31,6 +31,8 @@ interface EllipticalState extends Place {
   readonly reference: Reference;
   readonly movePoint: PointMove | undefined;
   readonly step: StepLength;
+  /** The warm-up's running mean of 1 − cos(angle): the share of the field that one move renews. */
+  renewal: number;
 }
 
 /** `weigh` gives the log weight at an angle. Returns the angle last weighed, or 0 to stay. */
@@ -51,6 +53,7 @@ function moveField(state: EllipticalState, chooseAngle: ChooseAngle, context: St
     return logDensity;
   };
   const angle = chooseAngle(state, weigh, context);
+  if (context.warmup > 0) state.renewal += 0.01 * (1 - Math.cos(angle) - state.renewal);
   if (angle === 0) return false;
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   for (let i = 0; i < white.length; i++) white[i] = cos * white[i] + sin * fresh[i];
@@ -79,7 +82,14 @@ function firstState(
     const white = standardNormal(whitened.size, random).map((z) => z * 0.95 ** attempt);
     const place = placeAt(point, white, whitened);
     if (!Number.isFinite(place.logDensity)) continue;
-    return { ...place, white, reference, step, movePoint: point.length > 0 ? move(target) : undefined };
+    return {
+      ...place,
+      white,
+      reference,
+      step,
+      renewal: 1,
+      movePoint: point.length > 0 ? move(target) : undefined,
+    };
   }
   throw new NumericalError(
     "no-starting-point",
@@ -95,10 +105,10 @@ function ellipticalSampler(
   options: EllipticalOptions,
   chooseAngle: ChooseAngle,
 ): Sampler<EllipticalState> {
-  if (![undefined, "prior", "laplace"].includes(options.reference)) {
+  if (![undefined, "prior", "posterior"].includes(options.reference)) {
     throw new InputError(
       "invalid-argument",
-      `A sampler's reference is prior or laplace, not ${options.reference}.`,
+      `A sampler's reference is prior or posterior, not ${options.reference}.`,
     );
   }
   return {
@@ -108,7 +118,7 @@ function ellipticalSampler(
     step(state, context) {
       const { target } = context;
       // A move of the field needs no factorization, so several cost less than one of the hyperparameters.
-      const moves = state.movePoint ? (state.reference === "prior" ? 2 + 2 * state.point.length : 2) : 1;
+      const moves = state.movePoint ? Math.min(8 + state.point.length, Math.ceil(0.9 / state.renewal)) : 1;
       let moved = 0;
       for (let turn = 0; turn < moves; turn++) moved += Number(moveField(state, chooseAngle, context));
       const rates: Record<string, number> = { field: moved / moves };

@@ -3,25 +3,22 @@ import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
 import { allocateDraws } from "@graph-matern/matern-prior/internal";
 import type { Observations } from "../design.js";
-import { createModel, failureWarnings, unlessNumerical } from "../inla/explorer.js";
-import {
-  type CredibleInterval,
-  type CredibleIntervals,
-  hyperparameterIntervals,
-  mixturePredictive,
-} from "../inla/integrated.js";
+import { failureWarnings } from "../inla/explorer.js";
+import { type CredibleIntervals, hyperparameterIntervals, mixturePredictive } from "../inla/integrated.js";
 import type { ModelOptions } from "../model.js";
 import { fieldValues, type Posterior } from "../posterior.js";
+import { laplaceModel, unlessNumerical } from "../problem.js";
 import type { SolverName } from "../solvers/solver.js";
-import { type Chain, type McmcOptions, sampleChain, scheduleOf } from "./chain.js";
+import { type Chain, type McmcOptions, sampleChain } from "./chain.js";
 import { average, concatenate, diagnoseChains, sortedQuantile, variance } from "./diagnostics.js";
 import { findPilot } from "./pilot.js";
+import { scheduleOf } from "./schedule.js";
 import { diagnosticWarnings, fieldIntervals, type NamedDiagnostics, summarizeRows } from "./summaries.js";
 
 /**
  * `hyperparameters` are posterior medians, and `fields` and `logEvidence` are taken at them; the evidence is NaN
  * where there is no Laplace approximation. `converged` means that no diagnostic is poor. `iterations` are those of
- * one chain. `draw` and `covarianceWith` use the kept draws.
+ * the longest chain. `draw` and `covarianceWith` use the kept draws.
  */
 export interface McmcPosterior
   extends Omit<Posterior, "leaveOneOut" | "logHyperprior" | "logMarginal" | "sdError" | "solver">,
@@ -29,8 +26,6 @@ export interface McmcPosterior
   readonly sampler: string;
   /** Absent where there is no Laplace approximation. */
   readonly solver: SolverName | undefined;
-  /** Node by node, for each learned length-scale field. */
-  readonly fieldIntervals: readonly CredibleInterval<Float64Array>[];
   /** For the learned hyperparameters, the coefficients, the log-likelihood and a few rows, counted from 1. */
   readonly diagnostics: readonly NamedDiagnostics[];
   /** Of the same quantities, thinned for plotting. */
@@ -43,7 +38,7 @@ const PLOTTED_STEPS = 500;
 
 function requireSiblings(chains: readonly Chain[], rows: number): void {
   const shape = (chain: Chain): string =>
-    [chain.iterations, chain.draws.length, ...chain.traces.map(({ name }) => name)].join();
+    [chain.traces[0].values.length, chain.draws.length, ...chain.traces.map(({ name }) => name)].join();
   if (
     chains.length === 0 ||
     chains.some((chain) => chain.mean.length !== rows || shape(chain) !== shape(chains[0]))
@@ -114,7 +109,7 @@ export function poolChains(
 ): McmcPosterior {
   const chains = options.results;
   const bound = bindLikelihood(likelihood, observations);
-  const model = createModel({ prior, likelihood: bound, observations, options });
+  const model = laplaceModel({ prior, likelihood: bound, observations, options });
   const { parameters, design } = model;
   requireSiblings(chains, design.rows);
   if (chains[0].traces[parameters.length + design.fixed.count]?.name !== "log-likelihood") {
@@ -152,7 +147,7 @@ export function poolChains(
   return {
     ...rows,
     sampler: chains[0].sampler,
-    iterations: chains[0].iterations,
+    iterations: Math.max(...chains.map(({ iterations }) => iterations)),
     converged: agreed && poor.length === 0,
     solver: evaluation?.conditioned().name,
     logEvidence: evaluation?.logEvidence ?? Number.NaN,
@@ -210,7 +205,7 @@ export function fitMcmc(
   const { chains } = scheduleOf(options, observations.values.length);
   const pilot = findPilot(problem);
   const results = Array.from({ length: chains }, (_, chain) =>
-    sampleChain(problem, pilot, { ...options, chain }, 0, chains),
+    sampleChain(problem, pilot, { ...options, chain }, { index: chain, count: chains }),
   );
   return poolChains(prior, likelihood, observations, { ...options, results });
 }

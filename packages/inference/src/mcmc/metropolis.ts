@@ -68,7 +68,9 @@ export function coordinateMove({ names, covariance }: SamplerTarget): PointMove 
 class RunningShape {
   mean: Float64Array | undefined;
   private readonly covariance: Float64Array;
-  private count: number;
+  /** In points. A covariance has size² entries to learn. */
+  private readonly guessWorth: number;
+  private count = 0;
   private axes: { values: Float64Array; vectors: Float64Array };
 
   constructor(
@@ -76,8 +78,8 @@ class RunningShape {
     private readonly size: number,
   ) {
     this.covariance = guess.slice();
-    this.count = 10 * size;
-    this.axes = symmetricEigen(guess.slice(), size);
+    this.guessWorth = 10 * size + size * size;
+    this.axes = symmetricEigen(guess, size);
   }
 
   add(point: Float64Array): void {
@@ -85,12 +87,12 @@ class RunningShape {
     const mean = this.mean ?? point;
     const gap = point.map((x, j) => x - mean[j]);
     // Recent points count double, so that the way in from the start is forgotten.
-    const gain = 2 / ++this.count;
-    this.mean = mean.map((x, j) => x + gain * gap[j]);
+    const gain = 2 / (this.guessWorth + ++this.count);
+    this.mean = mean.map((x, j) => x + (2 * gap[j]) / (this.count + 1));
     for (let at = 0; at < covariance.length; at++) {
       covariance[at] += gain * (gap[Math.floor(at / size)] * gap[at % size] - covariance[at]);
     }
-    if (this.count % 10 === 0) this.axes = symmetricEigen(covariance.slice(), size);
+    if (this.count % 10 === 0) this.axes = symmetricEigen(covariance, size);
   }
 
   /** `from` plus `length` times a draw from the fitted normal. */
@@ -110,29 +112,34 @@ class RunningShape {
 
 const DEGREES_OF_FREEDOM = 6;
 
+const WALK_SHARE = 0.25;
+
 /**
- * Moves all coordinates at once, by a mixture of a random walk and independent draws from a Student's t, both
- * shaped like the points of the warm-up. The second crosses a nearly normal posterior in one step; the first
- * gets on where that is far from true.
+ * Moves all coordinates at once, by proposals shaped like the points of the warm-up. Most leave a Student's t
+ * unchanged, as pCN's leave a normal distribution: where that fits they become independent draws, and cross the
+ * posterior in one step. The others are a random walk, which gets on where it does not fit.
  */
 export function blockMove({ names, covariance }: SamplerTarget): PointMove {
   const size = names.length;
   const shape = new RunningShape(covariance, size);
-  const step = new StepLength(2.38 / Math.sqrt(size), size === 1 ? 0.44 : 0.28);
+  const walk = new StepLength(2.38 / Math.sqrt(size), size === 1 ? 0.44 : 0.28);
+  const freshness = new StepLength(0.5, 0.3, 1);
   const proposals = 1 + (size >> 2);
-  let independentAcceptance = 0.2;
+  const degrees = DEGREES_OF_FREEDOM + size;
 
-  const independent = (
+  const aroundMean = (
     from: Float64Array,
     mean: Float64Array,
     random: Random,
   ): Parameters<typeof decide>[1] => {
+    const reach = (x: Float64Array): number => DEGREES_OF_FREEDOM + shape.squaredDistance(x, mean);
+    // A t is a normal distribution with a random variance, which is drawn given the present point.
     let squares = 0;
-    for (let k = 0; k < DEGREES_OF_FREEDOM; k++) squares += random.normal() ** 2;
-    const point = shape.scatter(mean, Math.sqrt(DEGREES_OF_FREEDOM / squares), random);
-    const logProposal = (x: Float64Array): number =>
-      -0.5 * (DEGREES_OF_FREEDOM + size) * Math.log1p(shape.squaredDistance(x, mean) / DEGREES_OF_FREEDOM);
-    return { point, correction: logProposal(from) - logProposal(point) };
+    for (let k = 0; k < degrees; k++) squares += random.normal() ** 2;
+    const kept = Math.sqrt(1 - freshness.value ** 2);
+    const drawnIn = from.map((x, j) => mean[j] + kept * (x - mean[j]));
+    const point = shape.scatter(drawnIn, freshness.value * Math.sqrt(reach(from) / squares), random);
+    return { point, correction: 0.5 * degrees * Math.log(reach(point) / reach(from)) };
   };
 
   return (current, evaluate, context) => {
@@ -141,15 +148,13 @@ export function blockMove({ names, covariance }: SamplerTarget): PointMove {
     let accepted = 0;
     for (let turn = 0; turn < proposals; turn++) {
       const before = next;
-      const mean = random.uniform() < Math.min(0.7, 0.1 + 2 * independentAcceptance) ? shape.mean : undefined;
+      const mean = random.uniform() < WALK_SHARE ? undefined : shape.mean;
       const proposal = mean
-        ? independent(before.point, mean, random)
-        : { point: shape.scatter(before.point, step.value, random), correction: 0 };
+        ? aroundMean(before.point, mean, random)
+        : { point: shape.scatter(before.point, walk.value, random), correction: 0 };
       next = decide(before, proposal, evaluate, context);
       if (next !== before) accepted++;
-      if (warmup === 0) continue;
-      if (mean) independentAcceptance += 0.02 * (Number(next !== before) - independentAcceptance);
-      else step.tune(next !== before);
+      if (warmup > 0) (mean ? freshness : walk).tune(next !== before);
     }
     if (warmup > 0) shape.add(next.point);
     return { next, acceptance: accepted / proposals };

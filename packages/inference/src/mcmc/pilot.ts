@@ -1,9 +1,11 @@
 import { addScaledInto } from "@graph-matern/matern-prior/internal";
 import { gatherRows } from "../design.js";
-import { createModel, Explorer, type Problem, unlessNumerical } from "../inla/explorer.js";
+import { Explorer } from "../inla/explorer.js";
 import { fitNormal } from "../inla/landscape.js";
 import type { LatentModel } from "../model.js";
-import { complete, maximize } from "../optimize/maximize.js";
+import { laplaceModel, type Problem, unlessNumerical } from "../problem.js";
+import { laplaceSites, type Sites } from "../propagation/sites.js";
+import { findSummit, type Summit } from "../propagation/summit.js";
 import type { SolverName } from "../solvers/solver.js";
 
 /** What is known before sampling. It sets where chains start and how they first step, never what they target. */
@@ -14,8 +16,8 @@ export interface Pilot {
   pointAt(z: Float64Array): Float64Array;
   /** Scaled, as in the design. */
   readonly coefficients: Float64Array;
-  /** Absent without a Laplace approximation. */
-  readonly laplace?: { readonly solver: SolverName; readonly predictor: Float64Array };
+  /** Absent without a Gaussian approximation of the posterior. */
+  readonly approximation?: { readonly solver: SolverName; readonly sites: Sites };
 }
 
 /** Coefficients that fit the data without the field, by a pattern search. */
@@ -57,25 +59,21 @@ function fromHyperpriors(model: LatentModel): Pilot {
 }
 
 export function findPilot(problem: Problem): Pilot {
-  const model = createModel(problem);
+  const { quadratic, pointwise } = problem.likelihood;
   const { onProgress, signal } = problem.options;
-  const search = (): ReturnType<typeof maximize> => maximize(model, { onProgress, signal });
+  const search = (): Summit => findSummit(problem, { onProgress, signal });
   // Without a mode, a sampler can still work from the prior; but a Gaussian model that fails has no other way.
-  const maximum = problem.likelihood.quadratic
-    ? complete(search())
-    : problem.likelihood.pointwise
-      ? unlessNumerical(() => complete(search()))
-      : undefined;
-  if (!maximum) return fromHyperpriors(model);
-  const { point, modes, conditioned } = maximum.evaluation;
-  const { state, predictor } = modes[0];
+  const summit = quadratic ? search() : pointwise ? unlessNumerical(search) : undefined;
+  if (!summit) return fromHyperpriors(laplaceModel(problem));
+  const { point, modes, conditioned } = summit.maximum.evaluation;
+  const { state } = modes[0];
   const solver = conditioned().name;
-  const { covariance, pointAt } = fitNormal(new Explorer(problem, solver).landscape(point));
+  const { covariance, pointAt } = fitNormal(new Explorer(problem, solver, summit.makeModel).landscape(point));
   return {
     point,
     covariance,
     pointAt,
-    coefficients: state.slice(state.length - model.design.fixed.count),
-    laplace: { solver, predictor },
+    coefficients: state.slice(state.length - summit.model.design.fixed.count),
+    approximation: { solver, sites: laplaceSites(modes[0]) },
   };
 }

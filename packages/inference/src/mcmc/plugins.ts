@@ -5,7 +5,7 @@ import type { Sampler } from "./sampler.js";
 
 const reference: PluginOption = {
   type: "string",
-  description: "The Gaussian that shapes the proposals, prior or laplace; chosen if left out",
+  description: "The Gaussian that shapes the proposals, prior or posterior; chosen if left out",
 };
 
 export const samplerPlugins: readonly Plugin<Sampler>[] = [

@@ -8,8 +8,8 @@ export interface Position {
   latent: Float64Array;
 }
 
-/** The Gaussian against which the posterior is written: the prior, or Laplace's approximation. */
-export type Reference = "prior" | "laplace";
+/** The Gaussian against which the posterior is written: the prior, or an approximation of the posterior. */
+export type Reference = "prior" | "posterior";
 
 /**
  * The posterior at one point, in terms of a standard normal vector `white`. Up to a constant, the joint density of
@@ -37,6 +37,8 @@ export interface FieldDraw {
 export interface SamplerTarget {
   /** The names of a point's coordinates. */
   readonly names: readonly string[];
+  /** For each coordinate: true for the logarithm of a hyperparameter, false for a length-scale field's coefficient. */
+  readonly logarithmic: readonly boolean[];
   /** The reference that should suit this posterior best. */
   readonly reference: Reference;
   /** A guess at the posterior covariance of the point, row-major. */
@@ -47,6 +49,8 @@ export interface SamplerTarget {
   logHyperprior(point: Float64Array): number;
   /** Undefined where the numerics fail; reject such a point. `start` never returns one. */
   whiten(point: Float64Array, reference: Reference): Whitened | undefined;
+  /** log p(data | point); −∞ where the numerics fail. For a Gaussian likelihood only. */
+  logEvidence(point: Float64Array): number;
   /** For a Gaussian likelihood only. */
   drawFields(point: Float64Array, random: Random): FieldDraw;
 }

@@ -1,5 +1,5 @@
 import { normalQuantile } from "@graph-matern/likelihoods";
-import type { CredibleInterval } from "../inla/integrated.js";
+import { type CredibleInterval, learnedFields } from "../inla/integrated.js";
 import type { LatentModel } from "../model.js";
 import type { Chain } from "./chain.js";
 import { type ChainDiagnostics, sortedQuantile } from "./diagnostics.js";
@@ -75,22 +75,11 @@ export function fieldIntervals(
   count: number,
   pointAt: (index: number) => Float64Array,
 ): CredibleInterval<Float64Array>[] {
-  return model.prior.fields.flatMap((field, f) =>
-    (["tau", "kappa", "amplitude"] as const)
-      .filter((word) => field[word].modes > 0)
-      .map((word) => {
-        const used = Math.min(
-          count,
-          2000,
-          Math.max(FEWEST_FOR_QUANTILES, Math.floor(FIELD_ENTRIES / field.size)),
-        );
-        const draws = Array.from(
-          { length: used },
-          (_, k) => model.states(pointAt(Math.floor((k * count) / used)))[f][word],
-        );
-        return { name: field[word].name, ...entryQuantiles(draws) };
-      }),
-  );
+  return learnedFields(model).map(({ name, size, at }) => {
+    const used = Math.min(count, 2000, Math.max(FEWEST_FOR_QUANTILES, Math.floor(FIELD_ENTRIES / size)));
+    const draws = Array.from({ length: used }, (_, k) => at(pointAt(Math.floor((k * count) / used))));
+    return { name, ...entryQuantiles(draws) };
+  });
 }
 
 export function diagnosticWarnings(diagnostics: readonly NamedDiagnostics[]): string[] {

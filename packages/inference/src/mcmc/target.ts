@@ -1,14 +1,10 @@
 import { InputError, NumericalError, type Random } from "@graph-matern/core";
 import { fieldLogDensity, isWorthFactoring, Resolvent } from "@graph-matern/matern-prior/internal";
 import { gatherRows } from "../design.js";
-import {
-  boundedLogHyperprior,
-  createModel,
-  Explorer,
-  type Problem,
-  unlessNumerical,
-} from "../inla/explorer.js";
+import { boundedLogHyperprior, Explorer } from "../inla/explorer.js";
 import type { LatentModel } from "../model.js";
+import { laplaceModel, type ModelMaker, type Problem, unlessNumerical } from "../problem.js";
+import { SweptModel } from "../propagation/models.js";
 import type { Pilot } from "./pilot.js";
 import {
   type FieldDraw,
@@ -17,44 +13,47 @@ import {
   standardNormal,
   type Whitened,
 } from "./sampler.js";
-import { expandedAt, type LaplaceWhitened, orImpossible, whitenByLaplace, whitenByPrior } from "./whiten.js";
+import { orImpossible, type PosteriorWhitened, whitenByPosterior, whitenByPrior } from "./whiten.js";
 
-/** So few labels leave the posterior a truncated prior, whose tails Laplace's approximation underrates. */
+/** So few labels leave the posterior a truncated prior, whose tails a Gaussian approximation underrates. */
 const FEW_LABELS = 20;
 
 /** How many standard deviations apart chains start. */
 const SCATTER = 1.5;
 
+const OTHER_SAMPLER = "Use the elliptical-slice or the pcn sampler.";
+
 /** The posterior of a graph Matérn model, for one chain. */
 export class ModelTarget implements SamplerTarget {
   readonly model: LatentModel;
   readonly names: readonly string[];
+  readonly logarithmic: readonly boolean[];
   readonly reference: Reference;
   readonly covariance: Float64Array;
   readonly explorer: Explorer | undefined;
   readonly #pilot: Pilot;
   readonly #resolvents: readonly Resolvent[];
   /** Gibbs asks for the same point again whenever the hyperparameters have not moved. */
-  #last: { point: Float64Array; whitened: LaplaceWhitened | undefined } | undefined;
+  #last: { point: Float64Array; whitened: PosteriorWhitened | undefined } | undefined;
 
   constructor(problem: Problem, pilot: Pilot) {
-    const { likelihood, observations, options } = problem;
-    const { laplace } = pilot;
+    const { likelihood, options } = problem;
+    const { approximation } = pilot;
     this.#pilot = pilot;
-    this.model = createModel(problem);
+    this.model = laplaceModel(problem);
     this.names = this.model.parameters.map(({ name }) => name);
+    this.logarithmic = this.model.parameters.map(({ logarithmic }) => logarithmic);
     this.covariance = pilot.covariance;
     const fewLabels = likelihood.response === "binary" && likelihood.observedRows.length <= FEW_LABELS;
-    this.reference = laplace && !fewLabels ? "laplace" : "prior";
+    this.reference = approximation && !fewLabels ? "posterior" : "prior";
     this.#resolvents = problem.prior.fields.map(
       ({ laplacian }) => new Resolvent(isWorthFactoring(laplacian, options), options),
     );
-    if (!laplace) return;
-    const manyModes = likelihood.response === "real" && !likelihood.quadratic;
-    const approximated = manyModes
-      ? expandedAt(likelihood, laplace.predictor, observations.values)
-      : likelihood;
-    this.explorer = new Explorer({ ...problem, likelihood: approximated }, laplace.solver);
+    if (!approximation) return;
+    // Sites that suit the mode suit its surroundings too, unless the likelihood itself changes.
+    const sweeps = likelihood.parameters.some(({ value }) => typeof value !== "number") ? 1 : 0;
+    const swept: ModelMaker = (other) => new SweptModel(other, approximation.sites, sweeps);
+    this.explorer = new Explorer(problem, approximation.solver, likelihood.quadratic ? laplaceModel : swept);
   }
 
   logHyperprior(point: Float64Array): number {
@@ -69,13 +68,13 @@ export class ModelTarget implements SamplerTarget {
     return this.#pilot.point.slice();
   }
 
-  #laplace(point: Float64Array): LaplaceWhitened | undefined {
+  #posterior(point: Float64Array): PosteriorWhitened | undefined {
     const { explorer } = this;
     const [likelihood] = this.model.likelihoods;
     if (!explorer) {
       throw new InputError(
         "invalid-argument",
-        `The ${likelihood.name} likelihood has no Laplace approximation here.`,
+        `The ${likelihood.name} likelihood has no Gaussian approximation here.`,
         {
           remedy: "Use the prior as the sampler's reference.",
         },
@@ -86,14 +85,14 @@ export class ModelTarget implements SamplerTarget {
       const evaluation = explorer.evaluate(own);
       this.#last = {
         point: own,
-        whitened: evaluation && whitenByLaplace(explorer.model, evaluation, likelihood),
+        whitened: evaluation && whitenByPosterior(explorer.model, evaluation, likelihood),
       };
     }
     return this.#last.whitened;
   }
 
   whiten(point: Float64Array, reference: Reference): Whitened | undefined {
-    if (reference === "laplace") return this.#laplace(point);
+    if (reference === "posterior") return this.#posterior(point);
     const { model } = this;
     return unlessNumerical(() => {
       const fields = model.states(point).map((state, f) => ({ state, resolvent: this.#resolvents[f] }));
@@ -103,25 +102,33 @@ export class ModelTarget implements SamplerTarget {
     });
   }
 
+  #requireGaussian(): void {
+    const { name, quadratic } = this.model.likelihoods[0];
+    if (quadratic) return;
+    const message = `Gibbs sampling needs a Gaussian likelihood, not ${name}.`;
+    throw new InputError("unsuitable-sampler", message, { remedy: OTHER_SAMPLER });
+  }
+
+  logEvidence(point: Float64Array): number {
+    this.#requireGaussian();
+    return orImpossible(this.#posterior(point)?.logEvidence);
+  }
+
   drawFields(point: Float64Array, random: Random): FieldDraw {
     const { model } = this;
     const [likelihood] = model.likelihoods;
-    const remedy = "Use the elliptical-slice or the pcn sampler.";
-    if (!likelihood.quadratic) {
-      const message = `Gibbs sampling needs a Gaussian likelihood, not ${likelihood.name}.`;
-      throw new InputError("unsuitable-sampler", message, { remedy });
-    }
+    this.#requireGaussian();
     if (this.names.length > 0 && !this.#resolvents.every(({ direct }) => direct)) {
       const message = "Gibbs sampling needs a factor of the graph's Laplacian, and this one fills in.";
-      throw new InputError("unsuitable-sampler", message, { remedy });
+      throw new InputError("unsuitable-sampler", message, { remedy: OTHER_SAMPLER });
     }
-    const whitened = this.#laplace(point);
+    const whitened = this.#posterior(point);
     if (!whitened) {
       throw new NumericalError(
         "ill-conditioned",
         "The chain reached hyperparameters at which no field can be drawn.",
         {
-          remedy: `Use narrower hyperpriors. Or: ${remedy}`,
+          remedy: `Use narrower hyperpriors. Or: ${OTHER_SAMPLER}`,
         },
       );
     }

@@ -78,31 +78,34 @@ export function whitenByPrior(
   };
 }
 
-export interface LaplaceWhitened extends Whitened {
+export interface PosteriorWhitened extends Whitened {
+  readonly logEvidence: number;
   /** `latent`, and with it each field's values at its nodes. */
   draw(white: Float64Array): { latent: Float64Array; fields: Float64Array[] };
 }
 
 /**
- * Draws from Laplace's approximation by Matheron's rule: a prior draw is moved by the posterior mean of its misfit
+ * Draws from a Gaussian posterior by Matheron's rule: a prior draw is moved by the posterior mean of its misfit
  * to perturbed data. Unlike a draw through the factor, this is the same smooth function of the hyperparameters
  * under either solver. The weight is the evidence times the likelihood over its quadratic approximation.
  */
-export function whitenByLaplace(
+export function whitenByPosterior(
   model: LatentModel,
   evaluation: Evaluation,
   likelihood: BoundLikelihood,
-): LaplaceWhitened {
+): PosteriorWhitened {
   const { design } = model;
-  const { state: mode, predictor, slope, weights } = evaluation.modes[0];
+  const { state: mode, predictor, slope, weights, logDeterminant } = evaluation.modes[0];
   const parameters = model.likelihoodParameters(evaluation.point);
   const nodes = countNodes(evaluation.fields);
   const coefficientsOf = (state: Float64Array): Float64Array =>
     state.subarray(state.length - design.fixed.count);
-  const base = evaluation.logEvidence - model.likelihoods[0].logDensity(predictor, parameters);
+  const base = likelihood.quadratic
+    ? evaluation.logEvidence
+    : -0.5 * (evaluation.conditioned().penalty(mode) + logDeterminant);
   let center: Float64Array | undefined;
 
-  const draw: LaplaceWhitened["draw"] = (white) => {
+  const draw: PosteriorWhitened["draw"] = (white) => {
     const solver = evaluation.conditioned();
     const fields = colorFields(evaluation.fields, white);
     const seen = gatherRows(latentOf(design, fields, new Float64Array(0)), 1, design.observedRows);
@@ -119,10 +122,11 @@ export function whitenByLaplace(
       center ??= latentOf(design, evaluation.conditioned().atNodes(mode), coefficientsOf(mode));
       return center;
     },
+    logEvidence: evaluation.logEvidence,
     draw,
     latent: (white) => draw(white).latent,
     logWeight(latent) {
-      if (likelihood.quadratic) return evaluation.logEvidence;
+      if (likelihood.quadratic) return base;
       const seen = gatherRows(latent, 1, design.observedRows);
       let quadratic = 0;
       for (let j = 0; j < seen.length; j++) {
@@ -130,51 +134,6 @@ export function whitenByLaplace(
         quadratic += gap * (slope[j] - 0.5 * weights[j] * gap);
       }
       return orImpossible(base + likelihood.logDensity(seen, parameters) - quadratic);
-    },
-  };
-}
-
-/**
- * A quadratic stand-in for a likelihood of real values, expanded around `anchor`. Heavy tails give the posterior
- * several modes, and which one Newton's method finds depends on the chain's past; a fixed expansion does not.
- */
-export function expandedAt(
-  likelihood: BoundLikelihood,
-  anchor: Float64Array,
-  values: Float64Array,
-): BoundLikelihood {
-  const [slope, curvature, curvatureSlope] = [0, 1, 2].map(() => new Float64Array(anchor.length));
-  let expandedFor: Float64Array | undefined;
-  const expand = (parameters: Float64Array): void => {
-    if (parameters === expandedFor) return;
-    expandedFor = parameters;
-    likelihood.derivativesInto({ slope, curvature, curvatureSlope }, anchor, parameters);
-    for (let j = 0; j < anchor.length; j++) {
-      // Enough curvature that the parabola peaks no further away than twice the residual.
-      const least = (0.5 * slope[j]) / (values[likelihood.observedRows[j]] - anchor[j]);
-      curvature[j] = Math.max(
-        curvature[j],
-        Number.isFinite(least) ? least : 0,
-        1e-6 / likelihood.predictorScale ** 2,
-      );
-    }
-  };
-  return {
-    ...likelihood,
-    quadratic: true,
-    logDensity(predictor, parameters) {
-      expand(parameters);
-      return anchor.reduce(
-        (sum, at, j) => sum + (predictor[j] - at) * (slope[j] - 0.5 * curvature[j] * (predictor[j] - at)),
-        0,
-      );
-    },
-    derivativesInto(out, predictor, parameters) {
-      expand(parameters);
-      for (let j = 0; j < anchor.length; j++)
-        out.slope[j] = slope[j] - curvature[j] * (predictor[j] - anchor[j]);
-      out.curvature.set(curvature);
-      out.curvatureSlope.fill(0);
     },
   };
 }

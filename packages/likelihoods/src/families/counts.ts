@@ -5,6 +5,7 @@ import gammaln from "@stdlib/math-base-special-gammaln";
 import type { Datum, Moments, PointwiseLikelihood } from "../likelihood.js";
 import { logistic, softplus } from "../math/logistic.js";
 import { sumOfMasses } from "../math/recurrence.js";
+import { rememberLast } from "../math/remember.js";
 
 const validate = ({ value, exposure }: Datum): string | undefined =>
   value > 0 && exposure === 0 ? `a count of ${value} cannot come from an exposure of 0` : undefined;
@@ -18,6 +19,7 @@ function countMoments({ exposure }: Datum, mean: number, sd: number, dispersion:
 
 /** Counts with the mean exposure · exp(predictor). */
 export function poisson(): PointwiseLikelihood {
+  const [logGamma, log] = [rememberLast(gammaln), rememberLast(Math.log)];
   return {
     name: "poisson",
     response: "count",
@@ -25,7 +27,7 @@ export function poisson(): PointwiseLikelihood {
     validate,
     logDensity({ value, exposure }, predictor) {
       const rate = exposure * Math.exp(predictor);
-      return value === 0 ? -rate : value * (predictor + Math.log(exposure)) - rate - gammaln(value + 1);
+      return value === 0 ? -rate : value * (predictor + log(exposure)) - rate - logGamma(value + 1);
     },
     derivativesInto(out, { value, exposure }, predictor) {
       out.curvature = out.curvatureSlope = exposure * Math.exp(predictor);
@@ -52,6 +54,7 @@ export function negativeBinomial({
   // The count is that of successes before 1 / dispersion failures, at these log odds.
   const logOdds = ({ exposure }: Datum, predictor: number, parameters: Float64Array): number =>
     predictor + Math.log(exposure * parameters[0]);
+  const [ofSum, ofSize, ofValue] = [0, 1, 2].map(() => rememberLast(gammaln));
   return {
     name: "negative-binomial",
     response: "count",
@@ -64,7 +67,7 @@ export function negativeBinomial({
       const odds = logOdds(datum, predictor, parameters);
       const failures = -size * softplus(odds);
       if (value === 0) return failures;
-      return gammaln(value + size) - gammaln(size) - gammaln(value + 1) - value * softplus(-odds) + failures;
+      return ofSum(value + size) - ofSize(size) - ofValue(value + 1) - value * softplus(-odds) + failures;
     },
     derivativesInto(out, datum, predictor, parameters) {
       const odds = logOdds(datum, predictor, parameters);

@@ -10,6 +10,7 @@ import {
 } from "../math/normal.js";
 import { normalExpectation } from "../math/quadrature.js";
 import { sumOfMasses } from "../math/recurrence.js";
+import { rememberLast } from "../math/remember.js";
 
 export interface ProbitOptions {
   /** 1 unless given: only its ratio to the field's amplitude matters. */
@@ -42,6 +43,7 @@ export function probit({ noise = 1 }: ProbitOptions = {}): PointwiseLikelihood {
 
 /** Successes out of `trials`, each with log odds equal to the predictor. */
 export function binomial(): PointwiseLikelihood {
+  const [ofAll, ofSome, ofRest] = [0, 1, 2].map(() => rememberLast(gammaln));
   return {
     name: "binomial",
     response: "count",
@@ -51,7 +53,7 @@ export function binomial(): PointwiseLikelihood {
       value > trials ? `the ${value} successes are more than the number of trials, ${trials}` : undefined,
     logDensity({ value, trials }, predictor) {
       if (value > trials) return Number.NEGATIVE_INFINITY;
-      const ways = trials > 1 ? gammaln(trials + 1) - gammaln(value + 1) - gammaln(trials - value + 1) : 0;
+      const ways = trials > 1 ? ofAll(trials + 1) - ofSome(value + 1) - ofRest(trials - value + 1) : 0;
       return ways - value * softplus(-predictor) - (trials - value) * softplus(predictor);
     },
     derivativesInto(out, { value, trials }, predictor) {

@@ -3,6 +3,7 @@ import betainc from "@stdlib/math-base-special-betainc";
 import gammaln from "@stdlib/math-base-special-gammaln";
 import type { DataSummary, Datum, LikelihoodParameter, PointwiseLikelihood } from "../likelihood.js";
 import { LOG_ROOT_TWO_PI, normalDistribution } from "../math/normal.js";
+import { rememberLast } from "../math/remember.js";
 
 /** Noise that is known per row needs no parameter; one that is asked for all the same adds its variance. */
 function noiseParameter(noise: Hyperparameter | undefined, summary: DataSummary): LikelihoodParameter[] {
@@ -13,18 +14,6 @@ function noiseParameter(noise: Hyperparameter | undefined, summary: DataSummary)
 const squaredNoise = (datum: Datum, parameters: Float64Array, index: number): number =>
   (index < parameters.length ? parameters[index] * parameters[index] : 0) +
   (datum.noise > 0 ? datum.noise * datum.noise : 0);
-
-/** `f` with its last result kept, for terms that are the same on most rows. */
-function rememberLast(f: (x: number) => number): (x: number) => number {
-  const last = Float64Array.of(Number.NaN, Number.NaN);
-  return (x) => {
-    if (x !== last[0]) {
-      last[0] = x;
-      last[1] = f(x);
-    }
-    return last[1];
-  };
-}
 
 export interface GaussianOptions {
   /** The standard deviation. Learned unless given here or known per row. */

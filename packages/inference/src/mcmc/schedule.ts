@@ -1,0 +1,95 @@
+import { InputError, requireInteger } from "@graph-matern/core";
+import { availableMemory } from "@graph-matern/sparse-linalg";
+import { diagnoseChains } from "./diagnostics.js";
+
+export interface ScheduleOptions {
+  /** Of each chain, after warm-up. Left out, a chain doubles its length from 1000 until it has mixed, within a limit. */
+  readonly iterations?: number;
+  /** Steps that tune the sampler and are thrown away. Default 1000, but between a tenth and half of `iterations`. */
+  readonly warmup?: number;
+  /** Default 4. */
+  readonly chains?: number;
+  /** The least number of whole draws to keep for `draw`, over all chains. */
+  readonly draws?: number;
+}
+
+export interface Schedule {
+  /** Before any doubling. */
+  readonly iterations: number;
+  readonly warmup: number;
+  readonly chains: number;
+  /** Whole draws, in each chain. */
+  readonly kept: number;
+}
+
+/** Over all chains: enough for a 2.5% quantile within 0.05 sd, and no more than 256 MB. */
+const KEPT_DRAWS = 3000;
+const KEPT_ENTRIES = 2 ** 25;
+
+export function scheduleOf(options: ScheduleOptions, rows: number): Schedule {
+  const chains = requireInteger("The number of chains", options.chains ?? 4, 1);
+  const draws = requireInteger("The number of draws", options.draws ?? 0);
+  const iterations = requireInteger(
+    "The number of iterations",
+    options.iterations ?? Math.max(1000, Math.ceil(draws / chains)),
+    4,
+  );
+  const usualWarmup = options.iterations
+    ? Math.ceil(Math.max(Math.min(iterations / 2, 1000), iterations / 10))
+    : 1000;
+  const warmup = requireInteger("The length of the warm-up", options.warmup ?? usualWarmup);
+  if (draws > iterations * chains) {
+    const message = `${chains} chains of ${iterations} iterations cannot give ${draws} draws.`;
+    throw new InputError("invalid-argument", message, { remedy: "Ask for fewer draws or more iterations." });
+  }
+  if (16 * draws * rows > availableMemory()) {
+    throw new InputError("too-large", `${draws} draws of ${rows} rows do not fit in memory.`, {
+      remedy: "Ask for fewer draws.",
+    });
+  }
+  const wanted = Math.max(draws, Math.min(KEPT_DRAWS, KEPT_ENTRIES / rows));
+  return { iterations, warmup, chains, kept: Math.min(iterations, Math.ceil(wanted / chains)) };
+}
+
+/** The limit of doubling. It counts work and not seconds, so that a seed gives the same chain on any machine. */
+export function mostIterations(size: number, hyperparameters: number): number {
+  const factorizations = hyperparameters > 0 ? 1 + hyperparameters / 4 : 1 / 8;
+  return 8e6 / ((size + 100) * factorizations);
+}
+
+/**
+ * Whether one chain has done its share. Among a dozen quantities some R̂ exceeds 1.01 by chance, unless each chain
+ * is worth about 300 draws.
+ */
+export function hasMixed(traces: readonly Float64Array[], chains: number): boolean {
+  const wanted = Math.max(300, 600 / chains);
+  const moving = traces.filter((values) => values.some((x) => x !== values[0]));
+  return (
+    moving.length > 0 &&
+    moving.every((values) => {
+      const { bulkEss, tailEss } = diagnoseChains([values]);
+      return bulkEss >= wanted && tailEss >= 0.7 * wanted;
+    })
+  );
+}
+
+/** `count` evenly spaced records of a run whose length may double. */
+export class Thinned<T> {
+  records: T[] = [];
+  readonly #count: number;
+
+  constructor(count: number) {
+    this.#count = count;
+  }
+
+  /** Offers step t, counted from 0, of a run that is now to have `length` steps. */
+  offer(t: number, length: number, read: () => T): void {
+    const due = Math.floor(((t + 1) * this.#count) / length);
+    if (due > Math.floor((t * this.#count) / length)) this.records.push(read());
+  }
+
+  /** Makes room for a run twice as long. */
+  halve(): void {
+    this.records = this.records.filter((_, k) => k % 2 === 1);
+  }
+}

@@ -1,0 +1,107 @@
+import { NumericalError } from "@graph-matern/core";
+import type { BoundLikelihood } from "@graph-matern/likelihoods";
+import type { Mode } from "../laplace/mode.js";
+import { type Tilted, tiltedMoments } from "./tilt.js";
+
+/** For each observed row, the parabola slope·(u − anchor) − ½ weight·(u − anchor)² that stands for its log density. */
+export interface Sites {
+  readonly anchor: Float64Array;
+  readonly slope: Float64Array;
+  /** Positive, so that the posterior precision stays positive definite. */
+  readonly weights: Float64Array;
+}
+
+/** The Gaussian posterior that the sites give, at the observed rows. */
+export interface Marginals {
+  readonly sites: Sites;
+  readonly mean: Float64Array;
+  readonly variance: Float64Array;
+}
+
+/** The least share of a row's posterior precision that its own site holds. */
+const LEAST_SHARE = 1e-9;
+
+export const laplaceSites = ({ predictor, slope, weights }: Mode): Sites => ({
+  anchor: predictor,
+  slope,
+  weights,
+});
+
+export const slopesAt = ({ anchor, slope, weights }: Sites, predictor: Float64Array): Float64Array =>
+  slope.map((value, j) => value - weights[j] * (predictor[j] - anchor[j]));
+
+export function sitesLogDensity({ anchor, slope, weights }: Sites, predictor: Float64Array): number {
+  let sum = 0;
+  for (let j = 0; j < anchor.length; j++) {
+    const gap = predictor[j] - anchor[j];
+    sum += gap * (slope[j] - 0.5 * weights[j] * gap);
+  }
+  return sum;
+}
+
+/** A Gaussian likelihood that reads the current sites, and keeps the parameters and predictions of the true one. */
+export function siteLikelihood(likelihood: BoundLikelihood, current: { sites: Sites }): BoundLikelihood {
+  return {
+    ...likelihood,
+    quadratic: true,
+    logDensity: (predictor) => sitesLogDensity(current.sites, predictor),
+    derivativesInto(out, predictor) {
+      out.slope.set(slopesAt(current.sites, predictor));
+      out.curvature.set(current.sites.weights);
+      out.curvatureSlope.fill(0);
+    },
+    parameterDerivativesInto({ logDensity, slope, curvature }) {
+      for (const part of [logDensity, slope, curvature]) part.fill(0);
+    },
+  };
+}
+
+/**
+ * Each row's marginal with its site replaced by the true likelihood, in sds from the mean. `logMass` is the log
+ * of the marginal's expectation of the likelihood over the site, the site being taken as 1 at the mean.
+ */
+export function tiltRows(
+  likelihood: BoundLikelihood,
+  parameters: Float64Array,
+  marginals: Marginals,
+): Tilted[] {
+  const { sites, mean, variance } = marginals;
+  const slopes = slopesAt(sites, mean);
+  return Array.from(likelihood.observedRows, (row, j) => {
+    const logDensity = likelihood.rowLogDensity(row, parameters);
+    const [center, sd] = [mean[j], Math.sqrt(variance[j])];
+    const height = logDensity(center);
+    // A row that the field does not reach has a known predictor.
+    if (sd === 0) return { logMass: height, mean: 0, variance: 1 };
+    const [pull, rest] = [slopes[j] * sd, Math.max(0, 1 - sites.weights[j] * variance[j])];
+    const tilted = tiltedMoments((z) => logDensity(center + sd * z) - height - z * (pull + 0.5 * rest * z));
+    const logMass = tilted.logMass + height - 0.5 * Math.log(2 * Math.PI);
+    if (Number.isFinite(logMass) && tilted.variance > 0) return { ...tilted, logMass };
+    throw new NumericalError("no-approximation", `The posterior of row ${row} is too far from normal.`, {
+      remedy: "Sample it with MCMC.",
+    });
+  });
+}
+
+/**
+ * Moves every site by `share` of the way to where its marginal would have the tilted mean and variance.
+ * `residual` is the largest change that a whole step asks of a marginal, in its sds.
+ */
+export function updateSites(
+  marginals: Marginals,
+  tilted: readonly Tilted[],
+  share: number,
+): { sites: Sites; residual: number } {
+  const { sites, mean, variance } = marginals;
+  const [slope, weights] = [slopesAt(sites, mean), sites.weights.slice()];
+  let residual = 0;
+  tilted.forEach((target, j) => {
+    if (variance[j] === 0) return;
+    const own = weights[j] * variance[j];
+    const gain = Math.max(1 / target.variance - 1, LEAST_SHARE - own);
+    weights[j] += (share * gain) / variance[j];
+    slope[j] += (share * (1 + gain) * target.mean) / Math.sqrt(variance[j]);
+    residual = Math.max(residual, Math.abs(target.mean), Math.abs(gain) / 2);
+  });
+  return { sites: { anchor: mean, slope, weights }, residual };
+}

@@ -1,0 +1,79 @@
+/** A density on the line, by the logarithm of its mass and its first two moments. */
+export interface Tilted {
+  readonly logMass: number;
+  readonly mean: number;
+  readonly variance: number;
+}
+
+const TOLERANCE = 2e-5;
+const DEEPEST = 14;
+/** A tail is followed until its share of the second moment is about this small. */
+const NEGLIGIBLE = 1e-6;
+const STEP = 0.5;
+const STEPS = 12;
+
+const tiltedOf = (mass: number, first: number, second: number): Tilted => ({
+  logMass: Math.log(mass),
+  mean: first / mass,
+  variance: second / mass - (first / mass) ** 2,
+});
+
+/** The trapezoid rule converges geometrically for a smooth bell. Undefined if halving its step shows otherwise. */
+function bellMoments(logDensity: (z: number) => number): Tilted | undefined {
+  let [mass, first, second, alternating, ends] = [0, 0, 0, 0, 0];
+  for (let k = -STEPS; k <= STEPS; k++) {
+    const z = k * STEP;
+    const density = STEP * Math.exp(logDensity(z));
+    mass += density;
+    first += density * z;
+    second += density * z * z;
+    alternating += k & 1 ? -density : density;
+    if (Math.abs(k) === STEPS) ends += density;
+  }
+  const smooth = Math.abs(alternating) < 10 * TOLERANCE * mass && ends < TOLERANCE * mass;
+  return smooth ? tiltedOf(mass, first, second) : undefined;
+}
+
+/** Adaptive Simpson on panels that double in width outwards from 0: for steps, spikes and heavy tails. */
+function roughMoments(logDensity: (z: number) => number): Tilted {
+  const f = (z: number): number => Math.exp(logDensity(z));
+  let [mass, first, second] = [0, 0, 0];
+  const add = (z: number, weight: number): void => {
+    mass += weight;
+    first += weight * z;
+    second += weight * z * z;
+  };
+  const panel = (from: number, width: number, a: number, c: number, e: number, depth: number): void => {
+    const b = f(from + width / 4);
+    const d = f(from + (3 * width) / 4);
+    const size = Math.abs(width);
+    const error = (size * Math.abs(a - 4 * b + 6 * c - 4 * d + e) * (1 + 0.1 * from * from)) / 180;
+    if (error > TOLERANCE * Math.max(mass, 1, size * c) && depth < DEEPEST) {
+      panel(from, width / 2, a, b, c, depth + 1);
+      panel(from + width / 2, width / 2, c, d, e, depth + 1);
+      return;
+    }
+    // Boole's rule is Simpson's with the estimated error taken off.
+    add(from, (size * 7 * a) / 90);
+    add(from + width / 4, (size * 32 * b) / 90);
+    add(from + width / 2, (size * 12 * c) / 90);
+    add(from + (3 * width) / 4, (size * 32 * d) / 90);
+    add(from + width, (size * 7 * e) / 90);
+  };
+  for (const sign of [-1, 1]) {
+    let [from, atFrom] = [0, f(0)];
+    for (let turn = 0; turn < 40; turn++) {
+      const width = sign * Math.max(1.5, Math.abs(from));
+      const atEnd = f(from + width);
+      panel(from, width, atFrom, f(from + width / 2), atEnd, 0);
+      [from, atFrom] = [from + width, atEnd];
+      if (!(atEnd * Math.abs(from) ** 3 > NEGLIGIBLE * second)) break;
+    }
+  }
+  return tiltedOf(mass, first, second);
+}
+
+/** The moments of exp(logDensity), which is 0 at 0 and should be not too far from −z²/2. */
+export function tiltedMoments(logDensity: (z: number) => number): Tilted {
+  return bellMoments(logDensity) ?? roughMoments(logDensity);
+}
