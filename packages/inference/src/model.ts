@@ -80,7 +80,11 @@ export class LatentModel {
     this.likelihoods = likelihoods;
     this.design = createDesign(prior, observations, first.observedRows, options.mean ?? "constant");
     this.#choice = new SolverChoice(this.design, options.solver ?? "auto", options);
-    this.prior = bindPrior(prior, first.predictorScale, options);
+    // Labels set no scale, and under the flat prior their evidence grows like the amplitude to the power of the
+    // number of coefficients. This spread lets that move the amplitude by a factor of about e² at most.
+    const coefficients = likelihoods.length * Math.max(1, this.design.fixed.count);
+    const spread = first.response === "binary" ? Math.sqrt(2 / coefficients) : undefined;
+    this.prior = bindPrior(prior, first.predictorScale, options, spread);
     const parameters = [...this.prior.parameters];
     first.parameters.forEach(({ name, value }, which) => {
       if (typeof value === "number") return;

@@ -49,7 +49,11 @@ export const priorFlags = {
 export const learningFlags = {
   rescale: flag("switch", "", "fix the amplitude by the paper's rescaling of the target"),
   tolerance: flag("number", "NUMBER", "of the approximation for a fractional smoothness (default: 0.001)"),
-  nonstationary: flag("text", "WHICH", "none, tau or kappa: the length-scale field to learn"),
+  nonstationary: flag(
+    "text",
+    "WHICH",
+    "none, tau, kappa or amplitude: what is learned as a function of place",
+  ),
   fieldModes: flag("number", "N", "eigenvectors in that field"),
   fieldSmoothness: flag("number", "NUMBER", "its smoothness"),
   fieldShift: flag("number", "NUMBER", "the shift of its eigenvalues"),
@@ -99,7 +103,7 @@ export const samplingFlags = {
 };
 
 export const spectrumFlags = {
-  eigenvalues: flag("number", "N", "how many of the lowest to compute (default: 20)"),
+  eigenvalues: flag("number", "N", "how many of the lowest to compute (default: about 20)"),
 };
 
 export const checkFlags = { check: flag("switch", "", "run each plugin's conformance check") };

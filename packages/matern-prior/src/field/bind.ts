@@ -57,7 +57,7 @@ function isFixed(value: LocalValue | undefined): value is number | Float64Array 
 function bindField(
   spec: MaternField,
   suffix: string,
-  scale: number,
+  scale: Hyperprior,
   parameters: Parameter[],
   run: RunOptions,
 ): BoundField {
@@ -104,7 +104,7 @@ function bindField(
     parameters[smoothness.location] = { ...parameters[smoothness.location], lower, upper, stride: 0.15 };
   }
   const unitSd = Math.sqrt(spectrum.variance(tau.typical, kappa.typical, smoothness.typical));
-  const amplitude = bind("amplitude", spec.amplitude, logNormal(scale / unitSd, WEAK));
+  const amplitude = bind("amplitude", spec.amplitude, logNormal(scale.median / unitSd, scale.spread));
 
   return {
     spec,
@@ -121,10 +121,10 @@ function bindField(
   };
 }
 
-/** Settles the default hyperpriors for a linear predictor whose sd is about `scale`. */
-export function bindPrior(prior: Prior, scale: number, run: RunOptions = {}): BoundPrior {
+/** Settles the default hyperpriors for a linear predictor whose sd is `scale`, give or take a factor e^spread. */
+export function bindPrior(prior: Prior, scale: number, run: RunOptions = {}, spread = WEAK): BoundPrior {
   const parameters: Parameter[] = [];
-  const share = scale / Math.sqrt(prior.fields.length);
+  const share = logNormal(scale / Math.sqrt(prior.fields.length), spread);
   const fields = prior.fields.map((spec, i) => bindField(spec, i ? `.${i + 1}` : "", share, parameters, run));
   return { size: prior.size, fields, parameters };
 }

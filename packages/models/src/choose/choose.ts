@@ -1,46 +1,89 @@
 import type { Registry, RunOptions } from "@graph-matern/core";
-import { type Dataset, hasPoints } from "../data/dataset.js";
+import { type Dataset, knownRows } from "../data/dataset.js";
+import { buildResponse, isJoint } from "../data/response.js";
 import type { ModePosterior } from "../fit/mode.js";
-import { kernelChoice } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
 import { buildDomain, type Domain } from "../structure/domain.js";
-import { graphKinds } from "../structure/graph-kinds.js";
 import type { Model } from "../structure/model.js";
-import type { Geometry, GraphStructure, Structure } from "../structure/structure.js";
-
-/** A model that was tried, for the record. */
-export interface Candidate {
-  /** In a few words. */
-  readonly description: string;
-  readonly structure: Structure;
-  /** What the candidates were compared by, such as `logMarginal`. */
-  readonly scores: Readonly<Record<string, number>>;
-  readonly chosen: boolean;
-}
+import type { FieldStructure, Structure } from "../structure/structure.js";
+import { learnAnisotropy } from "./anisotropy.js";
+import { type Candidate, Contest } from "./contest.js";
+import { type GeometryOptions, geometryOptions } from "./geometries.js";
+import { STRONG, TIE, tryGeometries, tryLongRange, trySmoothness, tryVarying } from "./moves.js";
 
 export interface Choice {
   readonly structure: Structure;
   /** What has been built or fitted already, so that it need not be done again. */
-  readonly domain?: Domain;
+  readonly domain: Domain;
   readonly model?: Model;
   /** Of `model`, from `fitMode`. */
   readonly posterior?: ModePosterior;
-  /** Where the search for hyperparameters should begin, if there is no posterior yet. */
-  readonly start?: Readonly<Record<string, number>>;
-  /** Best first. */
+  /** The chosen one first. */
   readonly candidates?: readonly Candidate[];
-  readonly warnings?: readonly string[];
 }
 
-function chooseGraph({ sites }: Dataset, settings: Settings): GraphStructure {
-  const kind = sites.kind === "edges" ? "edges" : (settings.graph ?? "knn");
-  if (kind === "knn") return { kind, k: settings.k ?? (sites.kind === "features" ? 10 : 6) };
-  return kind === "epsilon" ? { kind, radius: settings.radius as number } : ({ kind } as GraphStructure);
+/** What the search needs to know about the data and the settings. */
+interface Scope {
+  readonly observed: number;
+  readonly isLabels: boolean;
+  /** Nodes times the factorizations that one evaluation takes: a count, so that all machines choose alike. */
+  readonly work: number;
+  readonly ladder: readonly number[];
+  /** Whether the prior may be more than one stationary, isotropic field. */
+  readonly isOpen: boolean;
+  readonly mayVary: boolean;
+}
+
+/** Each step of the search is taken up to this much work, and from this many observations. */
+const STEPS = {
+  geometry: { work: 30_000, observed: 10 },
+  smoothness: { work: 60_000, observed: 10 },
+  tau: { work: 60_000, observed: 300 },
+  amplitude: { work: 250_000, observed: 100 },
+  longRange: { work: 400_000, observed: 300 },
+  anisotropy: { work: 400_000, observed: 50 },
+};
+
+/** The observation solver makes a high smoothness cheap up to about this many observations. */
+const FEW = 1500;
+
+function modesFor(observed: number, nodes: number): number {
+  return Math.round(Math.max(8, Math.min(observed / 30, 60, 3e6 / nodes)));
+}
+
+/** The first guess comes first. */
+function smoothnesses(
+  options: GeometryOptions,
+  { sites }: Dataset,
+  observed: number,
+  isLabels: boolean,
+): number[] {
+  if (options.graphs[0].graph.kind === "mesh") return [2, 3];
+  if (observed > FEW || sites.kind === "coordinates" || sites.kind === "lonlat") return [2, 1, 3];
+  return isLabels ? [4, 2, 3] : [2, 1, 3, 4];
+}
+
+async function search(contest: Contest, options: GeometryOptions, scope: Scope): Promise<void> {
+  const { observed, work, ladder, isOpen } = scope;
+  const affords = (step: keyof typeof STEPS): boolean =>
+    work <= STEPS[step].work && observed >= STEPS[step].observed;
+  const { structure, domain } = contest.leader.model;
+  const isMesh = structure.graph.kind === "mesh";
+  const modes = modesFor(observed, domain.laplacian.size);
+  // Labels say too little about scale to show how it varies.
+  const mayVary = scope.mayVary && !scope.isLabels;
+
+  if (affords("geometry")) await tryGeometries(contest, options);
+  if (isOpen && isMesh && affords("anisotropy")) contest.enter(await learnAnisotropy(contest), STRONG);
+  if (isOpen && isMesh && affords("longRange")) await tryLongRange(contest);
+  const varies = mayVary && affords("amplitude") && (await tryVarying(contest, "amplitude", modes));
+  if (affords("smoothness")) await trySmoothness(contest, ladder);
+  if (varies && affords("tau")) await tryVarying(contest, "tau", modes);
 }
 
 /**
- * Settles all that the settings leave open. It may look at the observed targets, if there are any.
- * `settings` has been through `resolveSettings`.
+ * Settles all that the settings leave open: from a first guess, by a greedy search on the log marginal
+ * likelihood if there are observations. `settings` has been through `resolveSettings`.
  */
 export async function chooseStructure(
   dataset: Dataset,
@@ -48,24 +91,53 @@ export async function chooseStructure(
   registry: Registry,
   run: RunOptions,
 ): Promise<Choice> {
-  const graph = chooseGraph(dataset, settings);
-  const spatial = hasPoints(dataset.sites) && dataset.sites.kind !== "features";
-  const geometry: Geometry = {
-    graph,
-    kernel: graphKinds[graph.kind].takesKernel
-      ? kernelChoice(settings, graph.kind === "knn" ? "self-tuning" : "gaussian")
-      : undefined,
-    laplacian: {
-      name: settings.laplacian ?? (spatial ? "volume" : "symmetric"),
-      options: settings.laplacianOptions,
-    },
-    dimension: settings.dimension,
-  };
+  const built = dataset.target && buildResponse(dataset, settings, registry);
+  const observed = built ? knownRows(built.data.values).length : 0;
+  const isLabels = built?.response.kind === "class";
+  const options = geometryOptions(dataset, settings, { mayMesh: observed > 0, isLabels });
+  const [geometry] = options.graphs;
   const domain = await buildDomain(dataset, geometry, registry, run);
-  const field = {
-    smoothness: settings.smoothness ?? 2,
-    nonstationary: settings.nonstationary ?? "none",
+
+  // A value of τ, κ or the amplitude means something for one Laplacian and one smoothness only.
+  const { tau, kappa, amplitude, rescale, fieldLocation, fieldShift, smoothness, nonstationary } = settings;
+  const scales = [tau, kappa, amplitude, rescale, fieldLocation, fieldShift, dataset.tau, dataset.kappa];
+  const isScaled = scales.some((value) => value !== undefined);
+  const guesses = smoothnesses(options, dataset, observed, isLabels);
+  const field: FieldStructure = {
+    smoothness: smoothness ?? (isScaled ? 2 : guesses[0]),
+    nonstationary: nonstationary ?? "none",
     modes: settings.fieldModes,
   };
-  return { structure: { ...geometry, dimension: domain.dimension, fields: [field] }, domain };
+  if (!built || isJoint(built.likelihood) || isScaled) {
+    return { structure: { ...geometry, dimension: domain.dimension, fields: [field] }, domain };
+  }
+
+  const ladder = smoothness === undefined ? guesses.toSorted() : [];
+  const contest = new Contest(dataset, settings, registry, run);
+  await contest.challenge({ geometry, domain, fields: [field] }, TIE);
+  for (const lower of ladder.filter((rung) => rung < guesses[0]).reverse()) {
+    if (contest.hasLeader) break;
+    await contest.challenge({ geometry, domain, fields: [{ ...field, smoothness: lower }] }, TIE);
+  }
+
+  // A sampler pays for every further parameter in every step.
+  const isOpen = smoothness === undefined && settings.inference !== "mcmc";
+  const isGaussian = "quadratic" in built.likelihood && built.likelihood.quadratic;
+  await search(contest, options, {
+    observed,
+    isLabels,
+    work: domain.laplacian.size * (isGaussian ? 1 : 3),
+    ladder,
+    isOpen,
+    mayVary: isOpen && nonstationary === undefined,
+  });
+  const { model, posterior } = contest.leader;
+  const candidates = contest.candidates();
+  return {
+    structure: model.structure,
+    domain: model.domain,
+    model,
+    posterior,
+    candidates: candidates.length > 1 ? candidates : [],
+  };
 }

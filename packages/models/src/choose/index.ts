@@ -1,1 +1,2 @@
-export { type Candidate, type Choice, chooseStructure } from "./choose.js";
+export { type Choice, chooseStructure } from "./choose.js";
+export type { Candidate } from "./contest.js";

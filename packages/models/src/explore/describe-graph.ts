@@ -8,13 +8,12 @@ import type { DatasetOptions } from "../fit/fit-dataset.js";
 import { builtInRegistry } from "../plugins.js";
 import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-import { buildDomain } from "../structure/domain.js";
 import type { RowMap } from "../structure/graph-kinds.js";
 import { type GraphSize, graphSize } from "../structure/overview.js";
 import type { Geometry } from "../structure/structure.js";
 
 export interface DescribeGraphOptions extends DatasetOptions {
-  /** How many of the lowest to compute. Default 20. */
+  /** How many of the lowest to compute. Default: 20, and one more for each further component, up to 200. */
   readonly eigenvalues?: number;
 }
 
@@ -62,15 +61,16 @@ export async function describeGraph(
   refuseOtherSettings(given, graphSettings, "on the graph");
   const sites = { rowCount: dataset.rowCount, sites: dataset.sites };
   const settings = resolveSettings(sites, given);
-  const { registry = builtInRegistry(), eigenvalues = 20, onProgress, signal } = options;
-  const count = requireInteger("`eigenvalues`", eigenvalues, 1);
+  const { registry = builtInRegistry(), eigenvalues, onProgress, signal } = options;
+  if (eigenvalues !== undefined) requireInteger("`eigenvalues`", eigenvalues, 1);
   const run = { onProgress, signal };
-  const { structure, domain: built, warnings = [] } = await chooseStructure(sites, settings, registry, run);
+  const { structure, domain } = await chooseStructure(sites, settings, registry, run);
   const { fields: _fields, ...geometry } = structure;
-  const domain = built ?? (await buildDomain(sites, geometry, registry, run));
   const { laplacian } = domain;
   const { graph, matrix, coordinates } = laplacian;
   const { componentOfNode, sizes } = connectedComponents(graph);
+  // Each component has a zero.
+  const count = eigenvalues ?? Math.min(200, 19 + sizes.length);
   return {
     ...graphSize(domain),
     geometry,
@@ -83,6 +83,6 @@ export async function describeGraph(
     eigenvalues: lowSpectrum(laplacian, { ...run, count }).values,
     effectiveDimension: effectiveDimension(laplacian, run),
     factorNonzeros: analyze(matrix, { ...run, coordinates }).nonzeros,
-    warnings: [...(graph.warnings ?? []), ...warnings],
+    warnings: graph.warnings ?? [],
   };
 }

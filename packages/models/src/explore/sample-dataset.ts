@@ -11,7 +11,7 @@ import type { DatasetOptions } from "../fit/fit-dataset.js";
 import { builtInRegistry } from "../plugins.js";
 import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-import { atRows, buildDomain } from "../structure/domain.js";
+import { atRows } from "../structure/domain.js";
 import { type GraphSize, graphSize } from "../structure/overview.js";
 import { buildPrior } from "../structure/prior.js";
 import type { Structure } from "../structure/structure.js";
@@ -47,8 +47,7 @@ export async function sampleDataset(
   const { registry = builtInRegistry(), draws, method, modes, onProgress, signal } = options;
   requireInteger("`draws`", draws, 1);
   const run = { onProgress, signal };
-  const { structure, domain: built, warnings = [] } = await chooseStructure(sites, settings, registry, run);
-  const domain = built ?? (await buildDomain(sites, structure, registry, run));
+  const { structure, domain } = await chooseStructure(sites, settings, registry, run);
   const prior = buildPrior(sites, settings, structure, domain);
   const atNodes = samplePrior(prior, { ...run, draws, method, modes, seed: settings.seed });
   return {
@@ -56,6 +55,6 @@ export async function sampleDataset(
     graph: graphSize(domain),
     hyperparameters: priorHyperparameters(prior, run),
     draws: atRows(domain.rows, atNodes, draws),
-    warnings: [...(domain.laplacian.graph.warnings ?? []), ...warnings],
+    warnings: domain.laplacian.graph.warnings ?? [],
   };
 }

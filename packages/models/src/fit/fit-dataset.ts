@@ -17,7 +17,13 @@ import { builtInRegistry } from "../plugins.js";
 import { type SavedFit, snapshot } from "../saved/snapshot.js";
 import { resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-import { type GraphSize, graphSize, type SpectralLayout, spectralLayout } from "../structure/overview.js";
+import {
+  type GraphSize,
+  graphSize,
+  type SpectralLayout,
+  spectralLayout,
+  unreachedWarnings,
+} from "../structure/overview.js";
 import type { Structure } from "../structure/structure.js";
 import { leaveOneOut } from "../validation/leave-one-out.js";
 import { calibrationWarnings, type Validation } from "../validation/scores.js";
@@ -117,12 +123,13 @@ export async function fitDataset(
   const target = requireTarget(dataset);
   const predictions = posteriorPredictions(model, posterior);
   const validation = leaveOneOut(model, { target, settings, posterior }, run);
+  const graph = graphSize(domain);
   const { seed } = settings;
   return {
     structure: model.structure,
     candidates: choice.candidates ?? [],
     response,
-    graph: graphSize(domain),
+    graph,
     predictions,
     logEvidence: posterior.logEvidence + totalLogJacobian(response.transform, target.values),
     hyperparameters,
@@ -137,7 +144,8 @@ export async function fitDataset(
     draws: draws && "draw" in posterior ? posterior.draw(draws, seed) : undefined,
     suggestions: count ? suggest(posterior, likelihood, observations, { ...run, count, seed }) : undefined,
     warnings: [
-      ...new Set([...model.warnings, ...(choice.warnings ?? []), ...posterior.warnings]),
+      ...new Set([...model.warnings, ...posterior.warnings]),
+      ...(graph.components > 1 ? unreachedWarnings(domain, target.values) : []),
       ...(validation ? calibrationWarnings(validation, "left-out") : []),
     ],
     saved: snapshot(dataset, settings, model, posterior),

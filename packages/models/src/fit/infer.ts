@@ -99,15 +99,15 @@ export async function infer(dataset: Dataset, settings: Settings, options: Infer
   const { registry, onProgress, signal } = options;
   const run = { onProgress, signal };
   const choice = await chooseStructure(dataset, settings, registry, run);
-  const { structure, domain, start } = choice;
+  const { structure, domain } = choice;
   const model =
     choice.model ?? (await buildModel(dataset, settings, structure, registry, { ...run, domain }));
   const { mean, solver, seed, inference } = settings;
   if (inference === "mcmc")
     return { choice, model, posterior: await sample(dataset, settings, model, options) };
   if (inference !== "inla") {
-    return { choice, model, posterior: choice.posterior ?? fitMode(model, settings, { ...run, start }) };
+    return { choice, model, posterior: choice.posterior ?? fitMode(model, settings, run) };
   }
-  const inla = { ...run, mean, solver, seed, start: choice.posterior?.hyperparameters ?? start };
+  const inla = { ...run, mean, solver, seed, start: choice.posterior?.hyperparameters };
   return { choice, model, posterior: fitInla(model.prior, model.likelihood, model.observations, inla) };
 }

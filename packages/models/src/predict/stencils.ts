@@ -1,12 +1,10 @@
 import { checkpoint, InputError, type RunOptions } from "@graph-matern/core";
-import { cartesianPoints, nearestNeighbors, type Points, selectPoints } from "@graph-matern/graphs";
+import { cartesianPoints, nearestNeighbors, type Points } from "@graph-matern/graphs";
 import type { Prior } from "@graph-matern/matern-prior";
 import type { PointSites } from "../data/dataset.js";
 import { distanceBetween } from "../fit/length-scale.js";
 import { entryColumns, type SavedFit } from "../saved/snapshot.js";
-import { graphKinds } from "../structure/graph-kinds.js";
 import { type Layout, pointsOf, type Stencil } from "../structure/layout.js";
-import type { GraphName } from "../structure/structure.js";
 import { type LocalCovariance, measureCovariance } from "./local-covariance.js";
 
 const STENCIL_SIZE = 12;
@@ -97,31 +95,24 @@ export function placePoints(
   sites: PointSites,
   run: RunOptions,
 ): { stencils: Stencil[]; warnings: string[] } {
-  const { layout, graphKind } = saved;
+  const { layout } = saved;
   requireAlike(saved, layout, sites);
-  const points = pointsOf(sites, layout.anisotropy);
-  const placed = graphKinds[graphKind as GraphName]?.place?.(layout, points) ?? [];
-  const open = new Int32Array(points.count).map((_, i) => i).filter((i) => !placed[i]);
-  const stencils = placed as Stencil[];
-  if (open.length === 0) return { stencils, warnings: [] };
+  const points = pointsOf(sites, layout);
 
   const space = cartesianPoints(layout.points);
-  const queries = cartesianPoints(selectPoints(points, open));
+  const queries = cartesianPoints(points);
   const { start, index, distance } = nearestNeighbors(space, { ...run, k: STENCIL_SIZE, queries });
   const candidates = observedNodes(saved);
   const extent = extentOf(space);
   let covarianceAt: ReturnType<typeof measureCovariance> | undefined;
   let far = 0;
-  open.forEach((row, i) => {
-    if (i % 4096 === 0) checkpoint(run, "Placing the new points", i, open.length);
+  const stencils = Array.from({ length: points.count }, (_, i): Stencil => {
+    if (i % 4096 === 0) checkpoint(run, "Placing the new points", i, points.count);
     const nodes = index.subarray(start[i], Math.min(start[i + 1], start[i] + 2 * STENCIL_SIZE));
-    if (distance[start[i]] === 0) {
-      stencils[row] = { nodes: [nodes[0]], weights: [1] };
-      return;
-    }
+    if (distance[start[i]] === 0) return { nodes: [nodes[0]], weights: [1] };
     if (distance[start[i]] > extent) far++;
     covarianceAt ??= measureCovariance(prior, layout.points, candidates, run);
-    stencils[row] = krige(space, nodes, queries, i, covarianceAt(nodes));
+    return krige(space, nodes, queries, i, covarianceAt(nodes));
   });
   return { stencils, warnings: far > 0 ? [farWarning(far, points.count)] : [] };
 }

@@ -34,6 +34,8 @@ const schema = v.object({
         coordinates: floats,
         metric: v.picklist(["euclidean", "great-circle"]),
       }),
+      center: v.optional(v.tuple([v.number(), v.number()])),
+      anisotropy: v.optional(v.array(v.number())),
     }),
   ),
   graphs: v.array(v.object({ weights: matrix, operatorScale: floats, fieldScale: floats })),

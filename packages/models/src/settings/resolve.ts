@@ -2,12 +2,13 @@ import { InputError } from "@graph-matern/core";
 import { checkDataset, type Dataset, type Sites } from "../data/dataset.js";
 import { graphKinds } from "../structure/graph-kinds.js";
 import type { GraphName, PluginChoice } from "../structure/structure.js";
+import { typicalRadius } from "./radius.js";
 import { checkSettings } from "./schema.js";
 import type { Settings } from "./settings.js";
 
 type Name = keyof Settings;
 
-const kernelSettings: Name[] = ["kernel", "kernelOptions", "bandwidth", "volume"];
+const kernelSettings: Name[] = ["bandwidth", "volume", "kernel", "kernelOptions"];
 export const graphSettings: Name[] = [
   "graph",
   "k",
@@ -56,19 +57,15 @@ function withImplications(settings: Settings): Settings {
 
 function checkGraph(sites: Sites, settings: Settings): void {
   if (sites.kind === "edges") {
-    refuseSettings(
-      settings,
-      ["k", "radius", "bandwidth", "volume", ...kernelSettings, "graph"],
-      "with `edges`",
-    );
+    refuseSettings(settings, ["k", "radius", ...kernelSettings, "graph"], "with `edges`");
     return;
   }
   const { graph } = settings;
   if (!graph) return;
   const kind = graphKinds[graph];
   if (!kind.accepts(sites)) {
-    const suitable = (Object.keys(graphKinds) as GraphName[]).filter((name) =>
-      graphKinds[name].accepts(sites),
+    const suitable = (Object.keys(graphKinds) as GraphName[]).filter(
+      (name) => name !== "mesh" && graphKinds[name].accepts(sites),
     );
     throw new InputError("unsuitable-graph", `\`graph\` ${graph} needs ${kind.needs}.`, {
       remedy: `For these data choose one of ${suitable.join(", ")}.`,
@@ -77,25 +74,18 @@ function checkGraph(sites: Sites, settings: Settings): void {
   if (graph !== "knn") refuseSettings(settings, ["k"], `on a ${graph} graph`, "set `graph` to knn");
   if (graph !== "epsilon")
     refuseSettings(settings, ["radius"], `on a ${graph} graph`, "set `graph` to epsilon");
-  if (graph === "epsilon" && settings.radius === undefined) {
-    throw new InputError("missing-setting", "`graph` epsilon needs a `radius`.", {
-      remedy: "Give it in the units of the coordinates, or in km for longitude and latitude.",
-    });
-  }
+
   if (!kind.takesKernel) {
-    refuseSettings(
-      settings,
-      ["bandwidth", "volume", ...kernelSettings],
-      `on a ${graph} graph, whose weights are cotangents`,
-    );
+    refuseSettings(settings, kernelSettings, `on a ${graph} graph, whose weights are cotangents`);
   }
 }
 
 function checkPrior(dataset: Dataset, settings: Settings): void {
   const { nonstationary = "none" } = settings;
-  for (const name of ["tau", "kappa"] as const) {
-    if (dataset[name]) refuseSettings(settings, [name], "when it is given for each row");
-    if (nonstationary !== name || !(dataset[name] || settings[name])) continue;
+  for (const name of ["tau", "kappa", "amplitude"] as const) {
+    const perRow = name !== "amplitude" && dataset[name];
+    if (perRow) refuseSettings(settings, [name], "when it is given for each row");
+    if (nonstationary !== name || !(perRow || settings[name])) continue;
     throw new InputError(
       "conflicting-settings",
       `\`${name}\` is given, but \`nonstationary\` asks to learn it as a field.`,
@@ -113,6 +103,7 @@ function checkPrior(dataset: Dataset, settings: Settings): void {
   if (settings.fieldSpread !== undefined)
     refuseSettings(settings, ["fieldDeviation"], "beside `fieldSpread`");
   if (settings.rescale) refuseSettings(settings, ["amplitude"], "with `rescale`");
+  if (nonstationary === "amplitude") refuseSettings(settings, ["rescale"], "on an amplitude that is learned");
   if (Number.isInteger(settings.smoothness)) refuseSettings(settings, ["tolerance"], "on a whole smoothness");
 }
 
@@ -136,5 +127,6 @@ export function resolveSettings(dataset: Dataset, given: Settings): Settings {
   for (const kind of ["kernel", "laplacian", "likelihood", "sampler"] as const) {
     if (settings[kind] === undefined) refuseSettings(settings, [`${kind}Options`], `without \`${kind}\``);
   }
-  return settings;
+  const lacksRadius = settings.graph === "epsilon" && settings.radius === undefined;
+  return lacksRadius ? { ...settings, radius: typicalRadius(dataset) } : settings;
 }

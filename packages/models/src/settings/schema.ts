@@ -11,7 +11,7 @@ const oneOf = (...names: string[]): v.GenericSchema => v.picklist(names, `one of
 
 const positive = number("a positive number", (value) => value > 0);
 const hyperprior = v.strictObject({ median: positive, spread: positive });
-const hyperparameter = v.union([positive, hyperprior], "a positive number or a hyperprior");
+const hyperparameter = v.union([positive, hyperprior], "a positive number");
 const name = v.string("a name");
 const options = v.record(
   v.string(),
@@ -21,7 +21,7 @@ const options = v.record(
 
 /** Each schema's message says what is wanted. */
 const schemas: Record<keyof Settings, v.GenericSchema> = {
-  graph: oneOf(...Object.keys(graphKinds).filter((kind) => kind !== "edges")),
+  graph: oneOf(...Object.keys(graphKinds).filter((kind) => kind !== "edges" && kind !== "mesh")),
   k: whole(1),
   radius: positive,
   kernel: name,
@@ -37,7 +37,7 @@ const schemas: Record<keyof Settings, v.GenericSchema> = {
   amplitude: hyperparameter,
   rescale: v.boolean("true or false"),
   tolerance: number("between 1e-9 and 0.5", (value) => value >= 1e-9 && value <= 0.5),
-  nonstationary: oneOf("none", "tau", "kappa"),
+  nonstationary: oneOf("none", "tau", "kappa", "amplitude"),
   fieldModes: whole(1),
   fieldShift: positive,
   fieldSmoothness: positive,
@@ -52,7 +52,7 @@ const schemas: Record<keyof Settings, v.GenericSchema> = {
   inference: oneOf("map", "inla", "mcmc"),
   sampler: name,
   samplerOptions: options,
-  iterations: whole(1),
+  iterations: whole(4),
   warmup: whole(0),
   chains: whole(1),
   solver: oneOf("auto", "precision", "observation"),

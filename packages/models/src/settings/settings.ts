@@ -6,7 +6,7 @@ import type { GraphName } from "../structure/structure.js";
  * chosen. Error messages write a setting's name in backticks.
  */
 export interface Settings {
-  readonly graph?: Exclude<GraphName, "edges">;
+  readonly graph?: Exclude<GraphName, "edges" | "mesh">;
   /** Neighbours of a `knn` graph. */
   readonly k?: number;
   /** Of an `epsilon` graph. */
@@ -31,7 +31,7 @@ export interface Settings {
   /** Of the rational approximation for a fractional smoothness. */
   readonly tolerance?: number;
 
-  readonly nonstationary?: "none" | "tau" | "kappa";
+  readonly nonstationary?: "none" | "tau" | "kappa" | "amplitude";
   /** The hyperprior of the length-scale field: n₀, ν, s₀, then its location and one of two spreads. */
   readonly fieldModes?: number;
   readonly fieldShift?: number;

@@ -7,7 +7,6 @@ import {
   epsilonGraph,
   type Graph,
   knnGraph,
-  type Points,
   uniquePoints,
   type WeightKernel,
 } from "@graph-matern/graphs";
@@ -20,7 +19,9 @@ import {
   type PointSites,
   type Sites,
 } from "../data/dataset.js";
-import { type Layout, pointsOf, type Stencil } from "./layout.js";
+import { canMesh } from "../mesh/mesh.js";
+import { type CoarseLevel, meshGraph } from "../mesh/mesh-graph.js";
+import { type Layout, pointsOf } from "./layout.js";
 import type { Geometry, GraphName, GraphStructure } from "./structure.js";
 
 /** How the rows reach the nodes: each sits on one, or is a sparse combination (rows × nodes) of several. */
@@ -33,6 +34,8 @@ export interface BuiltGraph {
   readonly layout?: Layout;
   /** The estimated share of the true neighbours that an approximate search found. */
   readonly neighborRecall?: number;
+  /** A mesh has one. */
+  coarseLevel?(): CoarseLevel;
 }
 
 export interface GraphRequest {
@@ -48,16 +51,30 @@ export interface GraphKind<Parameters> {
   readonly takesKernel: boolean;
   accepts(sites: Sites): boolean;
   build(parameters: Parameters, request: GraphRequest): BuiltGraph | Promise<BuiltGraph>;
-  /** One entry per point. A point that is left undefined is kriged from the nodes nearest to it. */
-  place?(layout: Layout, points: Points): (Stencil | undefined)[];
 }
 
 const ownNodes = (size: number): RowMap => ({ nodes: new Int32Array(size).map((_, row) => row) });
 
-function distinctPoints({ dataset, geometry }: GraphRequest): { rows: RowMap; layout: Layout } {
-  const { anisotropy } = geometry;
-  const { points, nodeOfRow } = uniquePoints(pointsOf(dataset.sites as PointSites, anisotropy));
-  return { rows: { nodes: nodeOfRow }, layout: { points, anisotropy } };
+function distinctPoints({ dataset }: GraphRequest): { rows: RowMap; layout: Layout } {
+  const { points, nodeOfRow } = uniquePoints(pointsOf(dataset.sites as PointSites));
+  return { rows: { nodes: nodeOfRow }, layout: { points } };
+}
+
+type Nearest = ReturnType<typeof distinctPoints> & {
+  k: number;
+  neighbors: ReturnType<typeof approximateNeighbors>;
+};
+
+/** The search is most of a graph's cost, and serves every model with as many neighbours or fewer. */
+const searches = new WeakMap<Sites, Nearest>();
+
+function nearestSites(request: GraphRequest, k: number): Nearest {
+  const known = searches.get(request.dataset.sites);
+  if (known && known.k >= k) return known;
+  const sites = distinctPoints(request);
+  const found = { ...sites, k, neighbors: approximateNeighbors(sites.layout.points, { ...request.run, k }) };
+  searches.set(request.dataset.sites, found);
+  return found;
 }
 
 function fromDistances(request: GraphRequest, limit: { k?: number; radius?: number }): BuiltGraph {
@@ -77,9 +94,8 @@ export const graphKinds: {
     accepts: (sites) => sites.kind !== "edges",
     build({ k }, request) {
       if (!hasPoints(request.dataset.sites)) return fromDistances(request, { k });
-      const { kernel, geometry, run } = request;
-      const { rows, layout } = distinctPoints(request);
-      const neighbors = approximateNeighbors(layout.points, { ...run, k });
+      const { kernel, geometry } = request;
+      const { rows, layout, neighbors } = nearestSites(request, k);
       const graph = knnGraph(layout.points, { k, neighbors, kernel, dimension: geometry.dimension });
       const warnings = [...(graph.warnings ?? []), ...(neighbors.hint ? [neighbors.hint] : [])];
       return { graph: { ...graph, warnings }, rows, layout, neighborRecall: neighbors.recall };
@@ -98,13 +114,20 @@ export const graphKinds: {
     },
   },
   delaunay: {
-    needs: "two coordinates, or longitude and latitude",
+    needs: "one or two coordinates, or longitude and latitude",
     takesKernel: false,
-    accepts: (sites) => hasPoints(sites) && sites.dimension === 2,
+    accepts: (sites) => hasPoints(sites) && sites.dimension <= 2,
     build(_parameters, request) {
       const { rows, layout } = distinctPoints(request);
       return { graph: delaunayGraph(layout.points), rows, layout };
     },
+  },
+  mesh: {
+    needs: "two coordinates, or longitude and latitude within one region",
+    takesKernel: false,
+    accepts: (sites) => hasPoints(sites) && canMesh(sites),
+    build: ({ spacing }, { dataset, geometry: { anisotropy }, run }) =>
+      meshGraph(dataset.sites as PointSites, { spacing, anisotropy }, run),
   },
   recorded: {
     needs: "`distances`",

@@ -1,14 +1,15 @@
-import { InputError, requireLength } from "@graph-matern/core";
+import { requireLength } from "@graph-matern/core";
 import type { Points } from "@graph-matern/graphs";
 import type { PointSites } from "../data/dataset.js";
+import { type Center, stereographic } from "../mesh/chart.js";
 
 /** Where the nodes lie. It is saved with a fit, and is all that placing a new point may use. */
 export interface Layout {
-  /** After the anisotropy. */
+  /** After the chart and the anisotropy. */
   readonly points: Points;
+  /** Of the stereographic chart that has taken longitudes and latitudes to the plane. */
+  readonly center?: Center;
   readonly anisotropy?: readonly number[];
-  /** Three nodes for each triangle, where the field is linear between the nodes. */
-  readonly triangles?: Int32Array;
 }
 
 /** The field at a point is Σ weights · field[nodes], plus an independent part with the given variance. */
@@ -18,13 +19,10 @@ export interface Stencil {
   readonly variance?: number;
 }
 
-export function pointsOf({ kind, dimension, values }: PointSites, anisotropy?: readonly number[]): Points {
-  const count = values.length / dimension;
-  const metric = kind === "lonlat" ? "great-circle" : "euclidean";
-  if (!anisotropy) return { count, dimension, coordinates: values, metric };
-  if (kind === "lonlat") {
-    throw new InputError("invalid-argument", "A linear anisotropy needs Euclidean coordinates.");
-  }
+/** The products of a row-major square matrix with the points. */
+export function stretched(points: Points, anisotropy?: readonly number[]): Points {
+  if (!anisotropy) return points;
+  const { dimension, coordinates: values } = points;
   requireLength("The anisotropy", anisotropy, dimension * dimension);
   const coordinates = new Float64Array(values.length);
   for (let start = 0; start < values.length; start += dimension) {
@@ -33,5 +31,16 @@ export function pointsOf({ kind, dimension, values }: PointSites, anisotropy?: r
         coordinates[start + i] += anisotropy[i * dimension + j] * values[start + j];
     }
   }
-  return { count, dimension, coordinates, metric };
+  return { ...points, coordinates };
+}
+
+/** The sites in the space of a layout's points. */
+export function pointsOf(
+  { kind, dimension, values }: PointSites,
+  { center, anisotropy }: Omit<Layout, "points"> = {},
+): Points {
+  const count = values.length / dimension;
+  const metric = kind === "lonlat" && !center ? "great-circle" : "euclidean";
+  const coordinates = center ? stereographic(values, center) : values;
+  return stretched({ count, dimension, coordinates, metric }, anisotropy);
 }

@@ -22,6 +22,22 @@ export interface SpectralLayout {
 
 const MOST_DRAWN_NODES = 200_000;
 
+/** Rows that no path joins to an observation get nothing from the field. */
+export function unreachedWarnings({ laplacian, rows }: Domain, values: Float64Array): string[] {
+  if (!("nodes" in rows)) return [];
+  const { count, componentOfNode } = connectedComponents(laplacian.graph);
+  const reached = new Uint8Array(count);
+  rows.nodes.forEach((node, row) => {
+    if (!Number.isNaN(values[row])) reached[componentOfNode[node]] = 1;
+  });
+  const alone = rows.nodes.reduce((sum, node) => sum + 1 - reached[componentOfNode[node]], 0);
+  if (alone === 0) return [];
+  const subject = alone === 1 ? "One row lies in a part" : `${alone} rows lie in parts`;
+  return [
+    `${subject} of the graph without any observation, where predictions are the mean with the prior's uncertainty.`,
+  ];
+}
+
 export function graphSize({ laplacian: { graph }, neighborRecall }: Domain): GraphSize {
   const { size: nodes, weights } = graph;
   return {

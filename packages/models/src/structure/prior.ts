@@ -1,4 +1,5 @@
 import { type Hyperparameter, InputError } from "@graph-matern/core";
+import { type Laplacian, laplacian, unnormalized } from "@graph-matern/laplacians";
 import {
   type LocalValue,
   lengthScaleField,
@@ -32,14 +33,23 @@ function atNodes(name: string, values: Float64Array, { rows, laplacian }: Domain
   return logs.map((sum, node) => Math.exp(sum / counts[node]));
 }
 
+const evenLaplacians = new WeakMap<Domain, Laplacian>();
+
+/** A mesh's own eigenfunctions would spend their detail on its empty margin. These follow the density of nodes. */
+function evenLaplacian(domain: Domain): Laplacian {
+  const even = evenLaplacians.get(domain) ?? laplacian(domain.laplacian.graph, unnormalized());
+  evenLaplacians.set(domain, even);
+  return even;
+}
+
 export function buildPrior(
   dataset: Dataset,
   settings: Settings,
   structure: Structure,
   domain: Domain,
 ): Prior {
-  const local = (name: "tau" | "kappa", field: FieldStructure): LocalValue | undefined => {
-    if (dataset[name]) return atNodes(name, dataset[name], domain);
+  const local = (name: "tau" | "kappa" | "amplitude", field: FieldStructure): LocalValue | undefined => {
+    if (name !== "amplitude" && dataset[name]) return atNodes(name, dataset[name], domain);
     if (field.nonstationary !== name) return settings[name];
     return lengthScaleField({
       modes: field.modes,
@@ -47,20 +57,25 @@ export function buildPrior(
       smoothness: settings.fieldSmoothness,
       location: settings.fieldLocation,
       spread: settings.fieldSpread,
-      deviation: settings.fieldDeviation,
+      // The amplitude acts on the sd as τ does at s = 2, so the same effect takes half the deviation.
+      deviation:
+        settings.fieldDeviation ?? (name === "amplitude" && !settings.fieldSpread ? 0.75 : undefined),
+      laplacian: structure.graph.kind === "mesh" ? evenLaplacian(domain) : undefined,
     });
   };
   return sumOfPriors(
-    structure.fields.map((field) =>
-      maternPrior(domain.laplacian, {
+    structure.fields.map((field) => {
+      const coarse = field.coarse ? domain.coarseLevel?.() : undefined;
+      return maternPrior(coarse?.laplacian ?? domain.laplacian, {
+        projection: coarse?.projection,
         smoothness: field.smoothness,
         tau: local("tau", field),
         kappa: local("kappa", field),
-        amplitude: settings.amplitude,
+        amplitude: local("amplitude", field),
         dimension: structure.dimension,
         tolerance: settings.tolerance,
-      }),
-    ),
+      });
+    }),
   );
 }
 

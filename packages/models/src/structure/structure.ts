@@ -5,6 +5,7 @@ export type GraphStructure =
   | { readonly kind: "knn"; readonly k: number }
   | { readonly kind: "epsilon"; readonly radius: number }
   | { readonly kind: "delaunay" }
+  | { readonly kind: "mesh"; readonly spacing: number }
   | { readonly kind: "recorded" }
   | { readonly kind: "edges" };
 
@@ -23,15 +24,17 @@ export interface Geometry {
   readonly laplacian: PluginChoice;
   /** m. When absent, the number of coordinates, or else the effective dimension. */
   readonly dimension?: number;
-  /** A row-major square matrix. The graph is built on its products with the coordinates. */
+  /** Of a mesh: a row-major 2 × 2 matrix. The triangles are built on its products with the coordinates. */
   readonly anisotropy?: readonly number[];
 }
 
 export interface FieldStructure {
   readonly smoothness: Hyperparameter | "infer";
-  readonly nonstationary: "none" | "tau" | "kappa";
+  readonly nonstationary: "none" | "tau" | "kappa" | "amplitude";
   /** Of the length-scale field. */
   readonly modes?: number;
+  /** On a mesh: the field has few nodes of its own, and is isotropic. That suits a long range. */
+  readonly coarse?: boolean;
 }
 
 /** A model with nothing left to choose, as plain data. Its prior is the sum of its fields. */

@@ -63,16 +63,14 @@ export async function runFoldJob(job: FoldJob, registry: Registry, run: RunOptio
   const { dataset, settings, rows, labels } = job;
   const target = requireTarget(dataset);
   const training = { ...dataset, target: without(target, rows) };
-  const { choice, model, posterior } = await infer(training, settings, { ...run, registry }).catch(
-    (error) => {
-      if (!(error instanceof InputError && ["one-class", "collinear-covariates"].includes(error.code)))
-        throw error;
-      const remedy = `Hold out fewer rows, with more \`folds\` or a smaller \`holdout\`. ${error.remedy ?? ""}`;
-      throw new InputError(error.code, `With ${rows.length} rows held out: ${error.message}`, { remedy });
-    },
-  );
+  const { model, posterior } = await infer(training, settings, { ...run, registry }).catch((error) => {
+    if (!(error instanceof InputError && ["one-class", "collinear-covariates"].includes(error.code)))
+      throw error;
+    const remedy = `Hold out fewer rows, with more \`folds\` or a smaller \`holdout\`. ${error.remedy ?? ""}`;
+    throw new InputError(error.code, `With ${rows.length} rows held out: ${error.message}`, { remedy });
+  });
   const { hyperparameters, converged } = posterior;
-  const warnings = [...model.warnings, ...(choice.warnings ?? []), ...posterior.warnings];
+  const warnings = [...model.warnings, ...posterior.warnings];
   const fitted = { structure: model.structure, hyperparameters, converged, warnings };
   const predictions = selectPredictions(posteriorPredictions(model, posterior), rows);
   const values = selectRows(target.values, rows);
@@ -81,11 +79,8 @@ export async function runFoldJob(job: FoldJob, registry: Registry, run: RunOptio
     return { ...validation, ...fitted, jointLogScore: jointLogScore(model, job, hyperparameters, run) };
   }
   const classes = values.map((value) => labels.indexOf(labelOf(target, value)));
-  const unseen = classes.find((index) => !predictions.labels.includes(labels[index]));
-  if (unseen !== undefined) {
-    warnings.push(
-      `Every row of the class "${labels[unseen]}" was held out at once, so the log loss is infinite.`,
-    );
+  if (classes.some((index) => !predictions.labels.includes(labels[index]))) {
+    warnings.push("Every row of some class was held out at once, so the log loss is infinite.");
   }
   const forecast = { rows, values: classes, predictions: withLabels(predictions, labels) };
   return { ...validate(model, hyperparameters, forecast), ...fitted };

@@ -1,0 +1,26 @@
+import type { FieldStructure, GraphStructure, Structure } from "../structure/structure.js";
+
+function describeGraph(graph: GraphStructure): string {
+  if (graph.kind === "knn") return `${graph.k} nearest neighbours`;
+  return (
+    { mesh: "mesh", delaunay: "triangulation", epsilon: "ε-graph" }[graph.kind as string] ?? "given graph"
+  );
+}
+
+function describeField({ smoothness, nonstationary, coarse }: FieldStructure): string[] {
+  if (coarse) return ["a second field of long range"];
+  return [
+    typeof smoothness === "number" ? `smoothness ${smoothness}` : "learned smoothness",
+    ...(nonstationary === "none" ? [] : [`varying ${nonstationary}`]),
+  ];
+}
+
+/** In a few words, for the list of candidates. */
+export function describeStructure({ graph, laplacian, anisotropy, fields }: Structure): string {
+  return [
+    describeGraph(graph),
+    ...(graph.kind === "mesh" ? [] : [`${laplacian.name} Laplacian`]),
+    ...(anisotropy ? ["anisotropic"] : []),
+    ...fields.flatMap(describeField),
+  ].join(", ");
+}
