@@ -1,5 +1,6 @@
 import type { Registry } from "@graph-matern/core";
 import type { Tasks } from "@graph-matern/jobs";
+import { modelTasks } from "@graph-matern/models";
 import { loadPlugins } from "@graph-matern/models/node";
 import { configure } from "@graph-matern/sparse-linalg";
 import { studies } from "./studies/index.js";
@@ -10,7 +11,7 @@ export interface Setup {
 }
 
 export function tasksOfStudies(registry: Registry): Tasks {
-  return Object.assign({}, ...studies.map((study) => study.tasks?.(registry)));
+  return Object.assign({}, modelTasks(registry), ...studies.map((study) => study.tasks?.(registry)));
 }
 
 /** What a worker thread loads. The jobs fill the cores, so each keeps to one. */

@@ -1,5 +1,5 @@
-import { InputError, type Registry } from "@graph-matern/core";
-import { type Executor, inlineExecutor } from "@graph-matern/jobs";
+import { InputError, type Registry, type RunOptions } from "@graph-matern/core";
+import { type Executor, inlineExecutor, type Job } from "@graph-matern/jobs";
 import { threadExecutor } from "@graph-matern/jobs/threads";
 import { type Setup, tasksOfStudies } from "../tasks.js";
 
@@ -15,7 +15,16 @@ async function redisExecutor(url: string): Promise<Executor> {
     const remedy = "Install @graph-matern/jobs-redis beside the benchmark runner.";
     throw new InputError("missing-package", "--redis needs a package that did not load.", { remedy, cause });
   });
-  return queue.redisExecutor({ url });
+  const executor = queue.redisExecutor({ url });
+  // Ctrl-C takes the waiting jobs back, or the workers would go on with them.
+  const withdraw = (): unknown => executor.close().finally(() => process.exit(130));
+  return {
+    run<T>(jobs: readonly Job[], options?: RunOptions): Promise<T[]> {
+      process.once("SIGINT", withdraw);
+      return executor.run<T>(jobs, options).finally(() => process.off("SIGINT", withdraw));
+    },
+    close: () => executor.close(),
+  };
 }
 
 export async function createExecutor({
