@@ -95,7 +95,10 @@ const TRIALS: Record<string, (trial: Trial) => void> = {
     mustRun(folder, ["git", "clone", "--quiet", root, "."]);
     const said = mustRun(folder, ["npm", "start"], { CC: "missing-compiler", CXX: "missing-compiler" });
     assert.match(said, /portable wasm kernels/);
-    assert.equal(JSON.parse(readFileSync(join(folder, "out/demo/summary.json"), "utf8")).backend, "wasm");
+    assert.equal(
+      JSON.parse(readFileSync(join(folder, "graph-matern-demo/summary.json"), "utf8")).backend,
+      "wasm",
+    );
   },
   lint({ root, folder, tarballs }) {
     const tool = (name: string): string => join(root, "tooling/checks/node_modules/.bin", name);
