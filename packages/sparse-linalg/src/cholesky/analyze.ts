@@ -59,8 +59,8 @@ export function analysisOf(symbolic: SymbolicFactor): Analysis {
 }
 
 /**
- * Orders a symmetric pattern, which holds both triangles or the lower one, and finds the structure of its
- * factor. Nothing of the factor's size is allocated.
+ * Orders a symmetric pattern and finds the structure of its factor. Nothing of the factor's size is allocated.
+ * The pattern holds the lower triangle or both; with both, either of two mirrored values may be the one read.
  */
 export function analyze(pattern: CscPattern, options: AnalyzeOptions = {}): SymbolicFactor {
   const { rows, columns: size } = pattern;
@@ -71,18 +71,17 @@ export function analyze(pattern: CscPattern, options: AnalyzeOptions = {}): Symb
   const order = options.order ?? fillReducingOrder(pattern, { coordinates, signal });
   signal?.throwIfAborted();
 
-  const permuted = permutePattern(pattern, order);
+  const { permuted, mirrorPairs } = permutePattern(pattern, order);
   const entries = pattern.rowIndex.length;
-  const { mirrorPairs } = permuted;
   const parent = eliminationTree(permuted);
   const counts = columnCounts(permuted, parent);
-  const { fronts, place } = findFronts(parent, counts);
+  const { fronts, columnAt } = findFronts(parent, counts);
   const schedule = scheduleFronts(fronts, kernels().threads);
 
   const valueLength = fronts.valueStart[fronts.count];
   const workLength = layOut(fronts, schedule, (front) => fronts.size[front] ** 2).length;
   const longest = Math.max(valueLength, workLength, mapLength(fronts, permuted.earlier.length));
-  const maps = longest < 2 ** 31 - 1 ? mapFronts(fronts, permuted, order, place) : undefined;
+  const maps = longest < 2 ** 31 - 1 ? mapFronts(fronts, permuted, order, columnAt) : undefined;
 
   let nonzeros = 0;
   let flops = 0;

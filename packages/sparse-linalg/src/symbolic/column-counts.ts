@@ -1,49 +1,53 @@
-import { invertOrder, type PermutedPattern } from "./entries.js";
-import { postorder } from "./tree.js";
+import type { PermutedPattern } from "./entries.js";
+import { subtreeSizes } from "./tree.js";
 
 /**
- * The entries in each column of the factor, diagonal included, in nearly linear time (Gilbert, Ng and Peyton).
+ * The entries in each column of the factor, diagonal included, without visiting them one by one.
  *
- * Row i of the factor is a subtree of the elimination tree with root i. Put +1 on each of its leaves, −1 on
- * the common ancestor of consecutive leaves and −1 on the parent of i: the marks below a column then sum to 1
- * if the row has an entry there, and to 0 if not.
+ * Row i of the factor is the union of the tree's paths from the row's entries in A up to i. Cut the tree into
+ * chains, each node continuing the chain of its largest child: a path then crosses only logarithmically many
+ * chains, and covers each from some node upwards. So it is enough to count where the rows enter each chain.
  */
-export function columnCounts({ columnStart, later }: PermutedPattern, parent: Int32Array): Int32Array {
+export function columnCounts(pattern: PermutedPattern, parent: Int32Array): Int32Array {
   const size = parent.length;
-  const { place, first } = postorder(parent);
-  const columnAt = invertOrder(place, size);
-  const counts = new Int32Array(size);
-  const lastPlace = new Int32Array(size).fill(-1);
-  const lastLeaf = new Int32Array(size).fill(-1);
-  // Finished columns point upwards, so following the pointers ends at an ancestor of the current column.
-  const finishedInto = new Int32Array(size).fill(-1);
-
-  for (let k = 0; k < size; k++) {
-    const j = columnAt[k];
-    const subtreeStart = first[j];
-    if (subtreeStart === k) counts[j]++;
-    for (let p = columnStart[j], end = columnStart[j + 1]; p < end; p++) {
-      const i = later[p];
-      const isLeaf = lastPlace[i] < subtreeStart;
-      lastPlace[i] = k;
-      if (!isLeaf || i === j) continue;
-      counts[j]++;
-      if (lastLeaf[i] >= 0) counts[findRoot(finishedInto, lastLeaf[i])]--;
-      lastLeaf[i] = j;
-    }
-    finishedInto[j] = parent[j];
-  }
-  for (let j = 0; j < size; j++) if (parent[j] >= 0) counts[parent[j]] += counts[j] - 1;
+  const { largest } = subtreeSizes(parent);
+  const top = new Int32Array(size);
+  for (let j = size - 1; j >= 0; j--)
+    top[j] = parent[j] >= 0 && largest[parent[j]] === j ? top[parent[j]] : j;
+  const counts = countEntrances(pattern, parent, top);
+  // All rows of a column but its own go on to the next of the chain.
+  for (let j = 0; j < size; j++) if (largest[j] >= 0) counts[j] += counts[largest[j]] - 1;
   return counts;
 }
 
-function findRoot(pointer: Int32Array, start: number): number {
-  let root = start;
-  while (pointer[root] >= 0) root = pointer[root];
-  for (let node = start; node !== root; ) {
-    const next = pointer[node];
-    pointer[node] = root;
-    node = next;
+/** For each column, the rows whose lowest entry on the column's chain lies there. A chain is named by its top. */
+function countEntrances(
+  { rowStart, earlier }: PermutedPattern,
+  parent: Int32Array,
+  top: Int32Array,
+): Int32Array {
+  const size = parent.length;
+  const entrances = new Int32Array(size).fill(1);
+  const lastRow = new Int32Array(size).fill(-1);
+  const lowest = new Int32Array(size);
+  for (let i = 0; i < size; i++) {
+    lastRow[top[i]] = i;
+    lowest[top[i]] = i;
+    for (let p = rowStart[i], end = rowStart[i + 1]; p < end; p++) {
+      let node = earlier[p];
+      let chain = top[node];
+      while (lastRow[chain] !== i) {
+        lastRow[chain] = i;
+        lowest[chain] = node;
+        entrances[node]++;
+        node = parent[chain];
+        chain = top[node];
+      }
+      if (node >= lowest[chain]) continue;
+      entrances[lowest[chain]]--;
+      entrances[node]++;
+      lowest[chain] = node;
+    }
   }
-  return root;
+  return entrances;
 }

@@ -2,28 +2,21 @@ import { InputError, requireLength } from "@graph-matern/core";
 import { allocateIndices } from "../kernels/memory.js";
 import { accumulateOffsets, type CscPattern } from "../matrix/csc.js";
 
-/** The rows of the lower triangle of P A Pᵀ. */
-interface PermutedRows {
+/** The lower triangle of P A Pᵀ, row by row. */
+export interface PermutedPattern {
   readonly rowStart: Int32Array;
   /** For each row, the columns up to and including its own, in no order. */
   readonly earlier: Int32Array;
   /** Aligned with `earlier`: the entry's place among the values of A. */
   readonly source: Int32Array;
-}
-
-/** The lower triangle of P A Pᵀ, listed both ways. */
-export interface PermutedPattern extends PermutedRows {
-  readonly columnStart: Int32Array;
-  /** For each column, the rows from its own on. */
-  readonly later: Int32Array;
-  /** Where A has both triangles: the places of the entries that are not sources, then those of their mirror images. */
-  readonly mirrorPairs: Int32Array;
+  /** The count of entries in each column. */
+  readonly columnLength: Int32Array;
 }
 
 // The input is in no useful order, so a scattered access to it misses the cache. The elimination order keeps
 // neighbours close: the input is therefore read as few times as possible, and all else happens in that order.
 
-export function invertOrder(order: Int32Array, size: number): Int32Array {
+function invertOrder(order: Int32Array, size: number): Int32Array {
   requireLength("order", order, size);
   const rank = new Int32Array(size).fill(-1);
   for (let k = 0; k < size; k++) {
@@ -76,26 +69,29 @@ function countRows({ columns, columnStart, rowIndex }: CscPattern, rank: Int32Ar
   return rowStart;
 }
 
-function rowsOfTriangle(pattern: CscPattern, rank: Int32Array): PermutedRows {
+function rowsOfTriangle(pattern: CscPattern, rank: Int32Array): PermutedPattern {
   const { columns, columnStart, rowIndex } = pattern;
   const rowStart = countRows(pattern, rank);
   const next = rowStart.slice();
   const earlier = allocateIndices(rowIndex.length);
   const source = allocateIndices(rowIndex.length);
+  const columnLength = new Int32Array(columns);
   for (let j = 0; j < columns; j++) {
     const own = rank[j];
     for (let p = columnStart[j], end = columnStart[j + 1]; p < end; p++) {
       const other = rank[rowIndex[p]];
       const row = larger(other, own);
+      const column = other + own - row;
       const at = next[row]++;
-      earlier[at] = other + own - row;
+      earlier[at] = column;
       source[at] = p;
+      columnLength[column]++;
     }
   }
-  return { rowStart, earlier, source };
+  return { rowStart, earlier, source, columnLength };
 }
 
-function rowsOfWhole(pattern: CscPattern, order: Int32Array, rank: Int32Array): PermutedRows {
+function rowsOfWhole(pattern: CscPattern, order: Int32Array, rank: Int32Array): PermutedPattern {
   const { columns, columnStart, rowIndex } = pattern;
   const most = Math.floor((rowIndex.length + columns) / 2);
   const rowStart = new Int32Array(columns + 1);
@@ -112,58 +108,60 @@ function rowsOfWhole(pattern: CscPattern, order: Int32Array, rank: Int32Array): 
     rowStart[k + 1] = count;
   }
   if (count > most) throw asymmetry(pattern);
-  return { rowStart, earlier: earlier.subarray(0, count), source: source.subarray(0, count) };
+  const columnLength = new Int32Array(columns);
+  for (let p = 0; p < count; p++) columnLength[earlier[p]]++;
+  return { rowStart, earlier: earlier.subarray(0, count), source: source.subarray(0, count), columnLength };
 }
 
-function countColumns({ rowStart, earlier }: PermutedRows): Int32Array {
-  const columnStart = new Int32Array(rowStart.length);
-  for (let p = 0; p < earlier.length; p++) columnStart[earlier[p] + 1]++;
-  accumulateOffsets(columnStart);
-  return columnStart;
-}
-
-function listColumns(rows: PermutedRows, isWhole: boolean): PermutedPattern {
-  const { rowStart, earlier, source } = rows;
+/** The rows of the entries, column after column, followed by their sources. */
+function listByColumn({ rowStart, earlier, source, columnLength }: PermutedPattern): Int32Array {
   const count = earlier.length;
-  const columnStart = countColumns(rows);
-  const next = columnStart.slice();
-  const later = allocateIndices(count);
-  const mirrorPairs = allocateIndices(isWhole ? 2 * count : 0);
-  for (let i = 0; i + 1 < rowStart.length; i++) {
+  const lists = allocateIndices(2 * count);
+  const next = new Int32Array(rowStart.length);
+  next.set(columnLength, 1);
+  accumulateOffsets(next);
+  for (let i = 0; i < columnLength.length; i++) {
     for (let p = rowStart[i], end = rowStart[i + 1]; p < end; p++) {
       const at = next[earlier[p]]++;
-      later[at] = i;
-      if (isWhole) mirrorPairs[count + at] = source[p];
+      lists[at] = i;
+      lists[count + at] = source[p];
     }
   }
-  return { ...rows, columnStart, later, mirrorPairs };
+  return lists;
 }
 
-/** Completes the mirror pairs, and returns whether every entry has one. The diagonal mirrors itself. */
-function pairTriangles(permuted: PermutedPattern, pattern: CscPattern, order: Int32Array): boolean {
+function pairTriangles(permuted: PermutedPattern, pattern: CscPattern, order: Int32Array): Int32Array {
   const { columnStart, rowIndex } = pattern;
-  const { columnStart: listStart, later, mirrorPairs } = permuted;
+  const { columnLength } = permuted;
+  const pairs = listByColumn(permuted);
   const placeOf = new Int32Array(order.length).fill(-1);
   let paired = 0;
-  for (let k = 0; k < order.length; k++) {
+  for (let k = 0, q = 0; k < order.length; k++) {
     const first = columnStart[order[k]];
     const end = columnStart[order[k] + 1];
     for (let p = first; p < end; p++) placeOf[rowIndex[p]] = p;
-    for (let q = listStart[k], last = listStart[k + 1]; q < last; q++) {
-      const p = placeOf[order[later[q]]];
-      if (p < first || p >= end) return false;
-      mirrorPairs[q] = p;
-      paired += later[q] === k ? 1 : 2;
+    for (const last = q + columnLength[k]; q < last; q++) {
+      const p = placeOf[order[pairs[q]]];
+      if (p < first || p >= end) throw asymmetry(pattern);
+      paired += pairs[q] === k ? 1 : 2;
+      pairs[q] = p;
     }
   }
-  return paired === rowIndex.length;
+  if (paired < rowIndex.length) throw asymmetry(pattern);
+  return pairs;
 }
 
-/** The pattern holds both triangles, or the lower one alone. */
-export function permutePattern(pattern: CscPattern, order: Int32Array): PermutedPattern {
+/**
+ * The pattern holds the lower triangle or both. For both, `mirrorPairs` lists the places of the mirror images
+ * of all sources, followed by those sources.
+ */
+export function permutePattern(
+  pattern: CscPattern,
+  order: Int32Array,
+): { permuted: PermutedPattern; mirrorPairs: Int32Array } {
   const rank = invertOrder(order, pattern.columns);
-  if (!hasUpperEntries(pattern)) return listColumns(rowsOfTriangle(pattern, rank), false);
-  const permuted = listColumns(rowsOfWhole(pattern, order, rank), true);
-  if (pairTriangles(permuted, pattern, order)) return permuted;
-  throw asymmetry(pattern);
+  if (!hasUpperEntries(pattern))
+    return { permuted: rowsOfTriangle(pattern, rank), mirrorPairs: new Int32Array(0) };
+  const permuted = rowsOfWhole(pattern, order, rank);
+  return { permuted, mirrorPairs: pairTriangles(permuted, pattern, order) };
 }

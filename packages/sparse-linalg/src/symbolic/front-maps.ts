@@ -1,6 +1,6 @@
 import { allocateIndices } from "../kernels/memory.js";
 import { accumulateOffsets } from "../matrix/csc.js";
-import { invertOrder, type PermutedPattern } from "./entries.js";
+import type { PermutedPattern } from "./entries.js";
 import type { Fronts } from "./supernodes.js";
 
 /** The index maps of the kernels: four stretches of one array, which begin at the named offsets. */
@@ -21,6 +21,33 @@ export function mapLength(fronts: Fronts, entries: number): number {
   return 2 * (fronts.rowStart[fronts.count] + entries);
 }
 
+interface ColumnPlaces {
+  readonly frontOf: Int32Array;
+  /** Where the column's row of Lᵀ starts in its front. */
+  readonly offsetOf: Int32Array;
+  readonly entryStart: Int32Array;
+}
+
+function placeColumns(
+  { count, pivots, size }: Fronts,
+  columnLength: Int32Array,
+  columnAt: Int32Array,
+): ColumnPlaces {
+  const frontOf = new Int32Array(columnAt.length);
+  const offsetOf = new Int32Array(columnAt.length);
+  const entryStart = new Int32Array(count + 1);
+  for (let front = 0, place = 0; front < count; front++) {
+    for (let k = 0; k < pivots[front]; k++) {
+      const j = columnAt[place++];
+      frontOf[j] = front;
+      offsetOf[j] = k * size[front];
+      entryStart[front + 1] += columnLength[j];
+    }
+  }
+  accumulateOffsets(entryStart);
+  return { frontOf, offsetOf, entryStart };
+}
+
 /**
  * Row i has entries in the fronts on the paths from those of its entries in A up to its own. Walking these
  * paths for one row after another lists the rows of every front in ascending order, with no sorting.
@@ -29,39 +56,27 @@ export function mapFronts(
   fronts: Fronts,
   pattern: PermutedPattern,
   order: Int32Array,
-  place: Int32Array,
+  columnAt: Int32Array,
 ): FrontMaps {
-  const { count, parent, pivots, size, pivotStart } = fronts;
-  const { rowStart: listStart, earlier, source, columnStart } = pattern;
-  const rowStart = Int32Array.from(fronts.rowStart);
+  const { count, parent, pivotStart } = fronts;
+  const { rowStart: listStart, earlier, source } = pattern;
+  const { frontOf, offsetOf, entryStart } = placeColumns(fronts, pattern.columnLength, columnAt);
+  const rowStart = new Int32Array(fronts.rowStart);
   const inParent = rowStart[count];
   const entrySource = 2 * inParent;
   const entryPlace = entrySource + earlier.length;
   const indices = allocateIndices(mapLength(fronts, earlier.length));
 
-  const columnAt = invertOrder(place, place.length);
-  const frontOf = new Int32Array(place.length);
-  const offsetOf = new Int32Array(place.length);
-  const entryStart = new Int32Array(count + 1);
-  for (let front = 0; front < count; front++) {
-    for (let k = 0; k < pivots[front]; k++) {
-      const j = columnAt[pivotStart[front] + k];
-      frontOf[j] = front;
-      offsetOf[j] = k * size[front];
-      entryStart[front + 1] += columnStart[j + 1] - columnStart[j];
-    }
-  }
-  accumulateOffsets(entryStart);
-
   const nextEntry = entryStart.slice();
   const lastRow = new Int32Array(count).fill(-1);
-  const nextRow = pivots.slice();
+  const nextRow = fronts.pivots.slice();
   const position = new Int32Array(count);
-  const walk = (i: number, pivotPosition: number): void => {
+  for (let place = 0; place < columnAt.length; place++) {
+    const i = columnAt[place];
     const home = frontOf[i];
     lastRow[home] = i;
-    position[home] = pivotPosition;
-    indices[rowStart[home] + pivotPosition] = order[i];
+    position[home] = place - pivotStart[home];
+    indices[rowStart[home] + position[home]] = order[i];
     for (let p = listStart[i], end = listStart[i + 1]; p < end; p++) {
       const j = earlier[p];
       const start = frontOf[j];
@@ -77,9 +92,6 @@ export function mapFronts(
       indices[entrySource + entry] = source[p];
       indices[entryPlace + entry] = offsetOf[j] + position[start];
     }
-  };
-  for (let front = 0; front < count; front++) {
-    for (let k = 0; k < pivots[front]; k++) walk(columnAt[pivotStart[front] + k], k);
   }
   return { indices, rows: 0, inParent, entrySource, entryPlace, entryStart };
 }

@@ -56,11 +56,11 @@ function amalgamate(parent: Int32Array, counts: Int32Array): Uint8Array {
   return joins;
 }
 
-/** Relaxed supernodes, and each column's place in an equivalent order that keeps them together. */
+/** Relaxed supernodes, and the columns in an equivalent order that keeps each together. */
 export function findFronts(
   columnParent: Int32Array,
   counts: Int32Array,
-): { fronts: Fronts; place: Int32Array } {
+): { fronts: Fronts; columnAt: Int32Array } {
   const columns = columnParent.length;
   const joins = amalgamate(columnParent, counts);
   const frontOf = new Int32Array(columns);
@@ -72,7 +72,7 @@ export function findFronts(
     else if (columnParent[j] >= 0) unsortedParent[frontOf[j]] = frontOf[columnParent[j]];
   }
 
-  const sorted = postorder(unsortedParent).place;
+  const sorted = postorder(unsortedParent);
   const parent = new Int32Array(count).fill(-1);
   const pivots = new Int32Array(count);
   const size = new Int32Array(count);
@@ -92,10 +92,10 @@ export function findFronts(
   for (const start of [pivotStart, rowStart, valueStart]) accumulateOffsets(start);
 
   const next = pivotStart.slice();
-  const place = new Int32Array(columns);
-  for (let j = 0; j < columns; j++) place[j] = next[sorted[frontOf[j]]]++;
+  const columnAt = new Int32Array(columns);
+  for (let j = 0; j < columns; j++) columnAt[next[sorted[frontOf[j]]]++] = j;
   return {
     fronts: { count, parent, pivots, size, pivotStart, rowStart, valueStart, ...childLists(parent) },
-    place,
+    columnAt,
   };
 }

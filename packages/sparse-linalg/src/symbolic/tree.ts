@@ -22,45 +22,44 @@ export function eliminationTree({ rowStart, earlier }: PermutedPattern): Int32Ar
   return parent;
 }
 
-export interface Postorder {
-  /** Each node's place. Its subtree fills the places from `first` up to that one. */
-  readonly place: Int32Array;
-  readonly first: Int32Array;
-}
-
-/**
- * The largest subtree of each node comes first. A walk that holds a node from the end of its first child on
- * then holds only logarithmically many at once.
- */
-export function postorder(parent: Int32Array): Postorder {
-  const size = parent.length;
-  const descendants = new Int32Array(size);
-  const largest = new Int32Array(size).fill(-1);
-  for (let node = 0; node < size; node++) {
+/** Each node's count of descendants, and its child with the most, or −1. */
+export function subtreeSizes(parent: Int32Array): { descendants: Int32Array; largest: Int32Array } {
+  const descendants = new Int32Array(parent.length);
+  const largest = new Int32Array(parent.length).fill(-1);
+  for (let node = 0; node < parent.length; node++) {
     const above = parent[node];
     if (above < 0) continue;
     descendants[above] += descendants[node] + 1;
     if (largest[above] < 0 || descendants[node] > descendants[largest[above]]) largest[above] = node;
   }
+  return { descendants, largest };
+}
+
+/**
+ * Each node's place in a postorder. The largest subtree of each node comes first: a walk that holds a node from
+ * the end of its first child on then holds only logarithmically many at once.
+ */
+export function postorder(parent: Int32Array): Int32Array {
+  const size = parent.length;
+  const { descendants, largest } = subtreeSizes(parent);
   const place = new Int32Array(size);
-  const first = new Int32Array(size);
+  // The other subtrees are handed out backwards from their parent's place.
   const freeEnd = new Int32Array(size);
   let rootEnd = size;
   for (let node = size - 1; node >= 0; node--) {
     const above = parent[node];
     if (above < 0) {
+      place[node] = rootEnd - 1;
       rootEnd -= descendants[node] + 1;
-      first[node] = rootEnd;
     } else if (largest[above] === node) {
-      first[node] = first[above];
+      place[node] = place[above] - descendants[above] + descendants[node];
     } else {
+      place[node] = freeEnd[above] - 1;
       freeEnd[above] -= descendants[node] + 1;
-      first[node] = freeEnd[above];
     }
-    place[node] = first[node] + descendants[node];
     freeEnd[node] = place[node];
   }
-  return { place, first };
+  return place;
 }
 
 export interface Children {
