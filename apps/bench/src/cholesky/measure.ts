@@ -26,6 +26,8 @@ export interface FactorMeasurement {
 export interface Measurement extends FactorMeasurement {
   /** The first and only inversion, which also records its kernel calls. */
   readonly selectedInverseSeconds: number;
+  /** A second analysis, once the JavaScript engine has compiled its code. */
+  readonly repeatedAnalyzeSeconds: number;
   readonly backend: string;
 }
 
@@ -46,6 +48,7 @@ export function measureCholesky(matrix: CscMatrix): Measurement {
     firstFactorSeconds,
     factorSeconds: Math.min(...repeats),
     selectedInverseSeconds: timed(() => selectedInverseInto(inverse, factor)).seconds,
+    repeatedAnalyzeSeconds: timed(() => analyze(matrix)).seconds,
     nnzFactor: symbolic.nonzeros,
     flops: symbolic.flops,
     logDeterminant: logDeterminant(factor),

@@ -68,6 +68,10 @@ const RATIOS: readonly Row[] = [
     "factorization on one thread",
     ({ oneThread, cholmod }) => oneThread.factorSeconds / cholmod.factorSeconds,
   ],
+  [
+    "a second analysis in the same process",
+    ({ ours, cholmod }) => ours.repeatedAnalyzeSeconds / cholmod.analyzeSeconds,
+  ],
   ["first factorization", ({ ours, cholmod }) => ours.firstFactorSeconds / cholmod.firstFactorSeconds],
 ];
 

@@ -37,7 +37,8 @@ export interface Backend {
 const DEFAULT_THREADS = 8;
 const MOST_THREADS = 64;
 const NATIVE_HINT =
-  "For the faster native kernels, install a C compiler (gcc or clang) and rebuild @graph-matern/kernels-native.";
+  "For the faster native kernels, install a C compiler (gcc or clang) on Linux or macOS, then run " +
+  "`npm rebuild @graph-matern/kernels-native --ignore-scripts=false` (with pnpm: `pnpm approve-builds`).";
 
 let settings: Configuration = {};
 let current: Kernels | undefined;
