@@ -4,7 +4,8 @@ import type { Figure } from "./study.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const LEGEND_LINE = 18;
-const CHARACTER_WIDTH = 6.4;
+const CHARACTER_WIDTH = 6.8;
+const LAYOUT = { width: 720, marginTop: 28, marginBottom: 40, marginLeft: 50 };
 
 /** Plot's own legends are HTML, which an SVG file cannot hold. Returns the height that this one takes. */
 function addLegend(svg: Element, { color }: Figure["plot"], width: number): number {
@@ -32,7 +33,7 @@ function addLegend(svg: Element, { color }: Figure["plot"], width: number): numb
 export function renderFigure(figure: Figure): string {
   const { document } = parseHTML("<!doctype html><html><body></body></html>");
   const style = { background: "white", color: "#222", fontSize: "12px" };
-  const svg = plot({ width: 720, style, ...figure.plot, figure: false, document });
+  const svg = plot({ ...LAYOUT, style, ...figure.plot, figure: false, document });
   const width = Number(svg.getAttribute("width"));
   const height = Number(svg.getAttribute("height")) + addLegend(svg, figure.plot, width);
   svg.setAttribute("height", String(height));

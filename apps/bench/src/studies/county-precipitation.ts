@@ -176,8 +176,7 @@ export const countyPrecipitation: Study = {
           caption: "January 2019: the CRPS of each split, against that of the stationary model with s = 2.",
           plot: {
             height: 160,
-            marginLeft: 165,
-            marginBottom: 40,
+            marginLeft: 175,
             x: { label: "change in CRPS (%), January 2019", grid: true, nice: true },
             y: { label: null, domain: MODELS.slice(1).map(({ name }) => name) },
             marks: [Plot.ruleX([0]), Plot.dot(changes, { x: "change", y: "name", stroke: "#0072b2" })],

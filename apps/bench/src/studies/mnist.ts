@@ -161,8 +161,7 @@ export const mnist: Study = {
           caption: "Error rates of the six models on the four pairs.",
           plot: {
             height: 220,
-            marginLeft: 215,
-            marginBottom: 40,
+            marginLeft: 230,
             color: series([ours, papers]),
             fx: { label: null, domain: PAIR_NAMES },
             x: { label: "error (%)", grid: true, ticks: 4, nice: true },

@@ -21,6 +21,11 @@ const BOUNDS: Readonly<Record<keyof Errors, { rate: string; at(size: number): nu
   field: { rate: "−1/4", at: (n) => Math.log(n) ** 0.75 / n ** 0.25 },
 };
 
+const ticksOver = (values: readonly number[]): number[] =>
+  [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5].filter(
+    (tick) => tick >= Math.min(...values) && tick <= Math.max(...values),
+  );
+
 export const convergence: Study = {
   name: "convergence",
   title: "Convergence on the circle with varying τ and κ",
@@ -89,7 +94,12 @@ export const convergence: Study = {
             color: series(settings),
             fx: { label: null, domain: quantities, padding: 0.18 },
             x: { type: "log", ticks: sizes, tickFormat: "d" },
-            y: { type: "log", grid: true, tickFormat: "~r", ticks: [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5] },
+            y: {
+              type: "log",
+              grid: true,
+              tickFormat: "~r",
+              ticks: ticksOver(points.map(({ error }) => error)),
+            },
             marks: [Plot.line(points, channels), Plot.dot(points, channels)],
           },
         },
