@@ -10,6 +10,9 @@ export const wholeNumberFrom =
     throw new InvalidArgumentError(`Give a whole number from ${minimum} up.`);
   };
 
+const sizesFrom = (text: string): number[] =>
+  [...new Set(text.split(",").map(wholeNumberFrom(1000)))].sort((a, b) => a - b);
+
 function listStudies(): void {
   const width = Math.max(...studies.map((study) => study.name.length));
   for (const { name, title } of studies) console.log(`${name.padEnd(width)}  ${title}`);
@@ -30,6 +33,7 @@ export function createProgram(): Command {
     .option("--out <folder>", "gets a folder for each study", "out/studies")
     .option("--data <folder>", "data that is not shipped: a study's folder, or the one that holds it")
     .option("--threads <number>", "default: one for each core", wholeNumberFrom(1))
+    .option("--sizes <numbers>", "numbers of rows for a study of speed, with commas between", sizesFrom)
     .option("--redis <url>", "hand the repeats to the workers on this Redis server")
     .option("--plugin <module>", "load plugins; may be repeated", (name, all: string[] = []) => [
       ...all,

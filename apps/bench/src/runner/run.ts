@@ -22,6 +22,7 @@ export interface RunFlags extends Substitutes {
   readonly plugin?: readonly string[];
   readonly redis?: string;
   readonly threads?: number;
+  readonly sizes?: readonly number[];
 }
 
 function chooseStudies(names: readonly string[], all = false): readonly Study[] {
@@ -36,17 +37,19 @@ function chooseStudies(names: readonly string[], all = false): readonly Study[] 
   });
 }
 
+function requireEffect(flag: string, takes: (study: Study) => boolean, chosen: readonly Study[]): void {
+  const deaf = chosen.find((study) => !takes(study));
+  if (!deaf) return;
+  const others = studies.filter(takes).map((study) => study.name);
+  throw new InputError("usage", `--${flag} has no effect on the study "${deaf.name}".`, {
+    remedy: `The studies that take it: ${others.join(", ") || "none"}.`,
+  });
+}
+
 function chooseSubstitutes(flags: RunFlags, chosen: readonly Study[]): Substitutes {
   const kinds = PLUGIN_KINDS.filter((kind) => flags[kind] !== undefined);
-  for (const kind of kinds) {
-    const takes = (study: Study): boolean => study.substitutable?.includes(kind) ?? false;
-    const deaf = chosen.find((study) => !takes(study));
-    if (!deaf) continue;
-    const others = studies.filter(takes).map((study) => study.name);
-    throw new InputError("usage", `--${kind} has no effect on the study "${deaf.name}".`, {
-      remedy: `The studies that take it: ${others.join(", ") || "none"}.`,
-    });
-  }
+  for (const kind of kinds)
+    requireEffect(kind, (study) => study.substitutable?.includes(kind) ?? false, chosen);
   return Object.fromEntries(kinds.map((kind) => [kind, flags[kind]]));
 }
 
@@ -94,14 +97,15 @@ async function runStudy(study: Study, context: Omit<StudyContext, "run">, folder
 export async function runStudies(names: readonly string[], flags: RunFlags): Promise<void> {
   const chosen = chooseStudies(names, flags.all);
   const substitutes = chooseSubstitutes(flags, chosen);
-  const { quick = false, seed, plugin: plugins = [], redis } = flags;
+  const { quick = false, seed, plugin: plugins = [], redis, sizes } = flags;
+  if (sizes) requireEffect("sizes", (study) => study.sizable ?? false, chosen);
   const registry = await loadPlugins(plugins);
   for (const [kind, name] of Object.entries(substitutes)) registry.get(kind as PluginKind, name);
   prepareFolders(flags);
   configure({ threads: flags.threads });
   const threads = flags.threads ?? availableParallelism();
   const executor = await createExecutor({ threads, redis, plugins, registry });
-  const shared = { quick, seed, threads, registry, substitutes, executor };
+  const shared = { quick, seed, threads, registry, substitutes, sizes, executor };
   try {
     for (const study of chosen) {
       try {

@@ -38,6 +38,8 @@ export interface StudyContext {
   readonly threads: number;
   readonly registry: Registry;
   readonly substitutes: Substitutes;
+  /** Numbers of rows, ascending, in place of the study's own. */
+  readonly sizes?: readonly number[];
   /** Runs the tasks that the studies declare: on threads, or through Redis. */
   readonly executor: Executor;
   readonly run: RunOptions;
@@ -60,6 +62,8 @@ export interface Study {
   readonly title: string;
   /** The kinds of plugin that the study takes from `substitutes`. */
   readonly substitutable?: readonly PluginKind[];
+  /** Whether the study takes `sizes`. */
+  readonly sizable?: boolean;
   /** Functions for the executor, by names that begin with the study's. Inputs and results are data. */
   tasks?(registry: Registry): Tasks;
   run(context: StudyContext): StudyResult | Promise<StudyResult>;

@@ -1,11 +1,19 @@
 import { choleskyStudy } from "../cholesky/study.js";
 import type { Study } from "../runner/study.js";
+import { cora } from "./accuracy/cora.js";
+import { heaton } from "./accuracy/heaton.js";
+import { january, monthsAndMeuse } from "./accuracy/kriging.js";
+import { pems } from "./accuracy/pems.js";
+import { tenDigits } from "./accuracy/ten-digits.js";
 import { convergence } from "./convergence/study.js";
 import { countyPrecipitation } from "./county-precipitation.js";
 import { diseaseMapping } from "./disease-mapping.js";
 import { inverseProblem } from "./inverse-problem.js";
 import { mnist } from "./mnist.js";
 import { priorDraws } from "./prior-draws.js";
+import { allDigits } from "./scale/all-digits.js";
+import { countyTime } from "./scale/county-time.js";
+import { fractional, scaling, wholeFit } from "./scale/plane.js";
 import { sphereTriangulated } from "./sphere/triangulated.js";
 import { sphereUnstructured } from "./sphere/unstructured.js";
 
@@ -19,5 +27,16 @@ export const studies: readonly Study[] = [
   countyPrecipitation,
   mnist,
   diseaseMapping,
+  january,
+  monthsAndMeuse,
+  heaton,
+  cora,
+  pems,
+  tenDigits,
   choleskyStudy,
+  wholeFit,
+  scaling,
+  fractional,
+  allDigits,
+  countyTime,
 ];
