@@ -29,7 +29,7 @@ function collectFlags(spec: CommandSpec, command: Command): Flags {
   const usage = (key: FlagName): string => `${key in operands ? "" : `--${key} `}${allFlags[key].value}`;
   const missing = [...spec.operands, ...spec.required].filter((key) => flags[key] === undefined);
   if (missing.length === 0) return flags;
-  throw new InputError("missing-flag", `${spec.name} needs ${missing.map(usage).join(" and ")}.`, {
+  throw new InputError("missing-flag", `${spec.name} needs ${missing.map(usage).join(" ")}.`, {
     remedy: `For example: graph-matern ${spec.examples[0]}`,
   });
 }

@@ -103,7 +103,7 @@ export async function fitOutcome(session: Session, input: Input): Promise<Outcom
           : undefined,
       ],
       ["likelihood", describeResponse(fit.response)],
-      ["parameters", describeHyperparameters(fit.hyperparameters)],
+      ["parameters", describeHyperparameters(fit.hyperparameters, fit.credible)],
       ["length scale", fit.lengthScales?.map((length) => rounded(length) + unit).join(" and ")],
       ["coefficients", describeCoefficients(fit)],
       ["log evidence", Number.isNaN(fit.logEvidence) ? undefined : fit.logEvidence.toFixed(1)],

@@ -14,10 +14,10 @@ function spreadOf(values: ArrayLike<number>): Record<"least" | "median" | "mean"
   return { least: sorted[0], median: sorted[sorted.length >> 1], mean, greatest: sorted[sorted.length - 1] };
 }
 
-/** A node takes the id of its first row. The nodes of a mesh are not rows, and are numbered from 1. */
-function nodeNames({ nodes, nodeOfRow, rowsAreNodes }: GraphDescription, ids: readonly string[]): string[] {
-  const names = Array.from({ length: nodes }, (_, node) => `node ${node + 1}`);
-  for (let row = ids.length - 1; rowsAreNodes && row >= 0; row--) names[nodeOfRow[row]] = ids[row];
+/** A node takes the id of its first row. */
+function nodeNames({ nodes, nodeOfRow }: GraphDescription, ids: readonly string[]): string[] {
+  const names = new Array<string>(nodes);
+  for (let row = ids.length - 1; row >= 0; row--) names[nodeOfRow[row]] = ids[row];
   return names;
 }
 
@@ -86,7 +86,12 @@ export async function run(session: Session): Promise<void> {
         "fill",
         `${counted(factorNonzeros, "entry", "entries")} in the Cholesky factor, ${rounded(fill)} times the matrix's`,
       ],
-      ["eigenvalues", listed(eigenvalues.map((value, i) => (i < components ? 0 : value)))],
+      [
+        "eigenvalues",
+        [components > 1 ? `0 (${components} times)` : "0", listed(eigenvalues.subarray(components))]
+          .filter(Boolean)
+          .join(", "),
+      ],
       ["effective dimension", String(effectiveDimension)],
     ],
   });

@@ -27,7 +27,7 @@ export const pairFlags = {
 };
 
 export const graphFlags = {
-  graph: flag("text", "KIND", "mesh, knn, epsilon, delaunay or recorded"),
+  graph: flag("text", "KIND", "knn, epsilon, delaunay or recorded"),
   k: flag("number", "N", "neighbours in a knn graph"),
   radius: flag("number", "LENGTH", "of an epsilon graph"),
   kernel: flag("text", "NAME", "turns distances into weights; see the plugins command"),

@@ -38,10 +38,13 @@ export const mainHyperparameters = (values: Fit["hyperparameters"]): [string, nu
     ([name, value]) => !/Mode\d/.test(name) && !(name.startsWith("kappa") && value === 1),
   );
 
-export const describeHyperparameters = (values: Fit["hyperparameters"]): string =>
-  mainHyperparameters(values)
-    .map(([name, value]) => `${name} ${rounded(value)}`)
-    .join(", ");
+export function describeHyperparameters(values: Fit["hyperparameters"], credible?: Fit["credible"]): string {
+  const entries = mainHyperparameters(values).map(([name, value]) => {
+    const interval = credible?.hyperparameterIntervals.find((one) => one.name === name);
+    return `${name} ${rounded(value)}${interval ? ` (${rounded(interval.lower)} to ${rounded(interval.upper)})` : ""}`;
+  });
+  return entries.join(", ");
+}
 
 export function describeScores(scores: Scores): string {
   const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;

@@ -9,7 +9,8 @@ export interface ProgressDisplay {
   clear(): void;
 }
 
-function describe({ stage, completed, total }: Progress): string {
+function describe({ stage: words, completed, total }: Progress): string {
+  const stage = words.charAt(0).toUpperCase() + words.slice(1);
   if (total)
     return `${stage}: ${total > 200 ? `${Math.floor((100 * completed) / total)}%` : `${completed} of ${total}`}`;
   return completed > 0 ? `${stage}: step ${completed}` : stage;

@@ -8,7 +8,7 @@ import type { DatasetOptions } from "../fit/fit-dataset.js";
 import { builtInRegistry } from "../plugins.js";
 import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-import type { RowMap } from "../structure/graph-kinds.js";
+
 import { type GraphSize, graphSize } from "../structure/overview.js";
 import type { Geometry } from "../structure/structure.js";
 
@@ -21,10 +21,8 @@ export interface GraphDescription extends GraphSize {
   readonly geometry: Geometry;
   /** Symmetric, with both triangles stored. */
   readonly weights: CscMatrix;
-  /** The node that each row sits on, or that weighs most in it. */
+  /** Rows at one place share a node. */
   readonly nodeOfRow: Int32Array;
-  /** Whether every row sits on a node. On a mesh, rows lie between them. */
-  readonly rowsAreNodes: boolean;
   /** Components are numbered from 0, the largest first. */
   readonly componentOfNode: Int32Array;
   readonly componentSizes: Int32Array;
@@ -36,20 +34,6 @@ export interface GraphDescription extends GraphSize {
   /** Of the Cholesky factor of τ + Laplacian. */
   readonly factorNonzeros: number;
   readonly warnings: readonly string[];
-}
-
-function mainNodes(rows: RowMap): Int32Array {
-  if ("nodes" in rows) return rows.nodes;
-  const { rows: count, columns, columnStart, rowIndex, values } = rows.operator;
-  const [nodes, most] = [new Int32Array(count), new Float64Array(count)];
-  for (let node = 0; node < columns; node++) {
-    for (let p = columnStart[node]; p < columnStart[node + 1]; p++) {
-      if (values[p] <= most[rowIndex[p]]) continue;
-      most[rowIndex[p]] = values[p];
-      nodes[rowIndex[p]] = node;
-    }
-  }
-  return nodes;
 }
 
 /** The graph that the settings give, and what a fit would meet on it. */
@@ -75,8 +59,8 @@ export async function describeGraph(
     ...graphSize(domain),
     geometry,
     weights: graph.weights,
-    nodeOfRow: mainNodes(domain.rows),
-    rowsAreNodes: "nodes" in domain.rows,
+    nodeOfRow: domain.rows.nodes,
+
     componentOfNode,
     componentSizes: sizes,
     degrees: degrees(graph),

@@ -1,4 +1,4 @@
-import { requireInteger } from "@graph-matern/core";
+import { InputError, requireInteger } from "@graph-matern/core";
 import {
   type Hyperparameters,
   priorHyperparameters,
@@ -11,7 +11,7 @@ import type { DatasetOptions } from "../fit/fit-dataset.js";
 import { builtInRegistry } from "../plugins.js";
 import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-import { atRows } from "../structure/domain.js";
+import { selectRows } from "../structure/domain.js";
 import { type GraphSize, graphSize } from "../structure/overview.js";
 import { buildPrior } from "../structure/prior.js";
 import type { Structure } from "../structure/structure.js";
@@ -42,6 +42,12 @@ export async function sampleDataset(
   options: SampleDatasetOptions,
 ): Promise<PriorSample> {
   refuseOtherSettings(given, [...graphSettings, ...samplingSettings], "on draws from the prior");
+  if (given.smoothness === "infer") {
+    throw new InputError(
+      "invalid-setting",
+      "`smoothness` must be a number here: there are no data to infer it from.",
+    );
+  }
   const sites = { ...dataset, target: undefined };
   const settings = resolveSettings(sites, given);
   const { registry = builtInRegistry(), draws, method, modes, onProgress, signal } = options;
@@ -54,7 +60,7 @@ export async function sampleDataset(
     structure,
     graph: graphSize(domain),
     hyperparameters: priorHyperparameters(prior, run),
-    draws: atRows(domain.rows, atNodes, draws),
+    draws: selectRows(atNodes, domain.rows.nodes, draws),
     warnings: domain.laplacian.graph.warnings ?? [],
   };
 }

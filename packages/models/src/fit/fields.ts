@@ -1,5 +1,6 @@
 import type { MaternField } from "@graph-matern/matern-prior";
-import { atRows } from "../structure/domain.js";
+import { multiplyVectorInto } from "@graph-matern/sparse-linalg";
+import { selectRows } from "../structure/domain.js";
 import type { Model } from "../structure/model.js";
 import type { AnyPosterior } from "./infer.js";
 import { diffusivity, typicalValue } from "./length-scale.js";
@@ -31,15 +32,16 @@ export function lengthScales(model: Model, { fields }: AnyPosterior): number[] |
 }
 
 export function learnedFields(model: Model, posterior: AnyPosterior): LearnedField[] {
+  const { nodes } = model.domain.rows;
   const intervals = "fieldIntervals" in posterior ? posterior.fieldIntervals : [];
   return model.prior.fields.flatMap((field, f) => {
     const suffix = f > 0 ? `.${f + 1}` : "";
     const { projection } = field;
     const read = (values: Float64Array): Float64Array => {
-      const logs = values.map(Math.log);
-      return atRows(model.domain.rows, projection ? atRows({ operator: projection }, logs) : logs).map(
-        Math.exp,
-      );
+      if (!projection) return selectRows(values, nodes);
+      const logs = new Float64Array(projection.rows);
+      multiplyVectorInto(logs, projection, values.map(Math.log));
+      return selectRows(logs, nodes).map(Math.exp);
     };
     const words = (["tau", "kappa", "amplitude"] as const).filter((word) => {
       const value = field[word];

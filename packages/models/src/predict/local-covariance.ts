@@ -10,7 +10,7 @@ import {
 import { diffusivity, distanceBetween, typicalValue } from "../fit/length-scale.js";
 import { average } from "../validation/scores.js";
 
-/** Around some nodes, the prior's covariance at distance d is about sd² · exp(−(d/length)^power). */
+/** Around some nodes, a field's covariance at distance d is about sd² · exp(−(d/length)^power). */
 export interface LocalCovariance {
   readonly sd: number;
   readonly length: number;
@@ -26,30 +26,30 @@ const [LEAST_POWER, GREATEST_POWER] = [0.3, 1.9];
 const valueAt = (value: LocalValue | undefined, node: number): number =>
   value instanceof Float64Array ? value[node] : (value as number);
 
+/** A field's length scale at each node, in the units of the points; 0 at an isolated node. */
+export function localLength(
+  { laplacian, dimension, kappa, tau }: MaternField,
+  points: Points,
+): (node: number) => number {
+  const spread = diffusivity(laplacian, points, dimension);
+  const known = new Float64Array(laplacian.size).fill(-1);
+  return (node) => {
+    if (known[node] < 0) known[node] = Math.sqrt((spread(node) * valueAt(kappa, node)) / valueAt(tau, node));
+    return known[node];
+  };
+}
+
 type Shape = (nodes: Int32Array) => { readonly logLength: number; readonly logSd: number };
 
-/** How length and sd vary from place to place, up to factors. The field of shortest range decides it. */
-function shapeOf(prior: Prior, points: Points): Shape {
-  const squaredLength = (field: MaternField): ((node: number) => number) => {
-    const spread = diffusivity(field.laplacian, points, field.dimension);
-    const known = new Float64Array(prior.size).fill(-1);
-    return (node) => {
-      if (known[node] < 0)
-        known[node] = (spread(node) * valueAt(field.kappa, node)) / valueAt(field.tau, node);
-      return known[node];
-    };
-  };
-  const [shortest] = prior.fields
-    .filter(({ projection }) => !projection)
-    .map((field) => ({ field, at: squaredLength(field) }))
-    .map((entry) => ({ ...entry, typical: typicalValue(prior.size, entry.at) ?? 1 }))
-    .sort((a, b) => a.typical - b.typical);
-  if (!shortest) return () => ({ logLength: 0, logSd: 0 });
-  const { field, at, typical } = shortest;
+/** How length and sd vary from place to place, up to factors. A field with nodes of its own counts as even. */
+function shapeOf(field: MaternField, points: Points): Shape {
+  if (field.projection) return () => ({ logLength: 0, logSd: 0 });
+  const lengthAt = localLength(field, points);
+  const typical = typicalValue(points.count, lengthAt) ?? 1;
   return (nodes) => {
     let [logLength, logSd] = [0, 0];
     for (const node of nodes) {
-      logLength += Math.log(at(node) > 0 ? at(node) : typical) / 2 / nodes.length;
+      logLength += Math.log(lengthAt(node) || typical) / nodes.length;
       logSd += Math.log(valueAt(field.amplitude, node)) / nodes.length;
     }
     return { logLength, logSd };
@@ -69,14 +69,15 @@ function fitLine(x: readonly number[], y: readonly number[]): { power: number; l
 
 /**
  * A prior on a graph says nothing of the space between its nodes. This extends it there: a powered exponential
- * is fitted to the prior's own variances and correlations around a few of `candidates`.
+ * is fitted to the field's own variances and correlations around a few of `candidates`.
  */
 export function measureCovariance(
-  prior: Prior,
+  field: MaternField,
   points: Points,
   candidates: Int32Array,
   run: RunOptions,
 ): (nodes: Int32Array) => LocalCovariance {
+  const prior: Prior = { size: points.count, fields: [field] };
   const count = Math.min(candidates.length, 32, Math.max(6, Math.floor(2 ** 20 / prior.size)));
   const probes = Int32Array.from(
     { length: count },
@@ -99,7 +100,7 @@ export function measureCovariance(
   for (let k = 0; k < count; k++) units[probes[k] * count + k] = 1;
   const covariances = applyCovariance(prior, units, count, run);
 
-  const shape = shapeOf(prior, points);
+  const shape = shapeOf(field, points);
   const shapes = clusters.map(shape);
   const [logDistances, logDecays]: number[][] = [[], []];
   probes.forEach((probe, k) => {

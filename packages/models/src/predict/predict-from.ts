@@ -18,10 +18,10 @@ import {
 } from "../fit/predictions.js";
 import { builtInRegistry } from "../plugins.js";
 import { restorePrior } from "../saved/restore.js";
-import { entryColumns, type SavedFit } from "../saved/snapshot.js";
+import type { SavedFit } from "../saved/snapshot.js";
 import type { Stencil } from "../structure/layout.js";
 import { bindFitted } from "../validation/scores.js";
-import { placePoints } from "./stencils.js";
+import { onNode, placePoints } from "./stencils.js";
 
 export interface NewRows extends Pick<Dataset, "rowCount" | "covariates" | "exposure" | "trials" | "noise"> {
   /** Points; or, for a fit without coordinates, the row of the fitted table that each new row shares a node with. */
@@ -42,21 +42,15 @@ function jointObservations(
 ): { observations: Observations; warnings: string[] } {
   const old = saved.observations;
   const count = rows.rowCount;
-  const seen =
-    "nodes" in old
-      ? {
-          rowIndex: old.nodes.map((_, row) => row),
-          columnIndex: old.nodes,
-          values: new Float64Array(old.nodes.length).fill(1),
-        }
-      : { ...old.operator, columnIndex: entryColumns(old.operator) };
-  const newRows = stencils.map(({ nodes }, row) => new Array<number>(nodes.length).fill(row));
+  const readers = [...stencils, ...Array.from(old.nodes, onNode)];
   const operator = cscFromTriplets({
-    rows: count + old.values.length,
+    rows: readers.length,
     columns: size,
-    rowIndex: Int32Array.from(joinArrays([...newRows, seen.rowIndex.map((row) => row + count)])),
-    columnIndex: Int32Array.from(joinArrays([...stencils.map(({ nodes }) => nodes), seen.columnIndex])),
-    values: joinArrays([...stencils.map(({ weights }) => weights), seen.values]),
+    rowIndex: Int32Array.from(
+      joinArrays(readers.map(({ nodes }, row) => new Array<number>(nodes.length).fill(row))),
+    ),
+    columnIndex: Int32Array.from(joinArrays(readers.map(({ nodes }) => nodes))),
+    values: joinArrays(readers.map(({ weights }) => weights)),
   });
   const { columns, warnings } = designColumns(rows.covariates ?? [], saved.terms);
   const side = (name: "exposure" | "trials" | "noise"): Float64Array | undefined => {
@@ -141,7 +135,7 @@ export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOpti
   const prior = restorePrior(saved);
   const placed =
     sites.kind === "nodes"
-      ? { stencils: Array.from(sites.nodes, (node) => ({ nodes: [node], weights: [1] })), warnings: [] }
+      ? { stencils: Array.from(sites.nodes, onNode), warnings: [] }
       : placePoints({ ...saved, layout: layout as NonNullable<typeof layout> }, prior, sites, run);
   const { stencils } = placed;
   requireLength("The list of sites", stencils, rowCount);

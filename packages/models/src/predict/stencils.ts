@@ -1,15 +1,17 @@
 import { checkpoint, InputError, type RunOptions } from "@graph-matern/core";
-import { cartesianPoints, nearestNeighbors, type Points } from "@graph-matern/graphs";
+import { cartesianPoints, nearestNeighbors, type Points, selectPoints } from "@graph-matern/graphs";
 import type { Prior } from "@graph-matern/matern-prior";
 import type { PointSites } from "../data/dataset.js";
 import { distanceBetween } from "../fit/length-scale.js";
-import { entryColumns, type SavedFit } from "../saved/snapshot.js";
+import { otherNodes, type SavedFit } from "../saved/snapshot.js";
 import { type Layout, pointsOf, type Stencil } from "../structure/layout.js";
-import { type LocalCovariance, measureCovariance } from "./local-covariance.js";
+import { type LocalCovariance, localLength, measureCovariance } from "./local-covariance.js";
 
 const STENCIL_SIZE = 12;
 /** A node whose variance, given the nearer ones, is below this share of the prior's has nothing to add. */
 const NEGLIGIBLE = 1e-12;
+
+export const onNode = (node: number): Stencil => ({ nodes: [node], weights: [1] });
 
 /** Simple kriging of point `i` of `queries` from the nodes, nearest first, by a Cholesky factor that skips twins. */
 function krige(
@@ -17,10 +19,14 @@ function krige(
   nodes: Int32Array,
   queries: Points,
   i: number,
-  covariance: LocalCovariance,
+  fields: readonly LocalCovariance[],
 ): Stencil {
+  const variance = fields.reduce((sum, { sd }) => sum + sd * sd, 0);
   const correlation = (distance: number): number =>
-    Math.exp(-((distance / covariance.length) ** covariance.power));
+    fields.reduce(
+      (sum, { sd, length, power }) => sum + sd * sd * Math.exp(-((distance / length) ** power)),
+      0,
+    ) / variance;
   const size = nodes.length;
   const lower = new Float64Array(size * size);
   const weights = new Float64Array(size);
@@ -47,12 +53,25 @@ function krige(
     for (let b = a + 1; b < size; b++) weights[a] -= lower[b * size + a] * weights[b];
     weights[a] /= lower[a * size + a];
   }
-  return { nodes, weights, variance: Math.max(0, unexplained) * covariance.sd ** 2 };
+  return { nodes, weights, variance: Math.max(0, unexplained) * variance };
 }
 
-function observedNodes({ observations }: SavedFit): Int32Array {
-  return Int32Array.from(
-    new Set("nodes" in observations ? observations.nodes : entryColumns(observations.operator)),
+/**
+ * The sites, and the auxiliary nodes that lie within two length scales of another node. A node in a coarser
+ * part of a mesh stands for an average over its cell, which varies far less than the field at a point.
+ */
+function usableNodes({ fields, size }: Prior, points: Points, auxiliary: Int32Array): Int32Array {
+  const fine = fields.filter(({ projection }) => !projection);
+  const lengths = fine.map((field) => localLength(field, points));
+  const resolves = (node: number): boolean =>
+    fine.every(({ laplacian: { graph } }, f) => {
+      const { columnStart, rowIndex } = graph.weights;
+      const neighbors = rowIndex.subarray(columnStart[node], columnStart[node + 1]);
+      return neighbors.some((other) => distanceBetween(points, node, points, other) <= 2 * lengths[f](node));
+    });
+  return otherNodes(
+    auxiliary.filter((node) => !resolves(node)),
+    size,
   );
 }
 
@@ -95,24 +114,38 @@ export function placePoints(
   sites: PointSites,
   run: RunOptions,
 ): { stencils: Stencil[]; warnings: string[] } {
-  const { layout } = saved;
+  const { layout, auxiliary } = saved;
   requireAlike(saved, layout, sites);
   const points = pointsOf(sites, layout);
 
   const space = cartesianPoints(layout.points);
   const queries = cartesianPoints(points);
-  const { start, index, distance } = nearestNeighbors(space, { ...run, k: STENCIL_SIZE, queries });
-  const candidates = observedNodes(saved);
-  const extent = extentOf(space);
-  let covarianceAt: ReturnType<typeof measureCovariance> | undefined;
-  let far = 0;
+  const usable = usableNodes(prior, layout.points, auxiliary);
+  const search = { ...run, k: STENCIL_SIZE, queries };
+  const { start, index, distance } = nearestNeighbors(selectPoints(space, usable), search);
+  let measured: ReturnType<typeof measureCovariance>[] | undefined;
   const stencils = Array.from({ length: points.count }, (_, i): Stencil => {
     if (i % 4096 === 0) checkpoint(run, "Placing the new points", i, points.count);
-    const nodes = index.subarray(start[i], Math.min(start[i + 1], start[i] + 2 * STENCIL_SIZE));
-    if (distance[start[i]] === 0) return { nodes: [nodes[0]], weights: [1] };
-    if (distance[start[i]] > extent) far++;
-    covarianceAt ??= measureCovariance(prior, layout.points, candidates, run);
-    return krige(space, nodes, queries, i, covarianceAt(nodes));
+    const nodes = index
+      .slice(start[i], Math.min(start[i + 1], start[i] + 2 * STENCIL_SIZE))
+      .map((at) => usable[at]);
+    if (distance[start[i]] === 0) return onNode(nodes[0]);
+    measured ??= prior.fields.map((field) =>
+      measureCovariance(field, layout.points, saved.observations.nodes, run),
+    );
+    return krige(
+      space,
+      nodes,
+      queries,
+      i,
+      measured.map((around) => around(nodes)),
+    );
   });
+
+  const data = selectPoints(space, otherNodes(auxiliary, prior.size));
+  const nearest =
+    usable.length === data.count ? { start, distance } : nearestNeighbors(data, { ...search, k: 1 });
+  const extent = extentOf(data);
+  const far = nearest.start.subarray(0, points.count).filter((at) => nearest.distance[at] > extent).length;
   return { stencils, warnings: far > 0 ? [farWarning(far, points.count)] : [] };
 }

@@ -25,7 +25,7 @@ const matrix = v.pipe(
 const schema = v.object({
   target: v.string(),
   sites: v.picklist(["coordinates", "lonlat", "features", "edges", "distances"]),
-  graphKind: v.string(),
+  auxiliary: integers,
   layout: v.optional(
     v.object({
       points: v.object({
@@ -73,11 +73,10 @@ const schema = v.object({
       exposure: v.optional(floats),
       trials: v.optional(floats),
       noise: v.optional(floats),
-      nodes: v.optional(integers),
-      operator: v.optional(matrix),
+      nodes: integers,
       covariates: v.array(v.object({ name: v.string(), values: floats })),
     }),
-    v.check(({ values, nodes, operator }) => (nodes?.length ?? operator?.rows) === values.length),
+    v.check(({ values, nodes }) => nodes.length === values.length),
   ),
   columns: v.optional(v.object({ sites: v.optional(names) })),
   ids: v.optional(names),

@@ -2,14 +2,15 @@ import { type Laplacian, laplacian } from "@graph-matern/laplacians";
 import { maternPrior, type Prior, sumOfPriors } from "@graph-matern/matern-prior";
 import { cscFromTriplets } from "@graph-matern/sparse-linalg";
 import { joinArrays } from "../fit/predictions.js";
-import { entryColumns, type SavedFit, type SavedGraph } from "./snapshot.js";
+import type { SavedFit, SavedGraph } from "./snapshot.js";
 
 function restoreLaplacian(
   { weights: upper, operatorScale, fieldScale }: SavedGraph,
   saved: SavedFit,
 ): Laplacian {
   const size = upper.columns;
-  const columns = entryColumns(upper);
+  const columns = new Int32Array(upper.rowIndex.length);
+  for (let j = 0; j < size; j++) columns.fill(j, upper.columnStart[j], upper.columnStart[j + 1]);
   const weights = cscFromTriplets({
     rows: size,
     columns: size,

@@ -2,14 +2,14 @@ import type { Covariate } from "@graph-matern/inference";
 import type { Laplacian } from "@graph-matern/laplacians";
 import type { ResponseData } from "@graph-matern/likelihoods";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import { type CscMatrix, cscFromTriplets } from "@graph-matern/sparse-linalg";
+import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import { type Dataset, knownRows, requireTarget, type Sites } from "../data/dataset.js";
 import type { Term } from "../data/design.js";
 import { isJoint, type Response } from "../data/response.js";
 import type { AnyPosterior } from "../fit/infer.js";
 import type { Settings } from "../settings/settings.js";
 import { selectRows } from "../structure/domain.js";
-import type { RowMap } from "../structure/graph-kinds.js";
+
 import type { Layout } from "../structure/layout.js";
 import type { Model } from "../structure/model.js";
 import { selectData } from "../validation/scores.js";
@@ -49,7 +49,8 @@ export interface SavedColumns {
 export interface SavedFit {
   readonly target: string;
   readonly sites: Sites["kind"];
-  readonly graphKind: string;
+  /** The nodes of a mesh that hold no row. */
+  readonly auxiliary: Int32Array;
   readonly layout?: Layout;
   readonly graphs: readonly SavedGraph[];
   readonly fields: readonly SavedField[];
@@ -60,7 +61,10 @@ export interface SavedFit {
   readonly mean: "zero" | "constant";
   readonly terms: readonly Term[];
   /** The observed rows only. */
-  readonly observations: ResponseData & RowMap & { readonly covariates: readonly Covariate[] };
+  readonly observations: ResponseData & {
+    readonly nodes: Int32Array;
+    readonly covariates: readonly Covariate[];
+  };
   /** The caller may add these two. `ids` names the nodes of a graph that has no coordinates. */
   readonly columns?: SavedColumns;
   readonly ids?: readonly string[];
@@ -80,28 +84,13 @@ function saveGraph({ graph: { size, weights }, operatorScale, fieldScale }: Lapl
   return { weights: { rows: size, columns: size, columnStart, rowIndex, values }, operatorScale, fieldScale };
 }
 
-/** The column of each stored entry. */
-export function entryColumns({ columns, columnStart }: CscMatrix): Int32Array {
-  const out = new Int32Array(columnStart[columns]);
-  for (let j = 0; j < columns; j++) out.fill(j, columnStart[j], columnStart[j + 1]);
-  return out;
-}
-
-function selectRowMap(map: RowMap, rows: Int32Array): RowMap {
-  if ("nodes" in map) return { nodes: rows.map((row) => map.nodes[row]) };
-  const { operator } = map;
-  const place = new Int32Array(operator.rows).fill(-1);
-  for (let i = 0; i < rows.length; i++) place[rows[i]] = i;
-  const kept = (_: number, p: number): boolean => place[operator.rowIndex[p]] >= 0;
-  return {
-    operator: cscFromTriplets({
-      rows: rows.length,
-      columns: operator.columns,
-      rowIndex: operator.rowIndex.filter(kept).map((row) => place[row]),
-      columnIndex: entryColumns(operator).filter(kept),
-      values: operator.values.filter(kept),
-    }),
-  };
+/** Those below `size` that are not among `nodes`, ascending. */
+export function otherNodes(nodes: Int32Array, size: number): Int32Array {
+  const others = new Int32Array(size);
+  for (const node of nodes) others[node] = -1;
+  let count = 0;
+  for (let node = 0; node < size; node++) if (others[node] === 0) others[count++] = node;
+  return others.slice(0, count);
 }
 
 function compact(values: Float64Array): number | Float64Array {
@@ -122,7 +111,7 @@ export function snapshot(
   return {
     target: requireTarget(dataset).name,
     sites: dataset.sites.kind,
-    graphKind: model.structure.graph.kind,
+    auxiliary: otherNodes(domain.rows.nodes, prior.size),
     layout: domain.layout,
     graphs: laplacians.map(saveGraph),
     fields: prior.fields.map(({ laplacian, dimension, tolerance, projection }, f) => {
@@ -138,7 +127,7 @@ export function snapshot(
     terms: model.terms,
     observations: {
       ...selectData(observations, rows),
-      ...selectRowMap(domain.rows, rows),
+      nodes: rows.map((row) => domain.rows.nodes[row]),
       covariates: (observations.covariates ?? []).map(({ name, values }) => ({
         name,
         values: selectRows(values, rows),

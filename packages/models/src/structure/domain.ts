@@ -7,9 +7,8 @@ import {
   type Normalization,
   symmetric,
 } from "@graph-matern/laplacians";
-import { multiplyTransposeBlockInto, transpose } from "@graph-matern/sparse-linalg";
 import type { Dataset } from "../data/dataset.js";
-import { type BuiltGraph, type GraphKind, graphKinds, type RowMap } from "./graph-kinds.js";
+import { type BuiltGraph, type GraphKind, graphKinds } from "./graph-kinds.js";
 import type { Geometry, GraphStructure } from "./structure.js";
 
 /** A Laplacian with the way from the rows to its nodes. Models that differ only in their fields share one. */
@@ -47,13 +46,5 @@ export function selectRows(block: Float64Array, rows: ArrayLike<number>, count =
   for (let i = 0; i < rows.length; i++) {
     for (let k = 0; k < count; k++) out[i * count + k] = block[rows[i] * count + k];
   }
-  return out;
-}
-
-/** Reads a row-major block of nodes × count at the rows. */
-export function atRows(rows: RowMap, block: Float64Array, count = 1): Float64Array {
-  if ("nodes" in rows) return selectRows(block, rows.nodes, count);
-  const out = new Float64Array(rows.operator.rows * count);
-  multiplyTransposeBlockInto(out, transpose(rows.operator), block, count);
   return out;
 }

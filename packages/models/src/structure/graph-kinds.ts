@@ -10,7 +10,6 @@ import {
   uniquePoints,
   type WeightKernel,
 } from "@graph-matern/graphs";
-import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import {
   type Dataset,
   type DistanceSites,
@@ -22,10 +21,13 @@ import {
 import { canMesh } from "../mesh/mesh.js";
 import { type CoarseLevel, meshGraph } from "../mesh/mesh-graph.js";
 import { type Layout, pointsOf } from "./layout.js";
+import { inSpatialOrder } from "./node-order.js";
 import type { Geometry, GraphName, GraphStructure } from "./structure.js";
 
-/** How the rows reach the nodes: each sits on one, or is a sparse combination (rows × nodes) of several. */
-export type RowMap = { readonly nodes: Int32Array } | { readonly operator: CscMatrix };
+/** The node that each row sits on. */
+export interface RowMap {
+  readonly nodes: Int32Array;
+}
 
 export interface BuiltGraph {
   readonly graph: Graph;
@@ -56,7 +58,7 @@ export interface GraphKind<Parameters> {
 const ownNodes = (size: number): RowMap => ({ nodes: new Int32Array(size).map((_, row) => row) });
 
 function distinctPoints({ dataset }: GraphRequest): { rows: RowMap; layout: Layout } {
-  const { points, nodeOfRow } = uniquePoints(pointsOf(dataset.sites as PointSites));
+  const { points, nodeOfRow } = inSpatialOrder(uniquePoints(pointsOf(dataset.sites as PointSites)));
   return { rows: { nodes: nodeOfRow }, layout: { points } };
 }
 

@@ -2,7 +2,7 @@ import { NumericalError, type RunOptions } from "@graph-matern/core";
 import { connectedComponents, degrees, type Graph } from "@graph-matern/graphs";
 import { laplacian, symmetric } from "@graph-matern/laplacians";
 import { type CscMatrix, lowestEigenpairs } from "@graph-matern/sparse-linalg";
-import { atRows, type Domain } from "./domain.js";
+import { type Domain, selectRows } from "./domain.js";
 
 export interface GraphSize {
   readonly nodes: number;
@@ -24,7 +24,6 @@ const MOST_DRAWN_NODES = 200_000;
 
 /** Rows that no path joins to an observation get nothing from the field. */
 export function unreachedWarnings({ laplacian, rows }: Domain, values: Float64Array): string[] {
-  if (!("nodes" in rows)) return [];
   const { count, componentOfNode } = connectedComponents(laplacian.graph);
   const reached = new Uint8Array(count);
   rows.nodes.forEach((node, row) => {
@@ -96,7 +95,6 @@ export function spectralLayout(domain: Domain, run: RunOptions): SpectralLayout 
     for (const axis of [0, 1]) positions[2 * nodes[j] + axis] = vectors[3 * j + 1 + axis] / Math.sqrt(degree);
   });
   const { rows } = domain;
-  const ownNodes =
-    "nodes" in rows && rows.nodes.length === whole.size && rows.nodes.every((node, row) => node === row);
-  return { positions: atRows(rows, positions, 2), weights: ownNodes ? whole.weights : undefined };
+  const ownNodes = rows.nodes.length === whole.size && rows.nodes.every((node, row) => node === row);
+  return { positions: selectRows(positions, rows.nodes, 2), weights: ownNodes ? whole.weights : undefined };
 }

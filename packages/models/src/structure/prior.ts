@@ -1,4 +1,4 @@
-import { type Hyperparameter, InputError } from "@graph-matern/core";
+import type { Hyperparameter } from "@graph-matern/core";
 import { type Laplacian, laplacian, unnormalized } from "@graph-matern/laplacians";
 import {
   type LocalValue,
@@ -14,16 +14,7 @@ import type { Domain } from "./domain.js";
 import type { FieldStructure, Structure } from "./structure.js";
 
 /** Rows that share a node give it the geometric mean of their values. */
-function atNodes(name: string, values: Float64Array, { rows, laplacian }: Domain): Float64Array {
-  if (!("nodes" in rows)) {
-    throw new InputError(
-      "conflicting-settings",
-      `\`${name}\` for each row needs a graph whose nodes are the rows.`,
-      {
-        remedy: "Set `graph` to knn, epsilon or delaunay.",
-      },
-    );
-  }
+function atNodes(values: Float64Array, { rows, laplacian }: Domain): Float64Array {
   const logs = new Float64Array(laplacian.size);
   const counts = new Int32Array(laplacian.size);
   rows.nodes.forEach((node, row) => {
@@ -49,7 +40,7 @@ export function buildPrior(
   domain: Domain,
 ): Prior {
   const local = (name: "tau" | "kappa" | "amplitude", field: FieldStructure): LocalValue | undefined => {
-    if (name !== "amplitude" && dataset[name]) return atNodes(name, dataset[name], domain);
+    if (name !== "amplitude" && dataset[name]) return atNodes(dataset[name], domain);
     if (field.nonstationary !== name) return settings[name];
     return lengthScaleField({
       modes: field.modes,
