@@ -20,6 +20,8 @@ export interface NumberPredictions {
   readonly predictionSd: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
+  /** The linear predictor. With counts, it gives a map of the rate. */
+  readonly mean?: Float64Array;
 }
 
 export interface ClassPredictions {

@@ -34,7 +34,7 @@ svg{display:block;width:100%;height:auto;overflow:visible;color:#5b6875}
 table{border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums;overflow-wrap:break-word}
 th,td{padding:5px 26px 5px 0;border-bottom:1px solid #e9ecf0;text-align:left;vertical-align:baseline}
 th{color:#5b6875;font-size:13px;font-weight:600}
-th::first-letter{text-transform:uppercase}
+th::first-letter,dt::first-letter{text-transform:uppercase}
 .number{text-align:right;white-space:nowrap}
 .confusion{width:100%;font-size:13px}
 .confusion th,.confusion td{padding:6px 4px;border:1px solid #fff;text-align:center;font-weight:400;vertical-align:bottom}

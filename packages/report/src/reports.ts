@@ -4,7 +4,7 @@ import { type Content, html, section, table } from "./html.js";
 import { countKnown, formatCount, formatNumber } from "./numbers.js";
 import { page } from "./page.js";
 import { compare } from "./sections/checks.js";
-import { fitMaps, heldOutMaps } from "./sections/fields.js";
+import { fitMaps, heldOutMaps } from "./sections/maps.js";
 import { coefficientSection, estimateTable, modelSection, traceSection } from "./sections/model.js";
 import { explain } from "./sections/words.js";
 
@@ -39,9 +39,7 @@ export function renderFitReport(report: FitReport): string {
     { value: formatCount(known), label: "rows observed" },
     { value: formatCount(observed.length - known), label: "rows filled in" },
   ];
-  const scores = heldOut
-    ? tiles.map(({ value, label }) => ({ value, label: `${label}, ${heldOut.method}` }))
-    : [];
+  const scores = heldOut ? tiles.map(({ value, label }) => ({ value, label: `${label} when held out` })) : [];
   const suggested = suggestions.map(({ id }, rank) => [rank + 1, id]);
   return page(
     "Fit",

@@ -2,7 +2,7 @@ import { areaY, dot, frame, line, type Markish, ruleX } from "@observablehq/plot
 import type { ClassPredictions, HeldOut, NumberPredictions } from "../content.js";
 import { type Content, html, type Markup } from "../html.js";
 import { extent, formatCount, formatPercent, padded, quantile, shorten, sortedSample } from "../numbers.js";
-import { CLEAR, channelsOf, commonest, isSkewed, logTicks, rampIndex, rampPalette } from "./colors.js";
+import { CLEAR, channelsOf, commonest, isSkewed, logScale, rampIndex, rampPalette } from "./colors.js";
 import { ACCENT, axis, draw, FAINT, INK, imageMark } from "./draw.js";
 
 /** The entries that have both a value and a prediction. */
@@ -48,7 +48,7 @@ export function scatterChart(
   const forward = logarithmic ? Math.log : (value: number): number => value;
   const [low, high] = padded([forward(least), forward(greatest)], 0.04);
   const domain = logarithmic ? [Math.exp(low), Math.exp(high)] : [low, high];
-  const scale = { domain, ...(logarithmic && { type: "log" as const, ticks: logTicks(domain) }) };
+  const scale = { domain, ...(logarithmic && logScale(domain)) };
   const clamped = (values: Float64Array): Float64Array =>
     pick(values).map((value) => Math.min(domain[1], Math.max(domain[0], value)));
   return draw("Predicted against observed", {
@@ -118,6 +118,13 @@ export function reliabilityCurve(
     bin.stated += probability;
     bin.found += Number(prediction[k] === observed[k]);
     bin.count++;
+  }
+  // A bin of a few rows shows only chance, so it joins the next.
+  for (const [k, bin] of bins.entries()) {
+    const next = bins.slice(k + 1).find(({ count }) => count > 0);
+    if (!next || bin.count >= 15) continue;
+    for (const key of ["stated", "found", "count"] as const) next[key] += bin[key];
+    bin.count = 0;
   }
   return bins
     .filter(({ count }) => count > 0)

@@ -5,7 +5,7 @@ import { axis, draw, imageMark } from "./draw.js";
 
 /** The first entries of every palette. */
 export const [CLEAR, UNKNOWN, LINE, FIRST_COLOR] = [0, 1, 2, 3];
-const RESERVED = ["#ffffff", "#e2e5e9", "#cfd5dc"];
+const RESERVED = ["#ffffff", "#d8dce1", "#e9ecf0"];
 const STEPS = 96;
 
 export interface Coloring {
@@ -40,10 +40,12 @@ export interface RampOptions {
   readonly range?: [number, number];
   /** Centred on zero. */
   readonly diverging?: boolean;
+  /** Never logarithmic. */
+  readonly linear?: boolean;
 }
 
 /** Ticks at 1, 2 and 5 times a power of ten, or at the powers alone where those would crowd. */
-export function logTicks([low, high]: readonly number[]): number[] {
+function logTicks([low, high]: readonly number[]): number[] {
   const [first, decades] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high / low)) + 1];
   const steps = decades > 4 ? [1] : [1, 2, 5];
   return Array.from({ length: decades }, (_, k) => k)
@@ -52,18 +54,25 @@ export function logTicks([low, high]: readonly number[]): number[] {
     .filter((tick) => tick >= low && tick <= high);
 }
 
+/** Plot's own log scale hides the labels of some ticks, so this is a power scale that is as good as one. */
+export const logScale = (domain: readonly number[]) =>
+  ({ type: "pow", exponent: 1e-6, ticks: logTicks(domain) }) as const;
+
 /** Whether positive values are so skewed that a linear scale would crowd most of them into a corner. */
 export const isSkewed = (low: number, median: number, high: number): boolean =>
   low > 0 && high > 10 * low && median - low < (high - low) / 5;
 
 /** A colour ramp over the central 99% of the values, so that an outlier does not flatten the map. */
-export function rampColoring(values: Float64Array, { scheme, range, diverging }: RampOptions): Coloring {
+export function rampColoring(
+  values: Float64Array,
+  { scheme, range, diverging, linear }: RampOptions,
+): Coloring {
   const sorted = sortedSample(values);
   const central = [quantile(sorted, 0.005), quantile(sorted, 0.995)];
   const [least, greatest] = central[0] < central[1] ? central : extent(values);
   const reach = Math.max(-least, greatest);
   const [low, high] = padded(diverging ? [-reach, reach] : [least, greatest], 0);
-  const logarithmic = isSkewed(low, quantile(sorted, 0.5), high);
+  const logarithmic = !linear && isSkewed(low, quantile(sorted, 0.5), high);
   const palette = rampPalette(scheme, range);
   const pixels = Uint8Array.from({ length: STEPS }, (_, step) => FIRST_COLOR + step);
   const legend = draw("Colour scale", {
@@ -72,7 +81,7 @@ export function rampColoring(values: Float64Array, { scheme, range, diverging }:
     marginBottom: 22,
     marginLeft: 100,
     marginRight: 100,
-    x: { ...axis(), domain: [low, high], ...(logarithmic && { type: "log", ticks: logTicks([low, high]) }) },
+    x: { ...axis(), domain: [low, high], ...(logarithmic && logScale([low, high])) },
     marks: [imageMark({ width: STEPS, height: 1, pixels, palette: channelsOf(palette) }, true)],
   });
   const share = (value: number): number =>
@@ -111,18 +120,22 @@ export function commonest(values: Float64Array, classes: number, most: number): 
     .sort((a, b) => a - b);
 }
 
-export function classColoring(values: Float64Array, labels: readonly string[]): Coloring {
-  const shown = commonest(values, labels.length, CATEGORIES.length);
+export function classColoring(
+  values: Float64Array,
+  labels: readonly string[],
+  colors = CATEGORIES,
+): Coloring {
+  const shown = commonest(values, labels.length, colors.length);
   const places = labels.map(
-    (_, label) => FIRST_COLOR + (shown.includes(label) ? shown.indexOf(label) : CATEGORIES.length),
+    (_, label) => FIRST_COLOR + (shown.includes(label) ? shown.indexOf(label) : colors.length),
   );
   const swatch = (color: string, text: string): Content =>
     html`<span><i style="background:${color}"></i>${shorten(text)}</span>`;
   const others = labels.length > shown.length && swatch(OTHER, `${labels.length - shown.length} others`);
   return {
-    palette: [...RESERVED, ...CATEGORIES, OTHER],
+    palette: [...RESERVED, ...colors, OTHER],
     indexOf: (value) => places[value] ?? UNKNOWN,
     describe: (value) => labels[value] ?? "–",
-    legend: html`<p class="swatches">${shown.map((label, k) => swatch(CATEGORIES[k], labels[label]))}${others}</p>`,
+    legend: html`<p class="swatches">${shown.map((label, k) => swatch(colors[k], labels[label]))}${others}</p>`,
   };
 }

@@ -7,20 +7,25 @@ import { countOf, formatNumber } from "../numbers.js";
 import { type Frame, frameOf } from "./frame.js";
 import { type Raster, rasterize, STROKE } from "./raster.js";
 
+export interface Layer {
+  readonly values: Float64Array;
+  readonly coloring: Coloring;
+  readonly ringed?: readonly number[];
+  /** Rows without a value are left blank, where grey could be taken for a colour of the scale. */
+  readonly sparse?: boolean;
+}
+
 /** Draws any number of maps on one layout. */
 export interface Atlas {
   /** What a reader should know about the layout. */
   readonly note: string;
-  map(values: Float64Array, coloring: Coloring, ringed?: readonly number[]): Content;
+  map(layer: Layer): Content;
 }
 
 const MOST_DOTS = 500;
 const MOST_EDGES = { vector: 1500, raster: 20_000 };
 
-function axes({
-  kind,
-  axisNames = [],
-}: Layout): PlotOptions & {
+function axes({ kind, axisNames = [] }: Layout): PlotOptions & {
   marginLeft: number;
   marginRight: number;
   marginTop: number;
@@ -123,7 +128,8 @@ export function createAtlas(layout: Layout & { readonly y: Float64Array }): Atla
   ];
   return {
     note: notes.filter(Boolean).join(" "),
-    map(values, coloring, ringed = []) {
+    map({ values, coloring: given, ringed = [], sparse }) {
+      const coloring = sparse ? { ...given, palette: given.palette.with(UNKNOWN, "#ffffff") } : given;
       const ring = (stroke: string, strokeWidth: number): Markish =>
         dot(ringed, {
           x: (row) => frame.x[row],

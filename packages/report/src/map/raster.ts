@@ -50,6 +50,25 @@ function onePerSquare(
   return kept;
 }
 
+/** Clears the pixels within `depth` of an empty one. Distances are chamfer distances, from two sweeps. */
+function erode({ width, height, owner }: Raster, depth: number, keep: (at: number) => boolean): void {
+  const distance = new Float32Array(owner.length);
+  for (let at = 0; at < owner.length; at++) if (owner[at] >= 0) distance[at] = depth;
+  for (const step of [1, -1]) {
+    const back = step * width;
+    for (let j = 0; j < height; j++) {
+      for (let i = 0; i < width; i++) {
+        const at = step > 0 ? j * width + i : owner.length - 1 - j * width - i;
+        if (distance[at] === 0) continue;
+        const straight = i > 0 && j > 0 ? Math.min(distance[at - step], distance[at - back]) : 0;
+        const slanted = i > 0 && j > 0 ? Math.min(distance[at - back - step], distance[at - back + step]) : 0;
+        distance[at] = Math.min(distance[at], straight + 1, slanted + Math.SQRT2);
+      }
+    }
+  }
+  for (let at = 0; at < owner.length; at++) if (distance[at] < depth && !keep(at)) owner[at] = NOTHING;
+}
+
 /** Each pixel near a point shows the nearest one: a Voronoi map, cut off where the points end. */
 function paintPoints(canvas: Canvas, frame: Frame, isGraph: boolean): void {
   const { width, height, owner, toX, toY } = canvas;
@@ -57,9 +76,11 @@ function paintPoints(canvas: Canvas, frame: Frame, isGraph: boolean): void {
   // The spacing is that of the points within the area that they cover, which may be little of the frame.
   const side = 2 * Math.sqrt((width * height) / Math.max(1, rows.length));
   const spacing = side * Math.sqrt(onePerSquare(canvas, frame, side, rows).length / Math.max(1, rows.length));
-  const radius = isGraph
+  const dot = isGraph
     ? Math.min(5, Math.max(1.5, 0.35 * spacing))
-    : Math.min(14, Math.max(1.8, 1.1 * spacing));
+    : Math.min(12, Math.max(1.8, 0.9 * spacing));
+  // Wider discs, eroded again, close the small holes where points are sparse and leave the outline as it is.
+  const radius = isGraph || dot < 3 ? dot : 2.4 * dot;
   const nearest = new Float32Array(owner.length).fill(radius * radius);
   for (const row of rows) {
     const x = toX(frame.x[row]) - 0.5;
@@ -73,6 +94,7 @@ function paintPoints(canvas: Canvas, frame: Frame, isGraph: boolean): void {
       }
     }
   }
+  if (radius > dot) erode(canvas, radius - dot, (at) => nearest[at] < dot * dot);
 }
 
 function paintEdges(

@@ -33,7 +33,7 @@ export function compare(heldOut: HeldOut, model: ModelDescription): { charts: Co
       tiles: [
         {
           value: formatPercent(mean((k) => Number(prediction[k] === observed[k]))),
-          label: "given the right class",
+          label: "right",
         },
       ],
       charts: figures([
@@ -63,13 +63,13 @@ export function compare(heldOut: HeldOut, model: ModelDescription): { charts: Co
   const tiles = [
     {
       value: formatNumber(Math.sqrt(mean((k) => (prediction[k] - observed[k]) ** 2))),
-      label: "typical error (RMSE)",
+      label: "RMSE",
     },
   ];
   if (curve.length > 0) {
     tiles.push({
       value: formatPercent(mean((k) => Number(observed[k] >= lower[k] && observed[k] <= upper[k]))),
-      label: "inside the 95% interval",
+      label: "in the 95% interval",
     });
   }
   return {

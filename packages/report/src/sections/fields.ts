@@ -1,197 +1,123 @@
-import { type Coloring, classColoring, rampColoring } from "../charts/colors.js";
-import { curvesAlong } from "../charts/curves.js";
-import type { ClassPredictions, CrossValidationReport, FitReport, Layout } from "../content.js";
-import { type Content, figure, figures, html, section } from "../html.js";
-import { createAtlas } from "../map/maps.js";
+import { classColoring, rampColoring } from "../charts/colors.js";
+import type { ClassPredictions, HeldOut, Predictions } from "../content.js";
+import type { Layer } from "../map/maps.js";
 import { countKnown, extent, quantile, sortedSample } from "../numbers.js";
 
 /** One quantity at every row. */
-interface Field {
+export interface Field extends Layer {
   readonly title: string;
   readonly caption: string;
-  readonly values: Float64Array;
-  readonly coloring: Coloring;
-  readonly ringed?: readonly number[];
 }
 
-const UNCERTAINTY = { scheme: "magma", range: [0.97, 0.15] } as const;
-
-const uncertaintyField = (values: Float64Array, caption: string, ringed?: readonly number[]): Field => ({
-  title: "Uncertainty",
-  caption: `${caption}${ringed?.length ? " Rings mark the rows most worth measuring next." : ""}`,
-  values,
-  coloring: rampColoring(values, { ...UNCERTAINTY, range: [...UNCERTAINTY.range] }),
-  ringed,
-});
+/** The mean over the times that each row was held out; NaN if it never was. */
+export function meanByRow({ rows }: HeldOut, values: Float64Array, rowCount: number): Float64Array {
+  if (!rows) return values;
+  const [sums, counts] = [new Float64Array(rowCount), new Int32Array(rowCount)];
+  for (let k = 0; k < values.length; k++) {
+    sums[rows[k]] += values[k];
+    counts[rows[k]]++;
+  }
+  return sums.map((sum, row) => sum / counts[row]);
+}
 
 const doubtOf = ({ prediction, probabilities, labels }: ClassPredictions): Float64Array =>
   prediction.map((best, row) => 1 - probabilities[row * labels.length + best]);
 
-const DOUBT = "The probability that the likeliest class is wrong.";
-const SPREAD = "The standard deviation of a new observation, noise included.";
+/** The data and the prediction, on one colour scale. */
+export function valueFields(
+  observed: Float64Array,
+  prediction: Float64Array,
+  predictions: Predictions,
+  when = "",
+): Field[] {
+  const isClass = predictions.kind === "class";
+  const basis = countKnown(prediction) > 0 ? prediction : observed;
+  const coloring = isClass
+    ? classColoring(basis, predictions.labels)
+    : rampColoring(basis, { scheme: "viridis" });
+  const gaps = countKnown(observed) < observed.length ? " Grey rows have none." : "";
+  const caption = isClass
+    ? `The likeliest class of each row${when}.`
+    : `The expected value at each row${when}, on the same scale.`;
+  return [
+    { title: "Observed", caption: `The values in the data.${gaps}`, values: observed, coloring },
+    { title: "Prediction", caption, values: prediction, coloring },
+  ];
+}
 
-function lengthScaleField(lengthScale: Float64Array | undefined): Field[] {
+export function uncertaintyField(
+  predictions: Predictions,
+  byRow = (values: Float64Array): Float64Array => values,
+): Field {
+  const isClass = predictions.kind === "class";
+  const values = byRow(isClass ? doubtOf(predictions) : predictions.predictionSd);
+  return {
+    title: "Uncertainty",
+    caption: isClass
+      ? "The probability that the likeliest class is wrong."
+      : "The standard deviation of a new observation, noise included.",
+    values,
+    coloring: rampColoring(values, { scheme: "magma", range: [0.97, 0.15], linear: isClass }),
+  };
+}
+
+export function lengthScaleField(lengthScale: Float64Array | undefined): Field | undefined {
   const [least, greatest] = extent(lengthScale ?? []);
-  if (!lengthScale || !(greatest > least * (1 + 1e-6))) return [];
+  if (!lengthScale || !(greatest > least * (1 + 1e-6))) return undefined;
   const median = quantile(sortedSample(lengthScale), 0.5);
   const values = lengthScale.map((value) => value / median);
   const caption =
     "How far the field stays alike, as a multiple of the median. Where it is small, values change quickly.";
-  return [
-    {
-      title: "Length scale",
-      caption,
-      values,
-      coloring: rampColoring(values, { scheme: "ylgnbu", range: [0.08, 1] }),
-    },
-  ];
+  return {
+    title: "Length scale",
+    caption,
+    values,
+    coloring: rampColoring(values, { scheme: "ylgnbu", range: [0.08, 1] }),
+  };
 }
 
-function observedField(observed: Float64Array, coloring: Coloring): Field {
-  const gaps = countKnown(observed) < observed.length ? " Grey rows have none." : "";
-  return { title: "Observed", caption: `The values in the data.${gaps}`, values: observed, coloring };
+/** Counts mostly show how large each row's exposure is; the rate shows the field. */
+export function rateField(predictions: Predictions, likelihood: string): Field | undefined {
+  if (predictions.kind !== "count" || !predictions.mean) return undefined;
+  const isShare = likelihood === "binomial";
+  if (!isShare && likelihood !== "poisson" && likelihood !== "negative-binomial") return undefined;
+  const values = predictions.mean.map((mean) => (isShare ? 1 / (1 + Math.exp(-mean)) : Math.exp(mean)));
+  const caption = isShare
+    ? "The median probability of success in one trial."
+    : "The median count for one unit of exposure.";
+  return {
+    title: "Rate",
+    caption,
+    values,
+    coloring: rampColoring(values, { scheme: "ylorrd", range: [0.05, 1] }),
+  };
 }
 
-function mapSection(
-  layout: Layout | undefined,
-  fields: readonly Field[],
-  firstCurve?: (along: ReturnType<typeof curvesAlong>) => Content,
-): Content {
-  if (!layout) return false;
-  const { y } = layout;
-  if (y) {
-    const atlas = createAtlas({ ...layout, y });
-    const maps = fields.map(({ title, caption, values, coloring, ringed }) =>
-      figure(title, atlas.map(values, coloring, ringed), caption),
-    );
-    return section("Maps", atlas.note && html`<p class="note">${atlas.note}</p>`, figures(maps));
-  }
-  if (!firstCurve) return mapSection({ ...layout, y: new Float64Array(layout.x.length) }, fields);
-  // The first two fields, the data and the prediction, share a chart.
-  const along = curvesAlong(layout);
-  const rest = fields
-    .slice(2)
-    .map(({ title, caption, values }) =>
-      figure(title, along({ label: title.toLowerCase(), values }), caption),
-    );
-  return section("Curves", figures([firstCurve(along), ...rest]));
-}
-
-function predictionCurve(
-  label: string,
-  observed: Float64Array,
-  [values, lower, upper]: readonly Float64Array[],
-) {
-  return (along: ReturnType<typeof curvesAlong>): Content =>
-    figure(
-      "Prediction",
-      along({ label, values, band: [lower, upper], observed }),
-      "The prediction with its 95% interval. Dots are observations.",
-    );
-}
-
-export function fitMaps({
-  layout,
-  observed,
-  predictions,
-  lengthScale,
-  suggestions,
-  target,
-}: FitReport): Content {
-  if (!layout) return false;
-  const { prediction } = predictions;
-  const isClass = predictions.kind === "class";
-  const basis = countKnown(prediction) > 0 ? prediction : observed;
-  const coloring = isClass
-    ? classColoring(prediction, predictions.labels)
-    : rampColoring(basis, { scheme: "viridis" });
-  const ringed = suggestions?.slice(0, 200).map(({ row }) => row);
-  const fields = [
-    observedField(observed, coloring),
-    {
-      title: "Prediction",
-      caption: isClass
-        ? "The likeliest class of each row."
-        : "The expected value at each row, on the same colour scale.",
-      values: prediction,
-      coloring,
-    },
-    isClass
-      ? uncertaintyField(doubtOf(predictions), DOUBT, ringed)
-      : uncertaintyField(predictions.predictionSd, SPREAD, ringed),
-    ...lengthScaleField(lengthScale),
-  ];
-  return mapSection(
-    layout,
-    fields,
-    isClass
-      ? undefined
-      : predictionCurve(target, observed, [prediction, predictions.lower, predictions.upper]),
-  );
-}
-
-export function heldOutMaps({ layout, observed, heldOut, target }: CrossValidationReport): Content {
-  if (!layout) return false;
-  const { predictions, rows } = heldOut;
-  /** The mean over the times that each row was held out. */
-  function byRow(values: Float64Array): Float64Array {
-    const [sums, counts] = [new Float64Array(observed.length), new Int32Array(observed.length)];
-    values.forEach((value, k) => {
-      sums[rows?.[k] ?? k] += value;
-      counts[rows?.[k] ?? k]++;
-    });
-    return sums.map((sum, row) => sum / counts[row]);
-  }
+export function errorField(heldOut: HeldOut, rowCount: number): Field {
+  const { observed, predictions } = heldOut;
+  const differences = predictions.prediction.map((value, k) => value - observed[k]);
+  const title = "Held-out error";
   if (predictions.kind === "class") {
-    const coloring = classColoring(observed, predictions.labels);
-    const latest = new Float64Array(observed.length).fill(Number.NaN);
-    predictions.prediction.forEach((label, k) => {
-      latest[rows?.[k] ?? k] = label;
-    });
-    const wrong = byRow(predictions.prediction.map((label, k) => Number(label !== heldOut.observed[k]))).map(
-      (share) => Math.ceil(share),
-    );
-    return mapSection(layout, [
-      observedField(observed, coloring),
-      {
-        title: "Prediction",
-        caption: "The likeliest class of each row when it was last held out.",
-        values: latest,
-        coloring,
-      },
-      uncertaintyField(byRow(doubtOf(predictions)), DOUBT),
-      {
-        title: "Errors",
-        caption: "The rows that were given a wrong class.",
-        values: wrong,
-        coloring: classColoring(wrong, ["always right", "wrong at least once"]),
-      },
-    ]);
-  }
-  const coloring = rampColoring(observed, { scheme: "viridis" });
-  const prediction = byRow(predictions.prediction);
-  const errors = prediction.map((value, row) => value - observed[row]);
-  const fields = [
-    observedField(observed, coloring),
-    {
-      title: "Prediction",
-      caption: "The expected value at each row when it was held out.",
-      values: prediction,
+    const values = meanByRow(
+      heldOut,
+      differences.map((gap) => Math.min(1, Math.abs(gap))),
+      rowCount,
+    ).map(Math.ceil);
+    const coloring = classColoring(values, ["right", "wrong"], ["#7fb2dd", "#d6342c"]);
+    return {
+      title,
+      caption: "The rows that were given a wrong class when they were held out.",
+      values,
       coloring,
-    },
-    uncertaintyField(byRow(predictions.predictionSd), SPREAD),
-    {
-      title: "Error",
-      caption: "Predicted less observed. Patches of one colour are structure that the model misses.",
-      values: errors,
-      coloring: rampColoring(errors, { scheme: "burd", diverging: true }),
-    },
-  ];
-  return mapSection(
-    layout,
-    fields,
-    layout.y
-      ? undefined
-      : predictionCurve(target, observed, [prediction, byRow(predictions.lower), byRow(predictions.upper)]),
-  );
+    };
+  }
+  const values = meanByRow(heldOut, differences, rowCount);
+  const caption = "Predicted less observed. Patches of one colour are structure that the model misses.";
+  return {
+    title,
+    caption,
+    values,
+    coloring: rampColoring(values, { scheme: "burd", diverging: true }),
+    sparse: true,
+  };
 }

@@ -74,6 +74,8 @@ const GLOSSARY: Readonly<Record<string, readonly [name: string, meaning: string]
   rmse: ["RMSE", "Root mean squared error, in the data's units. Lower is better."],
   mae: ["MAE", "Mean absolute error, in the data's units. Lower is better."],
   crps: ["CRPS", "Error of the whole predictive distribution, in the data's units. Lower is better."],
+  logScore: ["log score", "Mean −log density of a held-out value. Lower is better."],
+  jointLogScore: ["joint log score", "−log density of a split's held-out values together. Lower is better."],
   coverage: ["coverage", "The share of values inside their 95% interval. It should be near 0.95."],
   errorRate: ["error rate", "The share of rows given a wrong class."],
   accuracy: ["accuracy", "The share of rows given the right class."],
