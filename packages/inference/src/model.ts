@@ -79,7 +79,8 @@ export class LatentModel {
     const [first] = likelihoods;
     this.likelihoods = likelihoods;
     this.design = createDesign(prior, observations, first.observedRows, options.mean ?? "constant");
-    this.#choice = new SolverChoice(this.design, options.solver ?? "auto", options);
+    const conditionings = likelihoods.length * (first.quadratic ? 1 : 5);
+    this.#choice = new SolverChoice(this.design, options.solver ?? "auto", conditionings, options);
     // Labels set no scale, and under the flat prior their evidence grows like the amplitude to the power of the
     // number of coefficients. This spread lets that move the amplitude by a factor of about e² at most.
     const coefficients = likelihoods.length * Math.max(1, this.design.fixed.count);

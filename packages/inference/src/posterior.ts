@@ -70,7 +70,7 @@ export interface PosteriorOptions extends RunOptions {
 }
 
 /** Below this, rounding goes unmentioned. */
-const NOTABLE_ROUNDING = 1e-4;
+const NOTABLE_ROUNDING = 5e-4;
 const BLOCK_ENTRIES = 2 ** 22;
 
 export function once<T>(compute: () => T): () => T {

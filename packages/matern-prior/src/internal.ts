@@ -5,6 +5,7 @@ export {
   type BoundPrior,
   bindPrior,
   isLearned,
+  isUniform,
   namedHyperparameters,
 } from "./field/bind.js";
 export {

@@ -67,4 +67,8 @@ export function addDerivativesInto(
   }
   const shape = { rows: count, columns: count, inner: size, transposeA: true, scale: 0.5, accumulate: true };
   denseMultiplyInto(out.information, slopes, solver.project(slopes), shape);
+  // It leaves out −2 · gradient on the log scale, which is all the curvature of a noise that is near zero.
+  for (const { index } of moved ? [] : coordinates) {
+    out.information[index * (count + 1)] += Math.min(Math.max(-2 * out.gradient[index], 0), 2);
+  }
 }

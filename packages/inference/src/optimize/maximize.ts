@@ -23,7 +23,7 @@ export interface SearchOptions extends RunOptions {
   readonly start?: Hyperparameters;
   /** Default 200. With 0, nothing is learned: the posterior is that at `start`. */
   readonly maxIterations?: number;
-  /** The search ends when it expects to gain less than this, in nats. Default 0.002. */
+  /** The search ends when it expects to gain less than this, in nats. Default 0.002, and up to 0.05 for many observations. */
   readonly tolerance?: number;
 }
 
@@ -73,8 +73,14 @@ function boundWarnings(model: LatentModel, point: Float64Array): string[] {
  */
 export function* maximize(model: LatentModel, options: SearchOptions): Generator<void, Maximum> {
   const { parameters } = model;
+  const observed = model.design.observedRows.length;
   const maxIterations = requireInteger("maxIterations", options.maxIterations ?? 200);
-  const tolerance = requirePositive("tolerance", options.tolerance ?? 0.002);
+  const tolerance = requirePositive(
+    "tolerance",
+    options.tolerance ?? Math.min(0.05, Math.max(0.002, 1e-6 * observed)),
+  );
+  // No step may gain when what is left is of the size of the evidence's rounding or of a kink in it.
+  const resolution = Math.max(tolerance, Math.min(1, Math.max(0.1, 1e-5 * observed)));
   const start = coordinatesOf(parameters, options.start);
   checkpoint(options, STAGE, 0);
   if (parameters.length === 0 || maxIterations === 0) {
@@ -93,7 +99,7 @@ export function* maximize(model: LatentModel, options: SearchOptions): Generator
   let current = firstEvaluation(model, clamp(start));
   let local = localModel(current);
   let secants: Secant[] = [];
-  let [rough, radius, iterations] = [true, 2, 0];
+  let [rough, radius, iterations, stalled] = [true, 1.5, 0, false];
   const failures: NumericalError[] = [];
   /** Follows a change of approximation or of solver; returns whether there was one. */
   const readapt = (): boolean => {
@@ -109,15 +115,14 @@ export function* maximize(model: LatentModel, options: SearchOptions): Generator
     const quadratic = withSecants(local, secants);
     const steps = stepFinder(quadratic, parameters, current.point);
     const remaining = predictedGain(quadratic, steps.within(Number.POSITIVE_INFINITY));
-    const stuck = radius < 1e-4 || failures.length >= MAX_FAILURES || iterations >= maxIterations;
+    const stuck = stalled || failures.length >= MAX_FAILURES || iterations >= maxIterations;
     if (rough && (stuck || remaining < Math.max(0.1, tolerance))) {
       rough = false;
-      if (readapt()) [local, radius] = [localModel(current), Math.max(radius, 0.5)];
+      if (readapt()) [local, radius, stalled] = [localModel(current), Math.max(radius, 0.5), false];
       continue;
     }
     if (stuck || !(remaining >= tolerance)) {
-      // No step may gain when what is left is of the size of the evidence's rounding or of a kink in it.
-      const converged = remaining < (radius < 1e-4 ? Math.max(0.1, tolerance) : tolerance);
+      const converged = remaining < (stalled ? resolution : tolerance);
       const obstacle =
         failures.length > 0 ? ` ${failures.at(-1)?.message} ${failures.at(-1)?.remedy ?? ""}` : "";
       const warning = `The search for hyperparameters stopped after ${iterations} steps, about ${remaining.toPrecision(2)} nats short of their mode.${obstacle}`;
@@ -149,15 +154,25 @@ export function* maximize(model: LatentModel, options: SearchOptions): Generator
     const gain = trial ? logPosterior(trial) - logPosterior(current) : Number.NaN;
     if (!(trial && gain > 0)) {
       radius = Math.min(radius, length) / 3;
+      stalled = radius < 1e-4 || (remaining < resolution && predictedGain(quadratic, step) < tolerance);
       continue;
     }
 
     const agreement = gain / predictedGain(quadratic, step);
     if (agreement < 0.25) radius = length / 2;
     else if (agreement > 0.6) radius = Math.min(MAX_RADIUS, Math.max(radius, 2 * length));
+    const previous = current;
+    let changed: boolean;
+    try {
+      current = trial;
+      changed = readapt();
+    } catch (error) {
+      if (!(error instanceof NumericalError)) throw error;
+      failures.push(error);
+      [current, radius] = [model.adaptAndEvaluate(previous.point, rough), length / 3];
+      continue;
+    }
     iterations++;
-    current = trial;
-    const changed = readapt();
     const before = local.gradient;
     local = localModel(current);
     // Far from the mode the curvature changes faster than secants can measure it.

@@ -6,7 +6,7 @@ import { MomentSource } from "./observation/moment-source.js";
 import { ObservationSolver } from "./observation/observation-solver.js";
 import { SolvedSource } from "./observation/source.js";
 import { PrecisionSolver } from "./precision/precision-solver.js";
-import type { PreparedField, Solver, SolverName } from "./solver.js";
+import { type PreparedField, type Solver, type SolverName, worstRounding } from "./solver.js";
 
 export type SolverOption = "auto" | SolverName;
 
@@ -15,26 +15,18 @@ type Method = "precision" | "solved" | "moments";
 /** A method is left for another only if that is this many times cheaper. */
 const INERTIA = 3;
 
-/** cond(Q) = cond(B)^degree, times the unit of rounding. The data usually make Q̃ much better than this. */
-function worstRounding(fields: readonly PreparedField[]): number {
-  const conditions = fields.map(({ state, rational }) => {
-    const { typicalDiagonal, kappa } = state.field;
-    const largest = state.lower + 2 * typicalDiagonal * kappa.typical;
-    return (largest / state.lower) ** rational.power * (largest / (state.lower + rational.shifts[0]));
-  });
-  return Number.EPSILON * Math.max(...conditions);
-}
-
 /** Picks the solver by predicted cost and conditioning, and picks again as the hyperparameters move. */
 export class SolverChoice {
   readonly #design: Design;
   readonly #option: SolverOption;
+  readonly #conditionings: number;
   readonly #run: RunOptions;
   #method: Method | undefined;
   #solver: Solver | undefined;
   #precisionFailed = false;
 
-  constructor(design: Design, option: SolverOption, run: RunOptions) {
+  /** One evaluation conditions the solver about `conditionings` times: for each response and Newton step. */
+  constructor(design: Design, option: SolverOption, conditionings: number, run: RunOptions) {
     if (!["auto", "precision", "observation"].includes(option)) {
       throw new InputError("invalid-argument", `There is no solver "${option}".`, {
         remedy: "Use auto, precision or observation.",
@@ -42,6 +34,7 @@ export class SolverChoice {
     }
     this.#design = design;
     this.#option = option;
+    this.#conditionings = conditionings;
     this.#run = run;
   }
 
@@ -57,7 +50,7 @@ export class SolverChoice {
   #costs(fields: readonly PreparedField[]): Map<Method, Cost> {
     const costs = new Map<Method, Cost>();
     if (this.#option !== "observation") {
-      const { seconds, bytes } = precisionCost(fields);
+      const { seconds, bytes } = precisionCost(fields, this.#conditionings);
       // The other solver is worth a few seconds to avoid a risk, and a minute after a failure.
       const surcharge = this.#precisionFailed
         ? 60 + 20 * seconds
@@ -67,8 +60,8 @@ export class SolverChoice {
       costs.set("precision", { seconds: seconds + surcharge, bytes });
     }
     if (this.#option !== "precision") {
-      costs.set("solved", solvedCost(fields, this.#design));
-      costs.set("moments", momentCost(fields, this.#design));
+      costs.set("solved", solvedCost(fields, this.#design, this.#conditionings));
+      costs.set("moments", momentCost(fields, this.#design, this.#conditionings));
     }
     return costs;
   }

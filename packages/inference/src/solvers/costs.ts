@@ -76,7 +76,7 @@ export function hasExactVariances(fields: readonly PreparedField[], design: Desi
   return varianceSeconds(fields, design) < EXACT_VARIANCE_SECONDS;
 }
 
-export function precisionCost(fields: readonly PreparedField[]): Cost {
+export function precisionCost(fields: readonly PreparedField[], conditionings: number): Cost {
   if (fields.some(({ resolvent }) => !resolvent.direct)) {
     return { seconds: Number.POSITIVE_INFINITY, bytes: Number.POSITIVE_INFINITY };
   }
@@ -95,29 +95,28 @@ export function precisionCost(fields: readonly PreparedField[]): Cost {
   }
   return {
     seconds:
-      (3 * frontSize ** 3) / DENSE +
-      (2 * factorRoot ** 2 + 4 * entries + 2 * products) / SCALAR +
+      (2 + conditionings) * (frontSize ** 3 / DENSE + (0.7 * factorRoot ** 2) / SCALAR) +
+      (4 * entries + 2 * products) / SCALAR +
       3 * total(fields, factorSeconds),
     bytes: 10 * factorRoot ** 2 + 28 * entries,
   };
 }
 
 /** What both forms of the observation solver pay for dense algebra and for the final variances. */
-function krigingCost(fields: readonly PreparedField[], design: Design): Cost {
+function krigingCost(fields: readonly PreparedField[], design: Design, conditionings: number): Cost {
   const size = design.observedRows.length;
   // Variances that could only be estimated count against this solver.
   const variances = Math.min(varianceSeconds(fields, design), 10 * EXACT_VARIANCE_SECONDS);
   return {
     seconds:
-      size ** 3 / DENSE +
-      (8 * size ** 2) / SCALAR +
+      ((2 + conditionings) / 3) * (size ** 3 / DENSE + (8 * size ** 2) / SCALAR) +
       (variances + (2 * design.rows * size ** 2) / DENSE) / EVALUATIONS,
     bytes: size * design.rows >= 2 ** 31 ? Number.POSITIVE_INFINITY : 8 * size * (5 * size + design.rows),
   };
 }
 
-export function solvedCost(fields: readonly PreparedField[], design: Design): Cost {
-  const { seconds, bytes } = krigingCost(fields, design);
+export function solvedCost(fields: readonly PreparedField[], design: Design, conditionings: number): Cost {
+  const { seconds, bytes } = krigingCost(fields, design, conditionings);
   const perObservation = total(fields, (field) => {
     const solves = field.rational.power + field.rational.shifts.length;
     return 2.5 * applySeconds(field) + (2 * solves * field.state.operator.values.length) / SPARSE;
@@ -128,9 +127,9 @@ export function solvedCost(fields: readonly PreparedField[], design: Design): Co
   };
 }
 
-export function momentCost(fields: readonly PreparedField[], design: Design): Cost {
+export function momentCost(fields: readonly PreparedField[], design: Design, conditionings: number): Cost {
   const size = design.observedRows.length;
-  const { seconds, bytes } = krigingCost(fields, design);
+  const { seconds, bytes } = krigingCost(fields, design, conditionings);
   if (fields.some(({ state }) => !state.field.stationary))
     return { seconds: Number.POSITIVE_INFINITY, bytes };
   const own = total(fields, ({ state }) => {

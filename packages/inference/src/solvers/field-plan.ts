@@ -1,4 +1,4 @@
-import type { RunOptions } from "@graph-matern/core";
+import { NumericalError, type RunOptions } from "@graph-matern/core";
 import {
   type BoundField,
   type FieldState,
@@ -15,6 +15,8 @@ import type { PreparedField } from "./solver.js";
 
 /** The tolerance of the rational approximation while the search is far from its end. */
 const ROUGH_TOLERANCE = 0.08;
+/** A trial step may leave the interval by this factor; further out, its evidence would mean nothing. */
+const LEEWAY = 100;
 
 /**
  * The rational approximation of one field. Its interval and number of terms change only in `update`, so that
@@ -49,6 +51,13 @@ export class FieldPlan {
   }
 
   prepare(state: FieldState): PreparedField {
+    const { lower, upper } = this.#plan;
+    if (!isWhole(state.smoothness) && !(state.lower > lower / LEEWAY && state.upper < upper * LEEWAY)) {
+      throw new NumericalError(
+        "out-of-range",
+        "The spectrum has left the range of its rational approximation.",
+      );
+    }
     return {
       state,
       resolvent: this.#resolvent,

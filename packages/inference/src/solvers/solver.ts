@@ -112,3 +112,13 @@ export function probeVector(length: number): Float64Array {
   for (let i = 0; i < length; i++) out[i] = ((Math.imul(i + 1, 0x9e3779b1) >>> 8) ** 2 % 1021) / 1021 - 0.4;
   return out;
 }
+
+/** cond(Q) = cond(B)^degree, times the unit of rounding. The data usually make Q̃ much better than this. */
+export function worstRounding(fields: readonly PreparedField[]): number {
+  const conditions = fields.map(({ state, rational }) => {
+    const { typicalDiagonal, kappa } = state.field;
+    const largest = state.lower + 2 * typicalDiagonal * kappa.typical;
+    return (largest / state.lower) ** rational.power * (largest / (state.lower + rational.shifts[0]));
+  });
+  return Number.EPSILON * Math.max(...conditions);
+}

@@ -84,7 +84,13 @@ function bindField(
     const basis = lengthScaleBasis(value, laplacian, dimension, run);
     const firstMode = parameters.length;
     const modes = basis.length / laplacian.size;
-    for (let i = 1; i <= modes; i++) parameters.push(standardParameter(`${word}Mode${i}${suffix}`));
+    // An eigenvector that sits on a few nodes is very large there.
+    const peaks = new Float64Array(modes).fill(1);
+    for (let at = 0; at < basis.length; at++)
+      peaks[at % modes] = Math.max(peaks[at % modes], Math.abs(basis[at]));
+    peaks.forEach((peak, i) => {
+      parameters.push(standardParameter(`${word}Mode${i + 1}${suffix}`, 1 / peak));
+    });
     return { ...level, firstMode, modes, basis };
   };
 

@@ -21,8 +21,8 @@ export function positiveParameter(name: string, { median, spread }: Hyperprior):
   return { name, logarithmic: true, center, spread, lower: center - reach, upper: center + reach, stride: 1 };
 }
 
-export function standardParameter(name: string): Parameter {
-  return { name, logarithmic: false, center: 0, spread: 1, lower: -1e3, upper: 1e3, stride: 1 };
+export function standardParameter(name: string, stride: number): Parameter {
+  return { name, logarithmic: false, center: 0, spread: 1, lower: -1e3, upper: 1e3, stride };
 }
 
 /** The coordinates of the given hyperparameters; the hyperprior's center for those left out. */

@@ -63,17 +63,11 @@ export function* chebyshevTerms(
   const doubled = { ...matrix, values };
   let current: Float64Array = block.slice();
   let previous: Float64Array = new Float64Array(block.length);
-  const product = new Float64Array(block.length);
   for (let factor = 0.5; ; factor = 1) {
     yield current;
-    multiplyTransposeBlockInto(product, doubled, current, count);
-    subtractFromInto(previous, product, factor);
+    multiplyTransposeBlockInto(previous, doubled, current, count, { scale: factor, keep: -1 });
     [current, previous] = [previous, current];
   }
-}
-
-function subtractFromInto(out: Float64Array, from: Float64Array, factor: number): void {
-  for (let i = 0; i < out.length; i++) out[i] = factor * from[i] - out[i];
 }
 
 export function addScaledInto(out: Float64Array, values: Float64Array, factor: number): void {

@@ -37,6 +37,8 @@ export interface Proposal {
 
 /** A candidate that needs more steps than this is not worth waiting for. */
 const CHALLENGER_ITERATIONS = 40;
+/** One that stopped short of its mode must be this many nats better still, and then keeps its warning. */
+const UNCONVERGED_MARGIN = 20;
 
 /** Fits one model after another and keeps the best. */
 export class Contest {
@@ -104,7 +106,8 @@ export class Contest {
       scores: { logMarginal, logEvidence },
     });
     const held = this.#leader?.posterior;
-    const better = held && logMarginal > this.#lead + margin && (converged || !held.converged);
+    const doubt = converged || !held?.converged ? 0 : UNCONVERGED_MARGIN;
+    const better = logMarginal > this.#lead + margin + doubt;
     if (held && !better) return false;
     this.#leader = entry;
     this.#lead = logMarginal;

@@ -25,7 +25,9 @@ export interface CovarianceSource {
   power(field: PreparedField, block: Float64Array, done?: number): Float64Array;
 }
 
-const TAPE_ENTRIES = 2 ** 25;
+/** A tape up to this size is kept whole. A longer one is cut into strips that stay in the cache. */
+const TAPE_ENTRIES = 2 ** 24;
+const STRIP_ENTRIES = 2 ** 18;
 
 /** Columns first, …, first + count − 1 of the observed rows' covariance under one field. */
 interface Strip {
@@ -60,7 +62,12 @@ export class SolvedSource implements CovarianceSource {
     const field = this.#fields[f];
     const { observedRows, readers } = this.#design;
     const blocks = field.rational.power + field.rational.shifts.length + 1;
-    const width = Math.max(1, Math.floor(TAPE_ENTRIES / (blocks * field.state.field.size)));
+    const { size } = field.state.field;
+    const fitting = Math.max(1, Math.floor(TAPE_ENTRIES / (blocks * size)));
+    const width =
+      fitting >= observedRows.length
+        ? fitting
+        : Math.min(fitting, 32 * Math.ceil(STRIP_ENTRIES / (32 * size)));
     for (let first = 0; first < observedRows.length; first += width) {
       if (first > 0) checkpoint(this.#run, "Forming the covariance", first, observedRows.length);
       const columns = observedRows.subarray(first, first + width);

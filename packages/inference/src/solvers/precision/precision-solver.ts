@@ -11,6 +11,7 @@ import {
   type CholeskyFactor,
   cholesky,
   logDeterminant,
+  multiplyVectorInto,
   refactorInto,
   sampleInto,
   selectedInverseInto,
@@ -24,7 +25,9 @@ import {
   probeVector,
   type Solver,
   solvedSlopes,
+  worstRounding,
 } from "../solver.js";
+import { type CoefficientBlock, refineCoefficients } from "./coefficients.js";
 import {
   addAssemblyAdjointInto,
   addLogDeterminantAdjointInto,
@@ -56,6 +59,8 @@ export class PrecisionSolver implements Solver {
   #priorLogDeterminant = 0;
   #curvature: Float64Array = new Float64Array(0);
   #inverted = false;
+  #isDelicate = false;
+  #refined: CoefficientBlock | undefined;
 
   constructor(design: Design, run: RunOptions) {
     this.#design = design;
@@ -72,9 +77,9 @@ export class PrecisionSolver implements Solver {
 
   setPrior(fields: readonly PreparedField[]): void {
     const matrices = fields.map(({ state, rational }, f) => {
-      this.#powers[f] ??= new MatrixPowers(state.operator);
+      this.#powers[f] ??= new MatrixPowers(state);
       const powers = this.#powers[f];
-      powers.update(state.operator, rational.power + 1);
+      powers.update(state, rational.power + 1);
       return { top: powers.power(rational.power + 1), below: powers.power(rational.power) };
     });
     const key = fields.map(({ rational }) => `${rational.power}×${rational.shifts.length}`).join();
@@ -91,6 +96,7 @@ export class PrecisionSolver implements Solver {
     }
     this.#terms = fields.map((field, f) => ({ ...field, ...matrices[f], offset: this.#system.offsets[f] }));
     for (const terms of this.#terms) assembleInto(this.#system.matrix, terms);
+    this.#isDelicate = this.#design.fixed.count > 0 && worstRounding(fields) > 1e-8;
     this.#priorLogDeterminant = fields.reduce((sum, field) => sum + termsLogDeterminant(field), 0);
   }
 
@@ -155,7 +161,27 @@ export class PrecisionSolver implements Solver {
     addRowProductsInto(entries, system, this.#design.observedRows, curvature);
     if (factor) refactorInto(factor, entries);
     else this.#workspace.factor = cholesky(system.symbolic, entries);
-    return logDeterminant(this.#factor) - this.#priorLogDeterminant;
+    this.#refined = this.#isDelicate ? this.#refineCoefficients() : undefined;
+    return logDeterminant(this.#factor) + (this.#refined?.logCorrection ?? 0) - this.#priorLogDeterminant;
+  }
+
+  #refineCoefficients(): CoefficientBlock {
+    const { count } = this.#design.fixed;
+    const solved = this.#coefficientColumns();
+    const column = (k: number): Float64Array =>
+      count === 1 ? solved : this.zeroState().map((_, i) => solved[i * count + k]);
+    const columns = Array.from({ length: count }, (_, k) => column(k));
+    const predictors = columns.map((state) => this.predictor(state));
+    const energy = new Float64Array(count * count);
+    columns.forEach((state, k) => {
+      const [prior, weighted] = [this.#priorTimes(state), predictors[k].slice()];
+      scaleRowsInto(weighted, this.#curvature);
+      for (let i = 0; i <= k; i++) {
+        energy[k * count + i] = dot(columns[i], prior) + dot(predictors[i], weighted);
+        energy[i * count + k] = energy[k * count + i];
+      }
+    });
+    return refineCoefficients(this.#coefficientsOf(solved), energy, count);
   }
 
   step(state: Float64Array, slope: Float64Array): Float64Array {
@@ -164,17 +190,20 @@ export class PrecisionSolver implements Solver {
     return this.#solved(residual);
   }
 
-  /** One solve brings out the weak directions of Q̃; the next shows how far the factor is from Q̃ along them. */
+  /** One solve brings out the weak directions that the rows see; the next shows the factor's error along them. */
   roundingError(): number {
-    const probe = probeVector(this.#system.size);
-    const weak = this.#solved(probe);
-    const slope = this.predictor(weak);
+    const weak = this.zeroState();
+    multiplyVectorInto(weak, this.#system.readers, probeVector(this.#design.rows));
+    const seen = this.mean(this.#solved(weak));
+    const slope = gatherRows(seen, 1, this.#design.observedRows);
     scaleRowsInto(slope, this.#curvature);
     const product = this.#collect(slope);
     addScaledInto(product, this.#priorTimes(weak), 1);
-    const error = this.#solved(product);
-    addScaledInto(error, weak, -1);
-    return Math.sqrt(dot(error, error) / dot(weak, weak));
+    const error = this.mean(this.#solved(product));
+    addScaledInto(error, seen, -1);
+    // The coefficients' refinement holds up to an error of about a quarter.
+    const unrefined = Math.abs(this.#refined?.logCorrection ?? 0);
+    return Math.max(Math.sqrt(dot(error, error) / dot(seen, seen)) || 0, unrefined > 0.25 ? unrefined : 0);
   }
 
   project(block: Float64Array): Float64Array {
@@ -207,9 +236,7 @@ export class PrecisionSolver implements Solver {
   collectGradient(): GradientCollector {
     const adjoints = this.#terms.map(({ state, rational }, f) => {
       const field = zeroAdjoint(state, rational);
-      const powers = Array.from({ length: rational.power + 2 }, (_, degree) =>
-        degree === 1 ? field.operator : new Float64Array(this.#powers[f].power(degree).values.length),
-      );
+      const powers = this.#powers[f].zeroAdjoints(rational.power + 1, field.operator);
       return { field, powers, top: powers[rational.power + 1], below: powers[rational.power] };
     });
     let responses = 0;
@@ -223,7 +250,7 @@ export class PrecisionSolver implements Solver {
       },
       finishInto: (gradient) => {
         this.#terms.forEach((terms, f) => {
-          this.#powers[f].pullBackInto(adjoints[f].powers);
+          this.#powers[f].pullBackInto(gradient, adjoints[f].powers, terms.state);
           addLogDeterminantAdjointInto(adjoints[f].field, terms, responses / 2);
           addFieldGradientInto(gradient, terms.state, adjoints[f].field, terms.slopes);
         });
@@ -235,11 +262,15 @@ export class PrecisionSolver implements Solver {
     return states.slice(states.length - (this.#design.fixed.count * states.length) / this.#system.size);
   }
 
-  coefficientCovariance(): Float64Array {
+  #coefficientColumns(): Float64Array {
     const { count } = this.#design.fixed;
     const units = new Float64Array(this.#system.size * count);
     for (let k = 0; k < count; k++) units[(this.#system.size - count + k) * count + k] = 1;
-    return this.#coefficientsOf(this.#solved(units));
+    return this.#solved(units);
+  }
+
+  coefficientCovariance(): Float64Array {
+    return this.#refined?.covariance ?? this.#coefficientsOf(this.#coefficientColumns());
   }
 
   fluctuations(count: number, random: Random): Fluctuations {
