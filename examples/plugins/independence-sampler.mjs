@@ -1,10 +1,10 @@
 // graph-matern fit … --plugin ./independence-sampler.mjs --sampler independence --sampler-option stride=0.8
 //
-// Metropolis–Hastings: the hyperparameters take a random step, and the field is drawn afresh from Laplace's
-// approximation at the new point. The fresh draw's density cancels, which leaves the weight and the hyperprior.
+// Metropolis–Hastings: the hyperparameters take a random step, and the field is drawn afresh from a Gaussian
+// approximation of its posterior there. That draw's density cancels, which leaves the weight and the hyperprior.
 function propose(point, { target, random }) {
   const logHyperprior = target.logHyperprior(point);
-  const whitened = logHyperprior > -Infinity && target.whiten(point, "laplace");
+  const whitened = logHyperprior > -Infinity && target.whiten(point, "posterior");
   if (!whitened) return undefined;
   const white = new Float64Array(whitened.size);
   random.normalInto(white);
@@ -15,7 +15,7 @@ function propose(point, { target, random }) {
 export default {
   kind: "sampler",
   name: "independence",
-  description: "Draws the field from Laplace's approximation, and accepts or rejects it whole.",
+  description: "Draws the field from a Gaussian approximation, and accepts or rejects it whole.",
   options: {
     stride: { type: "number", minimum: 0, default: 1, description: "The step, in posterior sds." },
   },

@@ -66,7 +66,7 @@ describe("plugins from outside", () => {
         `${model} --plugin my-plugins --laplacian regularized --laplacian-option strength=0 --out packaged`,
       ),
     );
-    await succeeds(cli(`${model} --laplacian symmetric --out symmetric`));
+    await succeeds(run(`${model} --laplacian symmetric --out symmetric`));
     expect(summary("packaged").logEvidence).toBeCloseTo(summary("symmetric").logEvidence, 8);
     await succeeds(cli("predict packaged points.csv --out later"));
   });

@@ -80,9 +80,9 @@ export const inferenceFlags = {
   solver: flag("text", "NAME", "auto, precision or observation (default: auto)"),
   sampler: flag("text", "NAME", "elliptical-slice (default), pcn, gibbs or a plugin"),
   samplerOptions: flag("options", "NAME=VALUE", "an option of the sampler"),
-  iterations: flag("number", "N", "of each chain, after warm-up (default: 2000)"),
+  iterations: flag("number", "N", "of each chain, after warm-up (default: until they have mixed)"),
   warmup: flag("number", "N", "steps that tune the sampler and are dropped"),
-  chains: flag("number", "N", "(default: 4)"),
+  chains: flag("number", "N", "independent chains (default: 4)"),
 };
 
 export const extraFlags = {
@@ -91,9 +91,9 @@ export const extraFlags = {
 };
 
 export const splitFlags = {
-  folds: flag("number", "K", "(default: 5)"),
+  folds: flag("number", "K", "parts that are held out in turn (default: 5)"),
   holdout: flag("number", "FRACTION", "hold out this share of the observed rows, in place of folds"),
-  repeats: flag("number", "N", "(default: 1)"),
+  repeats: flag("number", "N", "with new random splits each time (default: 1)"),
 };
 
 export const samplingFlags = {
@@ -121,7 +121,7 @@ export const outputFlags = {
 export const commonFlags = {
   config: flag("path", "FILE", "a JSON file of flags; the command line overrides it"),
   plugin: flag("modules", "MODULE", "load plugins from a file or a package"),
-  threads: flag("number", "N", "(default: one for each core)"),
+  threads: flag("number", "N", "for factorizations, folds and chains (default: one for each core)"),
   quiet: flag("switch", "", "print only warnings and errors"),
 };
 

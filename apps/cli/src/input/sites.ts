@@ -50,15 +50,25 @@ function requireOneSource(flags: Flags): void {
   }
 }
 
-function noSites(table: Table): InputError {
-  const find = (pattern: RegExp): string | undefined => table.columnNames.find((name) => pattern.test(name));
+/** Two columns whose names suggest coordinates, and the flag that would take them. */
+export function guessCoordinates(
+  table: Table,
+  target?: string,
+): { flag: string; names: string[] } | undefined {
+  const find = (pattern: RegExp): string | undefined =>
+    table.columnNames.find((name) => pattern.test(name) && name.toLowerCase() !== target?.toLowerCase());
   const pairs = {
     lonlat: [find(/^(lon|long|lng|longitude)$/i), find(/^(lat|latitude)$/i)],
     coords: [find(/^(x|east|easting)$/i), find(/^(y|north|northing)$/i)],
   };
   const guess = Object.entries(pairs).find(([, names]) => names.every(Boolean));
+  return guess && { flag: guess[0], names: guess[1] as string[] };
+}
+
+function noSites(table: Table, target?: string): InputError {
+  const guess = guessCoordinates(table, target);
   return new InputError("no-sites", `Nothing says where the rows of ${table.file} lie.`, {
-    remedy: `Give \`coords\`, \`lonlat\`, \`features\`, \`edges\` or \`distances\`${guess ? `; perhaps --${guess[0]} ${guess[1]}` : ""}.`,
+    remedy: `Give \`coords\`, \`lonlat\`, \`features\`, \`edges\` or \`distances\`${guess ? `; perhaps --${guess.flag} ${guess.names}` : ""}.`,
   });
 }
 
@@ -111,5 +121,5 @@ export async function readSites(table: Table, flags: Flags, ids: readonly string
   }
   const points = await readPoints(table, flags);
   if (points) return points;
-  throw noSites(table);
+  throw noSites(table, flags.target);
 }

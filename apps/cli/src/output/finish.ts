@@ -42,7 +42,9 @@ export async function finish(session: Session, outcome: Outcome): Promise<void> 
     "summary.json": formatJson(summary),
     "config.json": formatConfig(command, flags),
   };
-  const inputs = [flags.table, flags.edges, flags.distances].flatMap((path) => path ?? []);
+  const inputs = [flags.table, flags.edges, flags.distances, ...(flags.features ?? [])].flatMap(
+    (path) => path ?? [],
+  );
   session.onProgress?.({ stage: "Writing the results", completed: 0 });
   const written = await interruptible((signal) => writeOutputFolder(out, files, { inputs, signal }));
 

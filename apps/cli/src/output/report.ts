@@ -1,7 +1,10 @@
 import { basename } from "node:path";
+import { InputError } from "@graph-matern/core";
+import type { Table } from "@graph-matern/io";
 import type { Column, CrossValidation, Fit, Structure, Validation } from "@graph-matern/models";
 import type { CrossValidationReport, FitReport } from "@graph-matern/report";
 import type { Input } from "../input/input.js";
+import { guessCoordinates } from "../input/sites.js";
 import { withFlagNames } from "../run/words.js";
 import { mainHyperparameters } from "./describe.js";
 
@@ -16,8 +19,27 @@ function axis(values: Float64Array, dimension: number, which: number): Float64Ar
   return out;
 }
 
+/** The model has not read these columns, so a fault in them only costs the map. */
+function guessedLayout(table: Table, target?: string): Layout | undefined {
+  const guess = guessCoordinates(table, target);
+  if (!guess) return undefined;
+  const { flag, names } = guess;
+  try {
+    const { values } = flag === "lonlat" ? table.lonLat(names[0], names[1]) : table.matrix(names);
+    return {
+      kind: flag === "lonlat" ? "lonlat" : "coordinates",
+      x: axis(values, 2, 0),
+      y: axis(values, 2, 1),
+      axisNames: names,
+    };
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
 /** From the rows' coordinates or geometry, if they have any. */
-export function mapLayout({ table, dataset: { sites }, siteNames }: Input): Layout | undefined {
+function mapLayout({ table, dataset: { sites, target }, siteNames }: Input): Layout | undefined {
   const { geometry } = table;
   const own =
     sites.kind === "coordinates" ||
@@ -28,7 +50,7 @@ export function mapLayout({ table, dataset: { sites }, siteNames }: Input): Layo
     const [x, y] = [axis(values, dimension, 0), dimension > 1 ? axis(values, dimension, 1) : undefined];
     return { kind: sites.kind === "lonlat" ? "lonlat" : "coordinates", x, y, axisNames: siteNames };
   }
-  if (!geometry) return undefined;
+  if (!geometry) return guessedLayout(table, target?.name);
   const { isLonLat, points, outlines } = geometry;
   return {
     kind: isLonLat ? "lonlat" : "coordinates",
@@ -83,6 +105,8 @@ function content(
     ...parameters,
     kernel: structure.kernel?.name,
     laplacian: structure.laplacian.name,
+    fieldCount: structure.fields.length,
+    anisotropic: structure.anisotropy !== undefined,
     nonstationary:
       structure.fields.find(({ nonstationary }) => nonstationary !== "none")?.nonstationary ?? "none",
     inference: settings.inference ?? (settings.sampler ? "mcmc" : "map"),
@@ -142,6 +166,7 @@ export async function fitReport(input: Input, fit: Fit, warnings: readonly strin
     predictions: fit.predictions,
     heldOut: fit.leaveOneOut && heldOut("leave-one-out", fit.leaveOneOut),
     lengthScale: fit.learnedFields.find(({ name }) => name.startsWith("lengthScale"))?.values,
+    amplitude: fit.learnedFields.find(({ name }) => name === "amplitude")?.values,
     coefficients: fit.coefficients.map(({ label, name, estimate, standardError }) => ({
       name: label === undefined ? name : `${name} (${label})`,
       value: estimate,

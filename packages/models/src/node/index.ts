@@ -1,1 +1,1 @@
-export { isPluginPath, loadPlugins } from "./load-plugins.js";
+export { loadPlugins } from "./load-plugins.js";

@@ -5,7 +5,7 @@ import { createRegistry, InputError, type Plugin, type Registry } from "@graph-m
 import { builtInPlugins } from "../plugins.js";
 
 /** Whether a plugin is named by its file, as opposed to its package. */
-export function isPluginPath(specifier: string, directory: string = process.cwd()): boolean {
+function isPluginPath(specifier: string, directory: string): boolean {
   if (isAbsolute(specifier) || /^\.\.?[/\\]/.test(specifier)) return true;
   return /\.[cm]?js$/.test(specifier) && existsSync(resolve(directory, specifier));
 }
