@@ -44,8 +44,11 @@ export class FieldPlan {
       lower: lower / margin(isLearned(field.tau)),
       upper: upper * margin(isLearned(field.kappa)) + (isLearned(field.tau) ? 2 * lower : 0),
     };
-    const exponents = isLearned(field.smoothness) ? [0.3, 0.4, 0.5, 0.6, 0.7] : [smoothness];
-    this.#plan = planRational(exponents, interval, tolerance);
+    // The error vanishes like sin πs at whole numbers. Spending that on fewer terms would put a kink there.
+    const fraction = Math.min(Math.max(smoothness % 1, 0.05), 0.95);
+    this.#plan = isLearned(field.smoothness)
+      ? planRational([0.3, 0.4, 0.5, 0.6, 0.7], interval, tolerance)
+      : planRational([fraction], interval, tolerance * Math.sin(Math.PI * fraction));
     this.#tolerance = tolerance;
     return true;
   }
