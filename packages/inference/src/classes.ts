@@ -1,6 +1,7 @@
 import { InputError, requireInteger } from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
+import { isLearned } from "@graph-matern/matern-prior/internal";
 import type { Observations } from "./design.js";
 import type { FitOptions } from "./fit.js";
 import { LatentModel } from "./model.js";
@@ -74,8 +75,12 @@ function normalized(
   return out;
 }
 
-/** The exponent with the best leave-one-out log score, under a standard normal prior on its logarithm. */
-function calibrate(heldOut: readonly (Float64Array | undefined)[], labels: Float64Array): number {
+/**
+ * Laplace's approximation is underconfident about labels. This is the power of the classes' chances that, once
+ * they are normalized, has the best log score, under a standard normal prior on its logarithm. `heldOut` has
+ * each class's leave-one-out chances, and `labels` the true classes of the same rows.
+ */
+export function classSharpness(heldOut: readonly (Float64Array | undefined)[], labels: Float64Array): number {
   const score = (logSharpness: number): number => {
     const probabilities = normalized(heldOut, Math.exp(logSharpness), 0);
     const fit = labels.reduce(
@@ -95,7 +100,8 @@ function calibrate(heldOut: readonly (Float64Array | undefined)[], labels: Float
 
 /**
  * Classification with any number of classes: a field for each class against the rest, under a binary
- * likelihood and shared hyperparameters. Two classes need one field, and no calibration.
+ * likelihood and shared hyperparameters. Two classes need one field, and are calibrated only if its amplitude
+ * is learned.
  */
 export function fitClasses(
   prior: Prior,
@@ -142,7 +148,9 @@ export function fitClasses(
       mean.map((value, j) => bound[0].moments(rows[j], value, Math.min(sd[j], 1e6), parameters).mean),
     (chance) => 1 - chance,
   );
-  const sharpness = options.sharpness ?? (classes === 2 ? 1 : calibrate(heldOut, labels));
+  const learnsAmplitude = model.prior.fields.some(({ amplitude }) => isLearned(amplitude));
+  const sharpness =
+    options.sharpness ?? (classes > 2 || learnsAmplitude ? classSharpness(heldOut, labels) : 1);
   const unseen = 1 / (rows.length + classes);
   const chances = () =>
     columns(

@@ -1,4 +1,10 @@
-export { type ClassObservations, type ClassOptions, type ClassPosterior, fitClasses } from "./classes.js";
+export {
+  type ClassObservations,
+  type ClassOptions,
+  type ClassPosterior,
+  classSharpness,
+  fitClasses,
+} from "./classes.js";
 export type { Covariate, Mean, Observations } from "./design.js";
 export { type FitOptions, fit, fitAsync } from "./fit.js";
 export * from "./inla/index.js";
