@@ -80,6 +80,7 @@ function bindPointwise(likelihood: PointwiseLikelihood, data: ResponseData): Bou
     observedRows: rows,
     pointwise: true,
     quadratic: likelihood.quadratic === true,
+    hasMoments: likelihood.moments !== undefined,
     parameters: resolveParameters(likelihood, summary),
     predictorScale: requirePositive("predictorScale", predictorScale),
     logDensity(predictor, parameters) {
@@ -140,6 +141,7 @@ function bindJoint(likelihood: JointLikelihood, data: ResponseData): BoundLikeli
     observedRows: Int32Array.from(data.values.keys()),
     pointwise: false,
     quadratic: false,
+    hasMoments: false,
     parameters: resolveParameters(likelihood, summary),
     predictorScale: requirePositive("predictorScale", likelihood.predictorScale ?? 1),
     logDensity: (predictor, parameters) => likelihood.jointLogDensity(predictor, data, parameters),

@@ -136,6 +136,8 @@ export interface BoundLikelihood {
   readonly pointwise: boolean;
   /** Laplace's approximation is exact, and the curvature does not depend on the predictor. */
   readonly quadratic: boolean;
+  /** False when `moments` has to integrate the density, which is slow. */
+  readonly hasMoments: boolean;
   readonly parameters: readonly LikelihoodParameter[];
   /** The typical sd of the linear predictor. Positive. */
   readonly predictorScale: number;

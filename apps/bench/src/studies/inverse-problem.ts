@@ -22,19 +22,41 @@ const FIELD = { smoothness: 1, shift: 10, location: 0, spread: 1 };
 /** The sd that this field gives log τ at one node. */
 const LOG_SD = 1.6;
 
-const MODELS = [
-  { name: "τ, nonstationary", learned: "tau", stationary: false },
-  { name: "τ, stationary", learned: "tau", stationary: true },
-  { name: "κ, nonstationary", learned: "kappa", stationary: false },
-  { name: "κ, stationary", learned: "kappa", stationary: true },
-] as const;
+interface Model {
+  readonly name: string;
+  readonly learned: "tau" | "kappa";
+  readonly stationary: boolean;
+  /** Of each chain, at full size. */
+  readonly iterations: number;
+  /** In place of the study's. */
+  readonly sampler?: string;
+}
+
+const PAPER_MODELS: readonly Model[] = [
+  { name: "τ, nonstationary", learned: "tau", stationary: false, iterations: 2000 },
+  { name: "τ, stationary", learned: "tau", stationary: true, iterations: 600 },
+  { name: "κ, nonstationary", learned: "kappa", stationary: false, iterations: 2000 },
+  { name: "κ, stationary", learned: "kappa", stationary: true, iterations: 600 },
+];
+
+/** Algorithm 1 mixes slowly on the length scale, so another sampler checks its first row. */
+const MODELS: readonly Model[] = [
+  ...PAPER_MODELS,
+  {
+    ...PAPER_MODELS[0],
+    name: "τ, nonstationary, by elliptical-slice",
+    sampler: "elliptical-slice",
+    iterations: 1000,
+  },
+];
 
 interface Setting {
   readonly size: number;
   readonly modes: number;
   readonly seed: number;
   readonly chains: number;
-  readonly iterations: number;
+  /** Divides the models' iterations. */
+  readonly shortening: number;
   readonly warmup: number;
   readonly sampler: string;
 }
@@ -95,12 +117,16 @@ function timedChain(
   registry: Registry,
   signal?: AbortSignal,
 ): TimedChain {
-  const { seed, chains, iterations, warmup } = setting;
-  const sampler = registry.create<Sampler>("sampler", setting.sampler);
+  const { seed, chains, warmup } = setting;
+  const iterations = MODELS[model].iterations / setting.shortening;
+  const sampler = registry.create<Sampler>("sampler", MODELS[model].sampler ?? setting.sampler);
   const options = { mean: "zero", sampler, seed, chains, chain, iterations, warmup, signal } as const;
   const { models } = buildProblem(setting);
-  const start = performance.now();
-  return { chain: runChain(...models[model], options), seconds: (performance.now() - start) / 1000 };
+  const [start, before] = [performance.now(), process.cpuUsage()];
+  const result = runChain(...models[model], options);
+  // The clock counts waiting on a busy machine, and the process's CPU time counts other threads.
+  const { user, system } = process.cpuUsage(before);
+  return { chain: result, seconds: Math.min((performance.now() - start) / 1e3, (user + system) / 1e6) };
 }
 
 type Band = CredibleInterval<Float64Array>;
@@ -128,7 +154,7 @@ function bandMarks(bands: readonly Band[], angles: Float64Array): Plot.Markish[]
 }
 
 function figures(angles: Float64Array, signals: readonly Band[], scales: readonly Band[]): Figure[] {
-  const names = MODELS.map(({ name }) => name);
+  const names = PAPER_MODELS.map(({ name }) => name);
   const varying = scales.filter((_, m) => !MODELS[m].stationary);
   const truth = Array.from({ length: 400 }, (_, i) => (i * Math.PI) / 200).map((t) => ({
     t,
@@ -181,8 +207,8 @@ export const inverseProblem: Study = {
   }),
   async run({ quick, seed, substitutes, executor, run }) {
     const schedule = quick
-      ? { size: 200, modes: 7, chains: 2, iterations: 60, warmup: 40 }
-      : { size: 1000, modes: 21, chains: 4, iterations: 3000, warmup: 500 };
+      ? { size: 200, modes: 7, chains: 2, shortening: 40, warmup: 30 }
+      : { size: 1000, modes: 21, chains: 4, shortening: 1, warmup: 300 };
     const setting: Setting = { ...schedule, seed, sampler: substitutes.sampler ?? "gibbs" };
     const { angles, truth, values, center, models } = buildProblem(setting);
     const jobs = MODELS.flatMap((_, model) =>
@@ -209,6 +235,7 @@ export const inverseProblem: Study = {
         name,
         signal: { name, median, lower, upper },
         scale: scaleBand(posterior, name),
+        iterations: posterior.iterations,
         rmse: rootMeanSquaredError(truth, median),
         coverage: coverage(truth, { lower, upper }),
         width: mean(Array.from(upper, (value, i) => value - lower[i])),
@@ -219,6 +246,7 @@ export const inverseProblem: Study = {
         warnings: posterior.warnings,
       };
     });
+    const shown = results.slice(0, PAPER_MODELS.length);
     const logMedian = (m: number): number[] => Array.from(results[m].scale.median, Math.log);
     const opposition = correlation(logMedian(0), logMedian(2));
 
@@ -226,7 +254,7 @@ export const inverseProblem: Study = {
       data: { setting, angles, values, results, logTauLogKappaCorrelation: opposition },
       notes: [
         `${setting.size} uniform points, every other one observed with noise ${NOISE}; s = 2, h = 4n^(−1/1.8), s₀ = 1, ν = 10, n₀ = ${setting.modes}, location 0 and spread 1. A constant τ or κ has log sd ${LOG_SD}; only their ratio matters, so the two stationary rows are one model sampled twice.`,
-        `${setting.chains} chains of ${setting.iterations} iterations of ${setting.sampler} after ${setting.warmup} of warm-up. An effective size is the least among six nodes, or among the hyperparameters and the log-likelihood; the seconds are those of all chains, warm-up included.`,
+        `${setting.chains} chains of ${setting.sampler}, each with ${setting.warmup} steps of warm-up. An effective size is the least among six nodes, or among the hyperparameters and the log-likelihood; the seconds are those of all chains, warm-up included.`,
         `The paper shows figures and no numbers. It finds the stationary reconstructions more oscillatory, and τ and κ almost inversely proportional: here their logarithms have a correlation of ${opposition.toFixed(2)}.`,
         ...results.flatMap(({ name, warnings }) => warnings.map((warning) => `${name}: ${warning}`)),
       ],
@@ -235,6 +263,7 @@ export const inverseProblem: Study = {
           title: "The signal at all nodes, and the sampler's efficiency",
           columns: [
             "model",
+            "iterations",
             "RMSE",
             "95% band covers",
             "its width",
@@ -246,6 +275,7 @@ export const inverseProblem: Study = {
           ],
           rows: results.map((result) => [
             result.name,
+            String(result.iterations),
             result.rmse.toFixed(3),
             percent(result.coverage, 1),
             result.width.toFixed(3),
@@ -259,8 +289,8 @@ export const inverseProblem: Study = {
       ],
       figures: figures(
         angles,
-        results.map(({ signal }) => signal),
-        results.map(({ scale }) => scale),
+        shown.map(({ signal }) => signal),
+        shown.map(({ scale }) => scale),
       ),
     };
   },

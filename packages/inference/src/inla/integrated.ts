@@ -1,4 +1,9 @@
-import type { BoundLikelihood, Predictive } from "@graph-matern/likelihoods";
+import {
+  type BoundLikelihood,
+  type Moments,
+  normalQuantile,
+  type Predictive,
+} from "@graph-matern/likelihoods";
 import type { Parameter } from "@graph-matern/matern-prior/internal";
 import type { LatentModel } from "../model.js";
 import type { Marginal } from "./marginals.js";
@@ -36,16 +41,17 @@ export function hyperparameterIntervals(
   });
 }
 
-/** The model's learned length-scale fields, each with the way to its values at the nodes. */
+/** The model's learned length-scale fields, each with its level's coordinate or −1, and its values at the nodes. */
 export function learnedFields(
   model: LatentModel,
-): { name: string; size: number; at(point: Float64Array): Float64Array }[] {
+): { name: string; size: number; level: number; at(point: Float64Array): Float64Array }[] {
   return model.prior.fields.flatMap((field, f) =>
     (["tau", "kappa", "amplitude"] as const)
       .filter((word) => field[word].modes > 0)
       .map((word) => ({
         name: field[word].name,
         size: field.size,
+        level: field[word].location,
         at: (point: Float64Array) => model.states(point)[f][word],
       })),
   );
@@ -59,34 +65,63 @@ export interface Component {
   readonly parameters: Float64Array;
 }
 
+/** The moments of a mixture, by Welford's recurrence. */
+function pooled<T>(
+  parts: Iterable<T>,
+  weightOf: (part: T) => number,
+  momentsOf: (part: T) => Moments,
+): Moments {
+  let [total, mean, squares] = [0, 0, 0];
+  for (const part of parts) {
+    const [weight, moments] = [weightOf(part), momentsOf(part)];
+    const gap = moments.mean - mean;
+    total += weight;
+    mean += (gap * weight) / total;
+    squares += weight * (moments.variance + gap * (moments.mean - mean));
+  }
+  return { mean, variance: squares / total };
+}
+
 /**
- * A new observation under a mixture. Its mean and sd are the mixture's own. Its interval is that of one normal
- * predictor with the mixture's mean and sd, under the root mean square of the likelihood's parameters.
+ * A new observation under a mixture. Its mean and sd are the mixture's own, if the likelihood has moments in closed
+ * form. Its interval is that of a normal predictor with the same credible interval, under the root mean square of
+ * the likelihood's parameters. `slices` replaces the components on some rows by equally likely predictors.
  */
 export function mixturePredictive(
   likelihood: BoundLikelihood,
   components: readonly Component[],
-  { mean, sd }: { readonly mean: Float64Array; readonly sd: Float64Array },
+  { mean, sd, lower, upper }: Readonly<Record<"mean" | "sd" | "lower" | "upper", Float64Array>>,
+  slices?: ReadonlyMap<number, { readonly means: Float64Array }>,
 ): Predictive {
   const parameters = components[0].parameters.map((_, which) =>
     Math.sqrt(components.reduce((sum, part) => sum + part.weight * part.parameters[which] ** 2, 0)),
   );
-  const predictive = likelihood.predictive(mean, sd, parameters);
-  if (likelihood.quadratic) return predictive;
+  if (likelihood.quadratic) return likelihood.predictive(mean, sd, parameters);
+  const momentsOf = (row: number): Moments => {
+    const own = slices?.get(row)?.means;
+    if (own)
+      return pooled(
+        own,
+        () => 1,
+        (predictor) => likelihood.moments(row, predictor, 0, parameters),
+      );
+    if (!likelihood.hasMoments) return likelihood.moments(row, mean[row], sd[row], parameters);
+    return pooled(
+      components,
+      ({ weight }) => weight,
+      (part) => likelihood.moments(row, part.mean[row], part.sd?.[row] ?? 0, part.parameters),
+    );
+  };
+  const middle = lower.map((end, row) => (end + upper[row]) / 2);
+  const spread = upper.map((end, row) => (end - middle[row]) / normalQuantile(0.975));
+  const predictive = likelihood.predictive(middle, spread, parameters);
   for (let row = 0; row < mean.length; row++) {
-    let [total, centre, squares] = [0, 0, 0];
-    for (const part of components) {
-      const moments = likelihood.moments(row, part.mean[row], part.sd?.[row] ?? 0, part.parameters);
-      const gap = moments.mean - centre;
-      total += part.weight;
-      centre += (gap * part.weight) / total;
-      squares += part.weight * (moments.variance + gap * (moments.mean - centre));
-    }
-    predictive.mean[row] = centre;
-    predictive.sd[row] = Math.sqrt(squares);
+    const moments = momentsOf(row);
+    predictive.mean[row] = moments.mean;
+    predictive.sd[row] = Math.sqrt(moments.variance);
     if (likelihood.response !== "binary") continue;
-    predictive.lower[row] = centre > 0.975 ? 1 : 0;
-    predictive.upper[row] = centre > 0.025 ? 1 : 0;
+    predictive.lower[row] = moments.mean > 0.975 ? 1 : 0;
+    predictive.upper[row] = moments.mean > 0.025 ? 1 : 0;
   }
   return predictive;
 }

@@ -117,9 +117,33 @@ function followRidge(
 }
 
 const SLICES = 50;
+/** In nats from one end of a profile to the other. */
+const MOST_TILT = 6;
 
-/** The profile posterior: the other coordinates are maximized over, which is exact for a normal distribution. */
-export function profileMarginal(landscape: Landscape, normal: NormalFit, coordinate: number): Marginal {
+/** Multiplies the masses by exp(tilt · center), with the tilt that gives them this mean. */
+function tiltedTo(mean: number, centers: readonly number[], masses: readonly number[]): number[] {
+  const reach = centers[centers.length - 1] - centers[0];
+  const tiltedBy = (tilt: number): number[] =>
+    masses.map((mass, k) => mass * Math.exp((tilt * (centers[k] - mean)) / reach));
+  let [low, high] = [-MOST_TILT, MOST_TILT];
+  while (high - low > 1e-3) {
+    const tilt = (low + high) / 2;
+    if (tiltedBy(tilt).reduce((sum, mass, k) => sum + mass * (centers[k] - mean), 0) < 0) low = tilt;
+    else high = tilt;
+  }
+  return tiltedBy(low);
+}
+
+/**
+ * The profile posterior: the other coordinates are maximized over, which is exact for a normal distribution. It
+ * leaves out how their spread changes along the ridge; a tilt to the design's `mean` stands in for that.
+ */
+export function profileMarginal(
+  landscape: Landscape,
+  normal: NormalFit,
+  coordinate: number,
+  mean: number,
+): Marginal {
   const [below, above] = [-1, 1].map((sign) => followRidge(landscape, normal, coordinate, sign));
   // The signed root of twice the drop is linear for a normal distribution, so that is what is interpolated.
   const knot = ({ point, height }: ProfilePoint, sign: number): number[] => [
@@ -134,15 +158,18 @@ export function profileMarginal(landscape: Landscape, normal: NormalFit, coordin
     ...above.map((entry) => knot(entry, 1)),
   ];
   const edges = [knots[0][0]];
-  const masses = [0];
+  const slices: number[] = [];
   for (let k = 1; k < knots.length; k++) {
     const [[from, rootFrom], [to, rootTo]] = [knots[k - 1], knots[k]];
     for (let slice = 1; slice <= SLICES; slice++) {
       const root = rootFrom + ((slice - 0.5) / SLICES) * (rootTo - rootFrom);
       edges.push(from + (slice / SLICES) * (to - from));
-      masses.push(masses[masses.length - 1] + (to - from) * Math.exp(-0.5 * root * root));
+      slices.push((to - from) * Math.exp(-0.5 * root * root));
     }
   }
+  const masses = [0];
+  const centers = slices.map((_, k) => (edges[k] + edges[k + 1]) / 2);
+  for (const mass of tiltedTo(mean, centers, slices)) masses.push(masses[masses.length - 1] + mass);
   return (probability) => {
     const wanted = probability * masses[masses.length - 1];
     const k = masses.findIndex((mass) => mass > wanted);

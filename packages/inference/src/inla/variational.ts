@@ -9,7 +9,9 @@ export interface Node {
 
 const MOST_ROUNDS = 8;
 /** In standard deviations: a round that moves the fit by less is the last. */
-const SETTLED = 0.1;
+const SETTLED = 0.03;
+/** A last round that moves it by more leaves it in doubt. */
+const UNSETTLED = 0.3;
 const LONGEST_SHIFT = 1.5;
 /** A point that cannot be evaluated counts as one at which the landscape is this many times too steep. */
 const WALL = 3;
@@ -77,5 +79,5 @@ export function refitNormal(
     normal = normalWith(normal.pointAt(turned(shift.map((x) => length * x))), axes);
     if (change < SETTLED) return { normal, settled: true };
   }
-  return { normal, settled: previous < 3 * SETTLED };
+  return { normal, settled: previous < UNSETTLED };
 }

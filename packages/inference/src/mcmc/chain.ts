@@ -8,7 +8,7 @@ import type { Problem } from "../problem.js";
 import { ellipticalSlice } from "./elliptical.js";
 import { findPilot, type Pilot } from "./pilot.js";
 import type { Position, Sampler } from "./sampler.js";
-import { hasMixed, mostIterations, type ScheduleOptions, scheduleOf, Thinned } from "./schedule.js";
+import { isWorthDoubling, mostIterations, type ScheduleOptions, scheduleOf, Thinned } from "./schedule.js";
 import { ModelTarget } from "./target.js";
 
 export interface McmcOptions extends ModelOptions, ScheduleOptions {
@@ -112,15 +112,9 @@ export function sampleChain(
     }
     draws.offer(t, iterations, () => ({ point: point.slice(), predictor: latent.slice(0, rows) }));
     watched.offer(t, iterations, () => quantities.map(({ read }) => read(state)));
-    const mayDouble = t === iterations - 1 && 2 * iterations <= most;
-    if (
-      !mayDouble ||
-      hasMixed(
-        quantities.map((_, q) => traceOf(q)),
-        schedule.chains,
-      )
-    )
-      continue;
+    if (t < iterations - 1 || 2 * iterations > most) continue;
+    const traces = quantities.map((_, q) => traceOf(q));
+    if (!isWorthDoubling(traces, schedule.chains, iterations, most)) continue;
     iterations *= 2;
     for (const record of [draws, watched]) record.halve();
   }

@@ -58,19 +58,26 @@ export function mostIterations(size: number, hyperparameters: number): number {
 }
 
 /**
- * Whether one chain has done its share. Among a dozen quantities some R̂ exceeds 1.01 by chance, unless each chain
- * is worth about 300 draws.
+ * How much of its share one chain has done; 1 is all. Among a dozen quantities some R̂ exceeds 1.01 by chance,
+ * unless each chain is worth about 300 draws.
  */
-export function hasMixed(traces: readonly Float64Array[], chains: number): boolean {
-  const wanted = Math.max(300, 600 / chains);
-  const moving = traces.filter((values) => values.some((x) => x !== values[0]));
-  return (
-    moving.length > 0 &&
-    moving.every((values) => {
-      const { bulkEss, tailEss } = diagnoseChains([values]);
-      return bulkEss >= wanted && tailEss >= 0.7 * wanted;
-    })
-  );
+function shareDone(traces: readonly Float64Array[], chains: number): number {
+  const sizes = traces
+    .filter((values) => values.some((x) => x !== values[0]))
+    .map((values) => diagnoseChains([values]))
+    .map(({ bulkEss, tailEss }) => Math.min(bulkEss, tailEss / 0.7));
+  return sizes.length > 0 ? Math.min(...sizes) / Math.max(300, 600 / chains) : 0;
+}
+
+/** Not when the chain has mixed, nor when it is clear that even the longest run would fall far short. */
+export function isWorthDoubling(
+  traces: readonly Float64Array[],
+  chains: number,
+  iterations: number,
+  most: number,
+): boolean {
+  const done = shareDone(traces, chains);
+  return done < 1 && (iterations < 4000 || (done * most) / iterations > 0.15);
 }
 
 /** `count` evenly spaced records of a run whose length may double. */

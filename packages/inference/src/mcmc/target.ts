@@ -50,10 +50,11 @@ export class ModelTarget implements SamplerTarget {
       ({ laplacian }) => new Resolvent(isWorthFactoring(laplacian, options), options),
     );
     if (!approximation) return;
-    // Sites that suit the mode suit its surroundings too, unless the likelihood itself changes.
-    const sweeps = likelihood.parameters.some(({ value }) => typeof value !== "number") ? 1 : 0;
-    const swept: ModelMaker = (other) => new SweptModel(other, approximation.sites, sweeps);
-    this.explorer = new Explorer(problem, approximation.solver, likelihood.quadratic ? laplaceModel : swept);
+    // Laplace's approximation suits counts. It is far too narrow for labels, and under heavy tails the mode that
+    // Newton's method finds would depend on the chain's past.
+    const swept: ModelMaker = (other) => new SweptModel(other, approximation.sites);
+    const byLaplace = likelihood.quadratic || likelihood.response === "count";
+    this.explorer = new Explorer(problem, approximation.solver, byLaplace ? laplaceModel : swept);
   }
 
   logHyperprior(point: Float64Array): number {

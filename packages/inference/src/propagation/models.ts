@@ -22,6 +22,8 @@ import {
 
 /** In posterior sds. The evidence is stationary in the sites, so its error is of the order of the square. */
 const TOLERANCE = 2e-3;
+/** Of a whole update, which would overshoot. */
+const SHARE = 0.9;
 const MOST_SWEEPS = 150;
 const PARAMETER_STEP = 0.02;
 
@@ -78,7 +80,7 @@ export class PropagatedModel extends SiteModel {
     const first = this.evaluateAt(this.#sites, point, states);
     let marginals = marginalsOf(first, this.#sites);
     const [solver, state] = [first.conditioned(), first.modes[0].state.slice()];
-    let [share, previous] = [0.9, Number.POSITIVE_INFINITY];
+    let [share, previous] = [SHARE, Number.POSITIVE_INFINITY];
     for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) {
       const tilted = tiltRows(this.likelihood, parameters, marginals);
       const { sites, residual } = updateSites(marginals, tilted, share);
@@ -93,7 +95,7 @@ export class PropagatedModel extends SiteModel {
         };
       }
       // Sites that are updated together overshoot where their rows are strongly correlated.
-      share = residual < previous ? Math.min(0.9, 1.1 * share) : Math.max(0.1, 0.6 * share);
+      share = residual < previous ? Math.min(SHARE, 1.1 * share) : Math.max(0.1, 0.6 * share);
       previous = residual;
       marginals = recondition(solver, state, sites);
     }
@@ -126,29 +128,20 @@ export class PropagatedModel extends SiteModel {
 }
 
 /**
- * A few sweeps from the same sites every time. The Gaussian is then a function of the point alone, as a sampler
+ * One sweep from the same sites every time. The Gaussian is then a function of the point alone, as a sampler
  * needs, and not of the points before it. Its evidence is the sites', not the data's.
  */
 export class SweptModel extends SiteModel {
   readonly #start: Sites;
-  readonly #sweeps: number;
 
-  constructor(problem: Problem, start: Sites, sweeps: number) {
+  constructor(problem: Problem, start: Sites) {
     super(problem, start);
     this.#start = start;
-    this.#sweeps = sweeps;
   }
 
   override evaluate(point: Float64Array, states = this.states(point)): Evaluation {
-    let sites = this.#start;
-    for (let sweep = 0; sweep < this.#sweeps; sweep++) {
-      const marginals = marginalsOf(this.evaluateAt(sites, point, states), sites);
-      sites = updateSites(
-        marginals,
-        tiltRows(this.likelihood, this.likelihoodParameters(point), marginals),
-        0.9,
-      ).sites;
-    }
-    return this.evaluateAt(sites, point, states);
+    const marginals = marginalsOf(this.evaluateAt(this.#start, point, states), this.#start);
+    const tilted = tiltRows(this.likelihood, this.likelihoodParameters(point), marginals);
+    return this.evaluateAt(updateSites(marginals, tilted, SHARE).sites, point, states);
   }
 }

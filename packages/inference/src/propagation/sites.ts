@@ -56,9 +56,26 @@ export function siteLikelihood(likelihood: BoundLikelihood, current: { sites: Si
   };
 }
 
+/** One row's Gaussian marginal, with the slope of its site at the mean, and that site's weight. */
+export interface RowMarginal {
+  readonly mean: number;
+  readonly sd: number;
+  readonly slope: number;
+  readonly weight: number;
+}
+
+/** The log density of the marginal with its site replaced by the true likelihood, at z sds from the mean. */
+export function tiltedLogDensity(
+  logDensity: (predictor: number) => number,
+  { mean, sd, slope, weight }: RowMarginal,
+): (z: number) => number {
+  const [height, pull, rest] = [logDensity(mean), slope * sd, Math.max(0, 1 - weight * sd * sd)];
+  return (z) => logDensity(mean + sd * z) - height - z * (pull + 0.5 * rest * z);
+}
+
 /**
- * Each row's marginal with its site replaced by the true likelihood, in sds from the mean. `logMass` is the log
- * of the marginal's expectation of the likelihood over the site, the site being taken as 1 at the mean.
+ * Each row's tilted moments. `logMass` is the log of the marginal's expectation of the likelihood over the site,
+ * the site being taken as 1 at the mean.
  */
 export function tiltRows(
   likelihood: BoundLikelihood,
@@ -69,12 +86,16 @@ export function tiltRows(
   const slopes = slopesAt(sites, mean);
   return Array.from(likelihood.observedRows, (row, j) => {
     const logDensity = likelihood.rowLogDensity(row, parameters);
-    const [center, sd] = [mean[j], Math.sqrt(variance[j])];
-    const height = logDensity(center);
+    const height = logDensity(mean[j]);
     // A row that the field does not reach has a known predictor.
-    if (sd === 0) return { logMass: height, mean: 0, variance: 1 };
-    const [pull, rest] = [slopes[j] * sd, Math.max(0, 1 - sites.weights[j] * variance[j])];
-    const tilted = tiltedMoments((z) => logDensity(center + sd * z) - height - z * (pull + 0.5 * rest * z));
+    if (variance[j] === 0) return { logMass: height, mean: 0, variance: 1 };
+    const marginal = {
+      mean: mean[j],
+      sd: Math.sqrt(variance[j]),
+      slope: slopes[j],
+      weight: sites.weights[j],
+    };
+    const tilted = tiltedMoments(tiltedLogDensity(logDensity, marginal));
     const logMass = tilted.logMass + height - 0.5 * Math.log(2 * Math.PI);
     if (Number.isFinite(logMass) && tilted.variance > 0) return { ...tilted, logMass };
     throw new NumericalError("no-approximation", `The posterior of row ${row} is too far from normal.`, {
@@ -85,7 +106,8 @@ export function tiltRows(
 
 /**
  * Moves every site by `share` of the way to where its marginal would have the tilted mean and variance.
- * `residual` is the largest change that a whole step asks of a marginal, in its sds.
+ * `residual` is the largest change that a whole step asks of a marginal, in its sds. Changes that all rows
+ * share add up in the evidence's gradient, so it is also at least five times the typical one.
  */
 export function updateSites(
   marginals: Marginals,
@@ -94,14 +116,19 @@ export function updateSites(
 ): { sites: Sites; residual: number } {
   const { sites, mean, variance } = marginals;
   const [slope, weights] = [slopesAt(sites, mean), sites.weights.slice()];
-  let residual = 0;
+  let [largest, squares] = [0, 0];
   tilted.forEach((target, j) => {
     if (variance[j] === 0) return;
     const own = weights[j] * variance[j];
     const gain = Math.max(1 / target.variance - 1, LEAST_SHARE - own);
     weights[j] += (share * gain) / variance[j];
     slope[j] += (share * (1 + gain) * target.mean) / Math.sqrt(variance[j]);
-    residual = Math.max(residual, Math.abs(target.mean), Math.abs(gain) / 2);
+    const change = Math.max(Math.abs(target.mean), Math.abs(gain) / 2);
+    largest = Math.max(largest, change);
+    squares += change * change;
   });
-  return { sites: { anchor: mean, slope, weights }, residual };
+  return {
+    sites: { anchor: mean, slope, weights },
+    residual: Math.max(largest, 5 * Math.sqrt(squares / mean.length)),
+  };
 }

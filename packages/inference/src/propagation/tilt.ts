@@ -11,6 +11,8 @@ const DEEPEST = 14;
 const NEGLIGIBLE = 1e-6;
 const STEP = 0.5;
 const STEPS = 12;
+/** The second difference of a log density between nodes; a standard normal's is 0.25. */
+const SHARPEST_BEND = 3;
 
 const tiltedOf = (mass: number, first: number, second: number): Tilted => ({
   logMass: Math.log(mass),
@@ -21,9 +23,16 @@ const tiltedOf = (mass: number, first: number, second: number): Tilted => ({
 /** The trapezoid rule converges geometrically for a smooth bell. Undefined if halving its step shows otherwise. */
 function bellMoments(logDensity: (z: number) => number): Tilted | undefined {
   let [mass, first, second, alternating, ends] = [0, 0, 0, 0, 0];
+  let [last, before] = [0, 0];
   for (let k = -STEPS; k <= STEPS; k++) {
     const z = k * STEP;
-    const density = STEP * Math.exp(logDensity(z));
+    const height = logDensity(z);
+    // A step that falls midway between two nodes would pass the test below.
+    if (k > 1 - STEPS && last > -10 && !(Math.abs(height - 2 * last + before) < SHARPEST_BEND))
+      return undefined;
+    before = last;
+    last = height;
+    const density = STEP * Math.exp(height);
     mass += density;
     first += density * z;
     second += density * z * z;
@@ -34,11 +43,20 @@ function bellMoments(logDensity: (z: number) => number): Tilted | undefined {
   return smooth ? tiltedOf(mass, first, second) : undefined;
 }
 
-/** Adaptive Simpson on panels that double in width outwards from 0: for steps, spikes and heavy tails. */
-function roughMoments(logDensity: (z: number) => number): Tilted {
+const isBent = (a: number, b: number, c: number): boolean => a * c < 0.5 * b * b;
+
+/**
+ * Adaptive Simpson on panels that double in width outwards from 0: for steps, spikes and heavy tails.
+ * `visit` is shown each node with its mass.
+ */
+export function roughMoments(
+  logDensity: (z: number) => number,
+  visit?: (z: number, mass: number) => void,
+): Tilted {
   const f = (z: number): number => Math.exp(logDensity(z));
   let [mass, first, second] = [0, 0, 0];
   const add = (z: number, weight: number): void => {
+    visit?.(z, weight);
     mass += weight;
     first += weight * z;
     second += weight * z * z;
@@ -47,7 +65,10 @@ function roughMoments(logDensity: (z: number) => number): Tilted {
     const b = f(from + width / 4);
     const d = f(from + (3 * width) / 4);
     const size = Math.abs(width);
-    const error = (size * Math.abs(a - 4 * b + 6 * c - 4 * d + e) * (1 + 0.1 * from * from)) / 180;
+    // The fourth difference can vanish by accident at a step, which shows as a bend in the logarithm.
+    const bent = isBent(a, b, c) || isBent(b, c, d) || isBent(c, d, e);
+    const roughness = bent ? Math.max(a, b, c, d, e) : Math.abs(a - 4 * b + 6 * c - 4 * d + e);
+    const error = (size * roughness * (1 + 0.1 * from * from)) / 180;
     if (error > TOLERANCE * Math.max(mass, 1, size * c) && depth < DEEPEST) {
       panel(from, width / 2, a, b, c, depth + 1);
       panel(from + width / 2, width / 2, c, d, e, depth + 1);

@@ -12,10 +12,12 @@ export interface Sensitivity {
   readonly cost: Float64Array;
 }
 
+/** `calibrated` gives a class's probability on a row, where that is better known than from its own field alone. */
 export function sensitivityOf(
   posterior: Forecaster,
   likelihood: BoundLikelihood,
   rows: Int32Array,
+  calibrated?: (row: number) => number,
 ): Sensitivity {
   const parameters = Float64Array.from(likelihood.parameters, ({ name }) => posterior.hyperparameters[name]);
   const { mean, sd } = posterior;
@@ -26,10 +28,12 @@ export function sensitivityOf(
       likelihood.moments(row, mean[row] + by, sd[row], parameters),
     );
     // By Stein's lemma, Cov(observation, predictor) is this slope times the predictor's variance.
-    const slope = (above.mean - below.mean) / (2 * step) || 0;
+    // A label that calibration makes surer has less variance, and its probability moves less, in proportion.
+    const doubt = calibrated ? Math.min(1, (calibrated(row) * (1 - calibrated(row))) / here.variance) : 1;
+    const slope = (doubt * (above.mean - below.mean)) / (2 * step) || 0;
     // Noise without a variance (Student's t of few degrees) is counted as the prior's whole spread.
     const total = Number.isFinite(here.variance)
-      ? here.variance / slope ** 2
+      ? (doubt * here.variance) / slope ** 2
       : sd[row] ** 2 + likelihood.predictorScale ** 2;
     noise[row] = total > 0 ? Math.max(total - sd[row] ** 2, 1e-9 * total) : Number.POSITIVE_INFINITY;
     cost[row] = likelihood.response === "binary" ? slope ** 2 : 1;

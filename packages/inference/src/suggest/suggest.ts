@@ -58,7 +58,7 @@ function observe({ columns, noise }: Belief, chosen: number): void {
  * summed variance of all such rows (for labels, of their probabilities), given those before it: so they spread out.
  */
 export function suggest(
-  posterior: Forecaster | Pick<ClassPosterior, "byClass">,
+  posterior: Forecaster | Pick<ClassPosterior, "byClass" | "probabilities">,
   likelihood: Likelihood,
   observations: Observations,
   options: SuggestOptions,
@@ -76,7 +76,11 @@ export function suggest(
   const open = Int32Array.from(values.keys()).filter((row) => Number.isNaN(values[row]));
   const count = Math.min(options.count, open.length);
 
-  const sensitivities = posteriors.map((one) => sensitivityOf(one, bound, open));
+  const sensitivities = many
+    ? posterior.byClass.flatMap((one, k, { length }) =>
+        one ? sensitivityOf(one, bound, open, (row) => posterior.probabilities[row * length + k]) : [],
+      )
+    : [sensitivityOf(posterior, bound, open)];
   const uncertainty = (row: number): number =>
     posteriors.reduce((sum, { sd }, k) => sum + sensitivities[k].cost[row] * sd[row] ** 2, 0);
   const random = createRandom(options.seed ?? 0, 4);
