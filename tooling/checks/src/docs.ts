@@ -108,7 +108,7 @@ function linkPackages(folder: string, packages: Package[]): void {
 /** Each example is type-checked, then run in an empty folder. */
 function* failingExamples(examples: Block[], scratch: string): Generator<string> {
   const files = examples.map(({ text }, index) => {
-    mkdirSync(join(scratch, `${index}`));
+    mkdirSync(join(scratch, `${index}`), { recursive: true });
     writeFileSync(join(scratch, `${index}`, "example.mts"), text);
     return join(scratch, `${index}`, "example.mts");
   });
