@@ -23,7 +23,12 @@ export function bundle() {
     filter: (path) => path === ROOT || !GENERATED.has(basename(path)),
   });
   // npm leaves the lockfile out of every package that it packs.
-  setUp({ cwd: workspace, isLocked: existsSync(join(ROOT, "pnpm-lock.yaml")) });
+  setUp({
+    cwd: workspace,
+    filters: COMMAND_LINE,
+    hasTypes: false,
+    isLocked: existsSync(join(ROOT, "pnpm-lock.yaml")),
+  });
   const tarballs = packTarballs(workspace, join(scratch, "tarballs"), COMMAND_LINE);
 
   writeFileSync(join(staging, "package.json"), "{}");

@@ -8,8 +8,8 @@ if (!folder) {
   console.error("Usage: npm run tarballs -- FOLDER [PACKAGE…]");
   process.exit(2);
 }
-setUp({ isWhole: true });
 const filters = (names.length > 0 ? names : ["cli"]).map(
   (name) => `@graph-matern/${name.replace("@graph-matern/", "")}...`,
 );
+setUp({ filters });
 console.log(packTarballs(ROOT, resolve(process.env.INIT_CWD ?? ".", folder), filters).join("\n"));

@@ -1,4 +1,4 @@
 import { setUp } from "./workspace.js";
 
-setUp({ isWhole: true });
+setUp();
 await import("./kernels.js");

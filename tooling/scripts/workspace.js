@@ -30,15 +30,15 @@ export function run(command, args, { cwd = ROOT, env = {}, stdout = 2 } = {}) {
 
 export const pnpm = (args, options) => run("npx", ["--yes", packageManager, ...args], options);
 
-/** Installs the workspace in `cwd` and builds the command line, or with `isWhole` everything and its types. */
-export function setUp({ cwd = ROOT, isWhole = false, isLocked = true } = {}) {
+/** Installs the workspace in `cwd`, and builds the packages that `filters` select, or all. */
+export function setUp({ cwd = ROOT, filters = [], hasTypes = true, isLocked = true } = {}) {
   const lock = isLocked ? "--frozen-lockfile" : "--no-frozen-lockfile";
-  const wanted = isWhole ? [] : COMMAND_LINE.map((filter) => `--filter=${filter}`);
+  const selection = filters.map((filter) => `--filter=${filter}`);
   pnpm(["install", lock, "--prod=false", "--config.confirm-modules-purge=false", "--reporter=append-only"], {
     cwd,
   });
-  pnpm(["exec", "turbo", "run", "build", "--output-logs=errors-only", ...wanted], {
+  pnpm(["exec", "turbo", "run", "build", "--output-logs=errors-only", ...selection], {
     cwd,
-    env: isWhole ? {} : { NO_TYPES: "1" },
+    env: hasTypes ? {} : { NO_TYPES: "1" },
   });
 }
