@@ -74,7 +74,11 @@ export interface ModelDescription {
   readonly nodeCount?: number;
   readonly edgeCount?: number;
   readonly componentCount?: number;
+  /** `none`, `tau`, `kappa` or `amplitude`. */
   readonly nonstationary?: string;
+  /** The number of fields that are added up. Default: 1. */
+  readonly fieldCount?: number;
+  readonly anisotropic?: boolean;
   readonly inference?: string;
   readonly sampler?: string;
   readonly hyperparameters?: readonly Estimate[];
@@ -123,6 +127,8 @@ export interface FitReport extends ReportContent {
   readonly heldOut?: HeldOut;
   /** At each row, any quantity proportional to the local length scale, such as √(κ/τ). */
   readonly lengthScale?: Float64Array;
+  /** At each row, the learned amplitude of the field. */
+  readonly amplitude?: Float64Array;
   readonly coefficients?: readonly Estimate[];
   readonly traces?: readonly Trace[];
   /** The rows most worth measuring next, marked on the map of uncertainty. */

@@ -33,6 +33,8 @@ export function renderFitReport(report: FitReport): string {
   const { observed, predictions, heldOut, model, suggestions = [] } = report;
   checkContent(report, heldOut);
   checkPredictions(predictions, observed.length);
+  for (const field of [report.lengthScale, report.amplitude])
+    if (field) requireLength("A learned field", field, observed.length);
   const known = countKnown(observed);
   const { charts, tiles } = compare(heldOut ?? { method: "", observed, predictions }, model);
   const counts = [

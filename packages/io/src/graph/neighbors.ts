@@ -40,12 +40,9 @@ function rowsOf(
   const unknown = found.indexOf(-1);
   if (unknown < 0 && nodes.named) return found;
   const positions = positionsOf(ids, count);
-  // Where most ids match, the rest are a fault and not a sign of another numbering.
-  const isShifted =
-    !nodes.named ||
-    found.every(
-      (row, at) => row < 0 || row === positions?.[at] || Math.abs(row - (positions?.[at] ?? row)) === 1,
-    );
+  // An id that the table has in another place shows that the file means ids, and that one is wrong.
+  const shifts = new Set(positions?.map((row, at) => found[at] - row).filter((_, at) => found[at] >= 0));
+  const isShifted = shifts.size <= 1 && [...shifts].every((shift) => Math.abs(shift) <= 1);
   if (!positions || !isShifted) {
     if (unknown < 0) return found;
     throw nodes.unknown(placeOf(grid, rows[unknown]), ids[unknown]);

@@ -18,12 +18,13 @@ export function isSquare({ grid, names }: Columns, nodes: Nodes): boolean {
   const sample = sampleOf(grid);
   const isValue = (text: string): boolean => isMissingNumber(text) || isNumber(text);
   if (!sample.every((cells) => cells.slice(offset).every(isValue))) return false;
-  const hollow = sample.every(
-    (cells, row) =>
-      !readingsOf(cells[row + offset] ?? "")["."] && !readingsOf(cells[row + offset] ?? "")[","],
-  );
+  const isBlank = (text = ""): boolean => Object.values(readingsOf(text)).every((value) => !value);
+  const hollow = sample.every((cells, row) => isBlank(cells[row + offset]));
   const labelled = names.length > 0 && names.slice(offset).every((name) => nodes.find(name) >= 0);
-  return labelled || ((hollow || width > 4) && (grid.rowCount === nodes.count || width > 4));
+  const complete = grid.rowCount === nodes.count;
+  if (width > 4) return labelled || hollow || complete;
+  if (labelled && names[0] === "") return true;
+  return hollow && grid.rowCount > 1 && (complete || (labelled && !names.every(isNumber)));
 }
 
 /** Which of the table's rows each row and each column of the matrix stands for. */

@@ -61,19 +61,29 @@ export function uncertaintyField(
   };
 }
 
-export function lengthScaleField(lengthScale: Float64Array | undefined): Field | undefined {
-  const [least, greatest] = extent(lengthScale ?? []);
-  if (!lengthScale || !(greatest > least * (1 + 1e-6))) return undefined;
-  const median = quantile(sortedSample(lengthScale), 0.5);
-  const values = lengthScale.map((value) => value / median);
-  const caption =
-    "How far the field stays alike, as a multiple of the median. Where it is small, values change quickly.";
-  return {
+const LEARNED = {
+  lengthScale: {
     title: "Length scale",
-    caption,
-    values,
-    coloring: rampColoring(values, { scheme: "ylgnbu", range: [0.08, 1] }),
-  };
+    caption:
+      "How far the field stays alike, as a multiple of the median. Where it is small, values change quickly.",
+    scheme: "ylgnbu",
+  },
+  amplitude: {
+    title: "Local variability",
+    caption:
+      "The field's amplitude, as a multiple of the median. Where it is large, nearby values differ more.",
+    scheme: "rdpu",
+  },
+} as const;
+
+/** Nothing for a field that is the same everywhere. */
+export function learnedField(name: keyof typeof LEARNED, given: Float64Array | undefined): Field | undefined {
+  const [least, greatest] = extent(given ?? []);
+  if (!given || !(greatest > least * (1 + 1e-6))) return undefined;
+  const median = quantile(sortedSample(given), 0.5);
+  const values = given.map((value) => value / median);
+  const { title, caption, scheme } = LEARNED[name];
+  return { title, caption, values, coloring: rampColoring(values, { scheme, range: [0.08, 1] }) };
 }
 
 /** Counts mostly show how large each row's exposure is; the rate shows the field. */

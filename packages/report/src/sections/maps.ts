@@ -6,7 +6,7 @@ import { countKnown } from "../numbers.js";
 import {
   errorField,
   type Field,
-  lengthScaleField,
+  learnedField,
   meanByRow,
   rateField,
   uncertaintyField,
@@ -45,13 +45,17 @@ export function fitMaps(report: FitReport): Content {
   const uncertainty = uncertaintyField(predictions);
   const ringed = suggestions.slice(0, 200).map(({ row }) => row);
   const rings = ringed.length > 0 && layout.y ? " Rings mark the rows most worth measuring next." : "";
-  const learned = [rateField(predictions, report.model.likelihood), lengthScaleField(report.lengthScale)];
+  const learned = [
+    rateField(predictions, report.model.likelihood),
+    learnedField("lengthScale", report.lengthScale),
+    learnedField("amplitude", report.amplitude),
+  ];
   const fields = [
     ...valueFields(observed, predictions.prediction, predictions),
     { ...uncertainty, ringed, caption: uncertainty.caption + rings },
     ...learned,
     // Maps stand in pairs, and the errors fill a free place.
-    learned.filter(Boolean).length !== 1 && layout.y && heldOut && errorField(heldOut, observed.length),
+    learned.filter(Boolean).length % 2 === 0 && layout.y && heldOut && errorField(heldOut, observed.length),
   ];
   if (predictions.kind === "class") return mapSection(layout, fields);
   const { prediction, lower, upper } = predictions;

@@ -18,7 +18,8 @@ const LIKELIHOODS: Phrases = {
 };
 
 const NONSTATIONARY: Phrases = {
-  none: "One length scale holds everywhere.",
+  none: "It behaves alike everywhere.",
+  amplitude: "How much it varies differs from place to place, and was learned.",
   tau: "The length scale varies from place to place, and was learned through τ.",
   kappa: "The length scale varies from place to place, and was learned through κ.",
 };
@@ -33,7 +34,7 @@ function graphPhrase({ graph, k, radius }: ModelDescription): string | undefined
     knn: `joins each site to its ${k === undefined ? "" : `${k} `}nearest neighbours`,
     epsilon: `joins the sites that are ${radius === undefined ? "close" : `closer than ${formatNumber(radius)}`}`,
     delaunay: "is the Delaunay triangulation of the sites",
-    mesh: "is a triangular mesh over the sites",
+    mesh: "is a triangular mesh through the sites, with more nodes between and around them",
     recorded: "joins every pair with a recorded distance",
     edges: "was given as a list of edges",
   };
@@ -53,9 +54,13 @@ export function modelInWords(model: ModelDescription): string {
   return [
     `${observation}${transform ? `, on the ${transform === "sqrt" ? "square-root" : transform} scale` : ""}.`,
     `The field is a Matérn field on a graph${graph ? ` that ${graph}` : ""}${sizes.length > 0 ? ` (${sizes.join(", ")})` : ""}.`,
+    (model.fieldCount ?? 1) > 1 &&
+      `It is the sum of ${model.fieldCount} such fields, each with its own range.`,
+    model.anisotropic && "It changes faster in one direction than in the other.",
+    phrase(NONSTATIONARY, model.nonstationary),
     componentCount > 1 &&
       `The graph falls into ${componentCount} separate parts; the field in one says nothing about the field in another.`,
-    phrase(NONSTATIONARY, model.nonstationary),
+
     inference === "mcmc"
       ? `The posterior was sampled by Markov chain Monte Carlo${sampler ? ` (${sampler})` : ""}.`
       : phrase(INFERENCE, inference),
@@ -86,6 +91,8 @@ const GLOSSARY: Readonly<Record<string, readonly [name: string, meaning: string]
 /** A name for people, and its meaning where it is known. */
 export function explain(name: string): readonly [name: string, meaning?: string] {
   if (Object.hasOwn(GLOSSARY, name)) return GLOSSARY[name];
+  const [, base = "", field] = /^(\w+)\.(\d)$/.exec(name) ?? [];
+  if (Object.hasOwn(GLOSSARY, base)) return [`${GLOSSARY[base][0]} of field ${field}`];
   return [
     /^[a-z]+([A-Z][a-z]+)+$/.test(name)
       ? name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`)
