@@ -69,12 +69,14 @@ async function search(contest: Contest, options: GeometryOptions, scope: Scope):
     work <= STEPS[step].work && observed >= STEPS[step].observed;
   const { structure, domain } = contest.leader.model;
   const isMesh = structure.graph.kind === "mesh";
+  const isFlat = domain.layout?.points.metric === "euclidean";
   const modes = modesFor(observed, domain.laplacian.size);
   // Labels say too little about scale to show how it varies.
   const mayVary = scope.mayVary && !scope.isLabels;
 
   if (affords("geometry")) await tryGeometries(contest, options);
-  if (isOpen && isMesh && affords("anisotropy")) contest.enter(await learnAnisotropy(contest), STRONG);
+  if (isOpen && isMesh && isFlat && affords("anisotropy"))
+    contest.enter(await learnAnisotropy(contest), STRONG);
   if (isOpen && isMesh && affords("longRange")) await tryLongRange(contest);
   const varies = mayVary && affords("amplitude") && (await tryVarying(contest, "amplitude", modes));
   if (affords("smoothness")) await trySmoothness(contest, ladder);

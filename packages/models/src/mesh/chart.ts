@@ -1,20 +1,21 @@
-import { cartesianPoints, EARTH_RADIUS } from "@graph-matern/graphs";
+import { cartesianPoints, EARTH_RADIUS, nearestNeighbors, type Points } from "@graph-matern/graphs";
 
 const DEGREE = Math.PI / 180;
 /** Out to this angle from its center, a chart stretches lengths by at most a third. */
 const WIDEST = 60 * DEGREE;
+const PROBES = 500;
+const GOLDEN_ANGLE = 180 * (3 - Math.sqrt(5));
 
 /** Longitude and latitude in degrees. */
 export type Center = readonly [number, number];
 
-/** The middle of a region of the globe; nothing when the points are too spread out for one chart. */
+export function onGlobe(lonLat: Float64Array): Points {
+  return { count: lonLat.length / 2, dimension: 2, coordinates: lonLat, metric: "great-circle" };
+}
+
+/** The middle of a region of the globe; nothing when the points are too spread out to treat as flat. */
 export function regionCenter(lonLat: Float64Array): Center | undefined {
-  const { coordinates } = cartesianPoints({
-    count: lonLat.length / 2,
-    dimension: 2,
-    coordinates: lonLat,
-    metric: "great-circle",
-  });
+  const { coordinates } = cartesianPoints(onGlobe(lonLat));
   const [low, high] = [coordinates.slice(0, 3), coordinates.slice(0, 3)];
   for (let p = 0; p < coordinates.length; p++) {
     low[p % 3] = Math.min(low[p % 3], coordinates[p]);
@@ -26,6 +27,17 @@ export function regionCenter(lonLat: Float64Array): Center | undefined {
     if (!(coordinates[p] * x + coordinates[p + 1] * y + coordinates[p + 2] * z > least)) return undefined;
   }
   return [Math.atan2(y, x) / DEGREE, Math.atan2(z, Math.hypot(x, y)) / DEGREE];
+}
+
+/** The center whose antipode, which no chart can hold, is farthest from the points, among a Fibonacci lattice's. */
+export function globalCenter(lonLat: Float64Array): Center {
+  const lattice = Float64Array.from({ length: 2 * PROBES }, (_, p) =>
+    p % 2 ? Math.asin(1 - p / PROBES) / DEGREE : (((p / 2) * GOLDEN_ANGLE) % 360) - 180,
+  );
+  const { start, distance } = nearestNeighbors(onGlobe(lonLat), { k: 1, queries: onGlobe(lattice) });
+  let best = 0;
+  for (let i = 1; i < PROBES; i++) if (distance[start[i]] > distance[start[best]]) best = i;
+  return [lattice[2 * best] + 180, -lattice[2 * best + 1]];
 }
 
 /** The stereographic projection, which keeps angles: kilometres east and north of the center. */
@@ -41,4 +53,19 @@ export function stereographic(lonLat: Float64Array, center: Center): Float64Arra
     plane[p + 1] = scale * (cosine * up - sine * across * Math.cos(turn));
   }
   return plane;
+}
+
+/** Longitudes and latitudes from their stereographic projection. */
+export function fromStereographic(plane: Float64Array, center: Center): Float64Array {
+  const [sine, cosine] = [Math.sin(center[1] * DEGREE), Math.cos(center[1] * DEGREE)];
+  const lonLat = new Float64Array(plane.length);
+  for (let p = 0; p < plane.length; p += 2) {
+    const [x, y] = [plane[p] / (2 * EARTH_RADIUS), plane[p + 1] / (2 * EARTH_RADIUS)];
+    // The direction, up to its length: east, north and outward at the center.
+    const [east, north, outward] = [2 * x, 2 * y, 1 - x * x - y * y];
+    const ahead = cosine * outward - sine * north;
+    lonLat[p] = ((center[0] + Math.atan2(east, ahead) / DEGREE + 540) % 360) - 180;
+    lonLat[p + 1] = Math.atan2(sine * outward + cosine * north, Math.hypot(east, ahead)) / DEGREE;
+  }
+  return lonLat;
 }

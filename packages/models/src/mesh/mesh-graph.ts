@@ -5,7 +5,6 @@ import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import type { PointSites } from "../data/dataset.js";
 import type { BuiltGraph } from "../structure/graph-kinds.js";
 import { stretched } from "../structure/layout.js";
-import { barycentricMatrix } from "./barycentric.js";
 import { buildMesh, type Mesh } from "./mesh.js";
 
 /** Finite elements on few nodes, and their interpolation to all the mesh's nodes. */
@@ -25,7 +24,7 @@ export function meshGraph(
   const known = meshes.get(sites);
   const entry = known?.spacing === spacing ? known : { spacing, mesh: buildMesh(sites, spacing, run) };
   meshes.set(sites, entry);
-  const { nodes, nodeOfRow, center, coarseNodes } = entry.mesh;
+  const { nodes, nodeOfRow, center, coarse } = entry.mesh;
   const points = stretched(nodes, anisotropy);
   return {
     graph: delaunayGraph(points),
@@ -33,11 +32,8 @@ export function meshGraph(
     layout: { points, center, anisotropy },
     coarseLevel(): CoarseLevel {
       if (entry.coarse) return entry.coarse;
-      const few = coarseNodes();
-      entry.coarse = {
-        laplacian: laplacian(delaunayGraph(few), volume()),
-        projection: barycentricMatrix(few.coordinates, nodes.coordinates),
-      };
+      const { nodes: few, projection } = coarse();
+      entry.coarse = { laplacian: laplacian(delaunayGraph(few), volume()), projection };
       return entry.coarse;
     },
   };

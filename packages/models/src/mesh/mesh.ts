@@ -1,22 +1,32 @@
 import { createRandom, type RunOptions } from "@graph-matern/core";
 import { nearestNeighbors, type Points, selectPoints, uniquePoints } from "@graph-matern/graphs";
+import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import type { PointSites } from "../data/dataset.js";
-import { type Center, regionCenter, stereographic } from "./chart.js";
+import { barycentricMatrix } from "./barycentric.js";
+import {
+  type Center,
+  fromStereographic,
+  globalCenter,
+  onGlobe,
+  regionCenter,
+  stereographic,
+} from "./chart.js";
 import { refine } from "./refine.js";
 
-/** Nodes in the plane: the sites, and auxiliary nodes between and around them. */
+/** The sites, and auxiliary nodes between and around them. */
 export interface Mesh {
   readonly nodes: Points;
   readonly nodeOfRow: Int32Array;
-  /** Of the chart, for longitudes and latitudes. */
+  /** Of the chart in which a region of the globe is treated as flat. */
   readonly center?: Center;
-  /** Fewer nodes within the same boundary, for a field of long range. */
-  coarseNodes(): Points;
+  /** Fewer nodes within the same boundary, for a field of long range, and their interpolation to `nodes`. */
+  coarse(): { readonly nodes: Points; readonly projection: CscMatrix };
 }
 
 /** A site's spacing is the distance to this neighbour. */
 const NEIGHBOR = 4;
 const MOST_COARSE_SITES = 1200;
+const COARSE_SPACING = 0.8;
 
 const planar = (coordinates: Float64Array): Points => ({
   count: coordinates.length / 2,
@@ -87,24 +97,32 @@ function thinned(unit: Float64Array): Float64Array {
   return selectPoints(planar(unit), chosen).coordinates;
 }
 
-/** Whether the sites span a region of the plane, or of the globe that one chart can hold. */
 export function canMesh({ kind, dimension, values }: PointSites): boolean {
-  if (kind === "features" || dimension !== 2 || (kind === "lonlat" && !regionCenter(values))) return false;
-  const points = { ...planar(values), metric: kind === "lonlat" ? "great-circle" : "euclidean" } as const;
-  return uniquePoints(points).points.count >= 3;
+  if (kind === "features" || dimension !== 2) return false;
+  return uniquePoints(kind === "lonlat" ? onGlobe(values) : planar(values)).points.count >= 3;
 }
 
-/** Near a site, a triangle's circumradius is at most `spacing` times the site's own spacing. */
+/**
+ * Near a site, a triangle's circumradius is at most `spacing` times the site's own spacing. A chart keeps
+ * circles and angles, so it serves to refine even the whole globe, whose nodes then go back onto it.
+ */
 export function buildMesh({ kind, values }: PointSites, spacing: number, run: RunOptions): Mesh {
   const center = kind === "lonlat" ? regionCenter(values) : undefined;
-  const { points, nodeOfRow } = distinctSites(planar(center ? stereographic(values, center) : values));
+  const chart = kind === "lonlat" ? (center ?? globalCenter(values)) : undefined;
+  const plane = planar(chart ? stereographic(values, chart) : values);
+  const { points, nodeOfRow } = distinctSites(plane);
   const { unit, restore } = normalize(points.coordinates);
+  const placed = (nodes: Float64Array): Points =>
+    chart && !center ? onGlobe(fromStereographic(nodes, chart)) : planar(nodes);
   const nodes = restore(refined(unit, spacing, run));
   nodes.set(points.coordinates);
   return {
-    nodes: planar(nodes),
+    nodes: placed(nodes),
     nodeOfRow,
     center,
-    coarseNodes: () => planar(restore(refined(thinned(unit), 0.8, run))),
+    coarse() {
+      const few = restore(refined(thinned(unit), COARSE_SPACING, run));
+      return { nodes: placed(few), projection: barycentricMatrix(few, nodes) };
+    },
   };
 }

@@ -125,7 +125,7 @@ export const graphKinds: {
     },
   },
   mesh: {
-    needs: "two coordinates, or longitude and latitude within one region",
+    needs: "two coordinates, or longitude and latitude",
     takesKernel: false,
     accepts: (sites) => hasPoints(sites) && canMesh(sites),
     build: ({ spacing }, { dataset, geometry: { anisotropy }, run }) =>
