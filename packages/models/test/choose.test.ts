@@ -57,9 +57,13 @@ test("an anisotropy is found with its direction, and serves new points after sav
   const { dataset } = simulate(250, { stretch });
   const { structure, saved, predictions } = await fitDataset(dataset);
   // With 200 observations, an entry has a standard error of about 0.07.
-  structure.anisotropy.forEach((entry, i) => expect(Math.abs(entry - stretch[i])).toBeLessThan(0.25));
+  structure.anisotropy.forEach((entry, i) => {
+    expect(Math.abs(entry - stretch[i])).toBeLessThan(0.25);
+  });
   const again = await predictFrom(decodeFit(encodeFit(saved)), { ...dataset, target: undefined });
-  again.predictions.mean.forEach((mean, row) => expect(mean).toBeCloseTo(predictions.mean[row], 5));
+  again.predictions.mean.forEach((mean, row) => {
+    expect(mean).toBeCloseTo(predictions.mean[row], 5);
+  });
 });
 
 test("a smooth field gets the higher smoothness", async () => {

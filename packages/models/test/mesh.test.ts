@@ -42,7 +42,9 @@ test("the mesh does not depend on the order of the rows, nor on units", () => {
     const { nodes } = buildMesh(sites(values), 0.4, {});
     const moved = buildMesh(sites(values.map((_, p) => 5e6 + 1024 * values[198 - p + 2 * (p % 2)])), 0.4, {});
     expect(moved.nodes.count).toBe(nodes.count);
-    moved.nodes.coordinates.forEach((x, p) => expect((x - 5e6) / 1024).toBeCloseTo(nodes.coordinates[p], 8));
+    moved.nodes.coordinates.forEach((x, p) => {
+      expect((x - 5e6) / 1024).toBeCloseTo(nodes.coordinates[p], 8);
+    });
   }
 });
 
@@ -63,7 +65,9 @@ test("the coarse level interpolates a linear function exactly, by positive weigh
     Float64Array.from({ length: count }, (_, i) => 1 + 2 * coordinates[2 * i] - coordinates[2 * i + 1]);
   const found = new Float64Array(mesh.nodes.count);
   multiplyVectorInto(found, projection, plane(nodes));
-  plane(mesh.nodes).forEach((value, i) => expect(found[i]).toBeCloseTo(value, 10));
+  plane(mesh.nodes).forEach((value, i) => {
+    expect(found[i]).toBeCloseTo(value, 10);
+  });
   expect(Math.min(...projection.values)).toBeGreaterThan(-1e-8);
   expect(nodes.count).toBeLessThan(mesh.nodes.count / 4);
 });
@@ -75,14 +79,18 @@ test("a chart across the date line keeps short distances and can be undone", () 
   const space = cartesianPoints(onGlobe(lonLat)).coordinates;
   const chord = Math.hypot(space[0] - space[3], space[1] - space[4], space[2] - space[5]);
   expect(Math.hypot(plane[0] - plane[2], plane[1] - plane[3]) / chord).toBeCloseTo(1, 3);
-  fromStereographic(plane.subarray(0, 4), center).forEach((x, p) => expect(x).toBeCloseTo(lonLat[p], 9));
+  fromStereographic(plane.subarray(0, 4), center).forEach((x, p) => {
+    expect(x).toBeCloseTo(lonLat[p], 9);
+  });
 });
 
 test("sites all over the globe get a mesh that covers it", () => {
   const lonLat = square(150).map((x, p) => (p % 2 ? (Math.asin(2 * x - 1) * 180) / Math.PI : 360 * x - 180));
   const { nodes, nodeOfRow, center } = buildMesh(sites(lonLat, "lonlat"), 0.35, {});
   expect(center).toBeUndefined();
-  nodeOfRow.forEach((node, row) => expect(nodes.coordinates[2 * node]).toBeCloseTo(lonLat[2 * row], 8));
+  nodeOfRow.forEach((node, row) => {
+    expect(nodes.coordinates[2 * node]).toBeCloseTo(lonLat[2 * row], 8);
+  });
   const area = delaunayGraph(nodes).volumes.reduce((a, b) => a + b);
   // Flat triangles fall a little short of the sphere.
   expect(area / (4 * Math.PI * 6371 ** 2)).toBeCloseTo(1, 1);

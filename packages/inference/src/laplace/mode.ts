@@ -1,7 +1,8 @@
 import { InputError, NumericalError } from "@graph-matern/core";
 import type { BoundLikelihood } from "@graph-matern/likelihoods";
-import { addScaledInto } from "@graph-matern/matern-prior/internal";
-import type { Design } from "../design.js";
+import { addScaledInto, scaleRowsInto } from "@graph-matern/matern-prior/internal";
+import { denseMultiplyInto, symmetricEigen } from "@graph-matern/sparse-linalg";
+import { type Design, gatherRows } from "../design.js";
 import type { Solver } from "../solvers/solver.js";
 
 /** The likelihood's derivatives at one predictor. */
@@ -82,12 +83,23 @@ function damped(response: Response, from: Iterate, step: Float64Array): Iterate 
   return undefined;
 }
 
-/** Under a flat prior, a coefficient that the data push one way only runs off while its variance explodes. */
-function requireFiniteCoefficients({ solver, design, likelihood }: Response): void {
-  const { count, names } = design.fixed;
-  const covariance = solver.coefficientCovariance();
-  const loose = names.findLast((_, k) => covariance[k * (count + 1)] > 1e12 * likelihood.predictorScale ** 2);
-  if (loose === undefined) return;
+/** Under a flat prior, a coefficient that the data push one way only runs off while their curvature vanishes. */
+function requireFiniteCoefficients({ design, likelihood }: Response, weights: Float64Array): void {
+  const { count, names, values } = design.fixed;
+  if (count === 0) return;
+  const columns = gatherRows(values, count, design.observedRows);
+  const weighted = columns.slice();
+  scaleRowsInto(weighted, weights);
+  const information = new Float64Array(count * count);
+  denseMultiplyInto(information, columns, weighted, {
+    rows: count,
+    columns: count,
+    inner: weights.length,
+    transposeA: true,
+  });
+  const { values: curvatures, vectors } = symmetricEigen(information, count);
+  if (curvatures[0] > Math.max(1e-12 / likelihood.predictorScale ** 2, 1e-15 * curvatures[count - 1])) return;
+  const loose = names.findLast((_, k) => vectors[k * count] ** 2 > 0.1 / count);
   throw new InputError(
     "separated-data",
     `The coefficient of "${loose}" has no finite estimate: it separates the observations perfectly, as when all labels are one class or all counts are zero.`,
@@ -118,14 +130,14 @@ export function findMode(response: Response, guess: Float64Array | undefined): M
   for (let round = 1; round <= MAX_FACTORIZATIONS; round++) {
     const derivatives = derivativesAt(response, current.predictor);
     const logDeterminant = solver.condition(derivatives.weights);
-    if (round >= 8) requireFiniteCoefficients(response);
+    if (round >= 8) requireFiniteCoefficients(response, derivatives.weights);
     const moveOf = (step: Float64Array): number =>
       largest(solver.predictor(step)) / likelihood.predictorScale;
     let step = solver.step(current.state, derivatives.slope);
     let move = moveOf(step);
     const atRoundingFloor = move < 1e3 * TOLERANCE && move >= previousMove;
     if (move < TOLERANCE || atRoundingFloor) {
-      requireFiniteCoefficients(response);
+      requireFiniteCoefficients(response, derivatives.weights);
       return { ...current, ...derivatives, logDeterminant };
     }
     previousMove = move;

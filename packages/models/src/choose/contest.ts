@@ -1,6 +1,7 @@
 import { NumericalError, type Registry, type RunOptions } from "@graph-matern/core";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import type { Dataset } from "../data/dataset.js";
+import { type Dataset, requireTarget } from "../data/dataset.js";
+import { totalLogJacobian } from "../data/transform.js";
 import { fitMode, type ModePosterior } from "../fit/mode.js";
 import type { Settings } from "../settings/settings.js";
 import { buildDomain, type Domain } from "../structure/domain.js";
@@ -97,9 +98,11 @@ export class Contest {
   enter(entry: Entry | undefined, margin: number): boolean {
     if (!entry) return false;
     const { structure } = entry.model;
-    const { logEvidence, converged } = entry.posterior;
+    const { converged } = entry.posterior;
+    const jacobian = totalLogJacobian(entry.model.response.transform, requireTarget(this.#dataset).values);
+    const logEvidence = entry.posterior.logEvidence + jacobian;
     this.#charge = entry.charge ?? this.#charge;
-    const logMarginal = entry.posterior.logMarginal - (structure.anisotropy ? this.#charge : 0);
+    const logMarginal = entry.posterior.logMarginal + jacobian - (structure.anisotropy ? this.#charge : 0);
     this.#tried.push({
       description: describeStructure(structure),
       structure,
