@@ -98,7 +98,9 @@ function bindField(
   const givenTau = spec.tau instanceof Float64Array ? median(spec.tau) : spec.tau;
   const learnKappa = spec.kappa !== undefined && isFixed(givenTau);
   const kappa = bind("kappa", spec.kappa, learnKappa ? logNormal(Number(givenTau) / spectrum.tau, WEAK) : 1);
-  const tau = bind("tau", spec.tau, logNormal(spectrum.tau * kappa.typical, WEAK));
+  // The sd of a cluster's level goes like τ^(−m/4), so a scale that is held firmly holds τ too.
+  const tauSpread = scale.spread < WEAK ? Math.min(WEAK, 4 / dimension) : WEAK;
+  const tau = bind("tau", spec.tau, logNormal(spectrum.tau * kappa.typical, tauSpread));
   const smoothness = bind(
     "smoothness",
     spec.smoothness === "infer" ? undefined : spec.smoothness,
