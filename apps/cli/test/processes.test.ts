@@ -102,6 +102,11 @@ describe("plugins from outside", () => {
     ["empty", "export const nothing = 1;", /exports no plugin/],
     ["broken", "export default {", /failed to load/],
     ["weightless", plugin("mine", "{ name: 'mine' }"), /no weight function/],
+    [
+      "faulty",
+      plugin("mine", "{ name: 'mine', weight: () => width }"),
+      /faulty.mjs failed: width is not defined\n.*faulty.mjs:1/,
+    ],
   ])("refuses a module that is %s", async (name, source, message) => {
     write(`${name}.mjs`, source);
     const { code, stderr } = await run(`graph ${POINTS} --plugin ./${name}.mjs --kernel mine --out never`);

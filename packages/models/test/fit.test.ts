@@ -1,5 +1,6 @@
 import { createRandom } from "@graph-matern/core";
 import { inlineExecutor } from "@graph-matern/jobs";
+import { normalDistribution } from "@graph-matern/likelihoods";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { transforms } from "../src/data/transform.js";
@@ -120,6 +121,20 @@ describe("fitDataset", () => {
     for (let row = 0; row < 32; row++)
       expect(3 * mean(probabilities.subarray(3 * row, 3 * row + 3))).toBeCloseTo(1, 12);
     expect(fit.warnings.join()).toMatch(/2 rows lie in parts of the graph without any observation/);
+  });
+
+  it("calibrates two classes only when the amplitude is learned", async () => {
+    const labelled = withValues(scattered(150), (value) => Number(value > 0.5), ["no", "yes"]);
+    const odds = ({ predictions: { mean, sd, probabilities } }) => {
+      const chance = normalDistribution(mean[0] / Math.hypot(sd[0], 1));
+      return Math.log(probabilities[1] / probabilities[0]) / Math.log(chance / (1 - chance));
+    };
+    expect(odds(await fitDataset(labelled, { ...QUICK, amplitude: 5 }))).toBeCloseTo(1, 8);
+    const learned = await fitDataset(labelled, QUICK, { draws: 2, suggest: 1 });
+    expect(learned.sharpness).toBeGreaterThan(1);
+    expect(odds(learned)).toBeCloseTo(learned.sharpness, 8);
+    expect(learned.draws).toHaveLength(300);
+    expect(learned.coefficients).toEqual([expect.not.objectContaining({ label: expect.anything() })]);
   });
 
   it("measures the length scale in the units of the coordinates", async () => {

@@ -35,6 +35,7 @@ function summaryOf(fit: Fit, { settings }: Input): Outcome["summary"] {
     // A likelihood without a noise of its own still has the entry.
     hyperparameters: { ...fit.hyperparameters, noise: fit.hyperparameters.noise ?? null },
     hyperparameterIntervals: fit.credible?.hyperparameterIntervals,
+    sharpness: fit.sharpness,
     lengthScales: fit.lengthScales,
     coefficients: fit.coefficients,
     converged: fit.converged,
@@ -99,7 +100,7 @@ export async function fitOutcome(session: Session, input: Input): Promise<Outcom
       [
         "chosen",
         fit.candidates.length > 1
-          ? `${fit.candidates.find(({ chosen }) => chosen)?.description}, of ${fit.candidates.length} models`
+          ? `${fit.candidates.find(({ chosen }) => chosen)?.description} (of ${fit.candidates.length} tried)`
           : undefined,
       ],
       ["likelihood", describeResponse(fit.response)],

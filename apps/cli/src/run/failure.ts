@@ -1,3 +1,6 @@
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
+import { InputError } from "@graph-matern/core";
 import { CommanderError } from "commander";
 import { printable, withFlagNames } from "./words.js";
 
@@ -11,6 +14,22 @@ function descendsFrom(error: unknown, name: string): boolean {
     if (type.constructor?.name === name) return true;
   }
   return false;
+}
+
+/** An error that was not raised on purpose is a plugin's fault if the plugin's module is on its stack. */
+export function blamePlugins(error: unknown, modules: readonly string[] = []): unknown {
+  if (!(error instanceof Error) || descendsFrom(error, "GraphMaternError")) return error;
+  const frames = error.stack?.split("\n").filter((line) => /^\s+at /.test(line)) ?? [];
+  for (const module of modules) {
+    const mark = existsSync(module) ? `${basename(module)}:` : `node_modules/${module}/`;
+    const frame = frames.find((line) => line.includes(mark));
+    if (!frame) continue;
+    return new InputError("plugin-failed", `The plugin ${module} failed: ${error.message}`, {
+      remedy: `Look ${frame.trim()}`,
+      cause: error,
+    });
+  }
+  return error;
 }
 
 function remedyOf(error: Error): string | undefined {

@@ -44,8 +44,8 @@ export async function createProgressDisplay(): Promise<ProgressDisplay> {
         bar = new library.SingleBar({
           format: "{line}",
           clearOnComplete: true,
-          linewrap: null,
-          hideCursor: null,
+          linewrap: true,
+          hideCursor: false,
           fps: 20,
         });
         bar.start(1, 0, { line: `${cells(progress)} ${text}` });

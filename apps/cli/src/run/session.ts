@@ -2,6 +2,7 @@ import { type Registry, type RunOptions, requireInteger } from "@graph-matern/co
 import { loadPlugins } from "@graph-matern/models/node";
 import { backend, configure } from "@graph-matern/sparse-linalg";
 import type { Flags } from "../flags/groups.js";
+import { blamePlugins } from "./failure.js";
 import { createProgressDisplay } from "./progress.js";
 import { printable, withFlagNames } from "./words.js";
 
@@ -44,6 +45,8 @@ export async function runSession(
   if (hint) session.note(`note: Running on the portable ${name} kernels. ${hint}`);
   try {
     await run(session);
+  } catch (error) {
+    throw blamePlugins(error, flags.plugin);
   } finally {
     progress?.clear();
   }

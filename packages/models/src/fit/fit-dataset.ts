@@ -29,6 +29,7 @@ import { leaveOneOut } from "../validation/leave-one-out.js";
 import { calibrationWarnings, type Validation } from "../validation/scores.js";
 import { type LearnedField, learnedFields, lengthScales } from "./fields.js";
 import { type AnyPosterior, infer } from "./infer.js";
+import { singleField } from "./mode.js";
 import { type Predictions, posteriorPredictions } from "./predictions.js";
 
 export interface DatasetOptions extends RunOptions {
@@ -55,6 +56,8 @@ export interface Fit {
   /** In the data's units, also under a transform. NaN under a joint likelihood. */
   readonly logEvidence: number;
   readonly hyperparameters: Hyperparameters;
+  /** For labels at the mode: the power of the classes' chances that calibrates them. */
+  readonly sharpness?: number;
   /** For each field, the typical √(κ/τ) in the units of the coordinates, if there are any. */
   readonly lengthScales?: readonly number[];
   readonly learnedFields: readonly LearnedField[];
@@ -78,7 +81,8 @@ export interface Fit {
 }
 
 function coefficientsOf(posterior: AnyPosterior, { labels = [] }: Response): Fit["coefficients"] {
-  if (!("byClass" in posterior)) return posterior.coefficients;
+  const single = singleField(posterior);
+  if (single || !("byClass" in posterior)) return single?.coefficients ?? [];
   return posterior.byClass.flatMap(
     (one, k) => one?.coefficients.map((each) => ({ label: labels[k], ...each })) ?? [],
   );
@@ -133,6 +137,7 @@ export async function fitDataset(
     predictions,
     logEvidence: posterior.logEvidence + totalLogJacobian(response.transform, target.values),
     hyperparameters,
+    sharpness: "sharpness" in posterior ? posterior.sharpness : undefined,
     lengthScales: lengthScales(model, posterior),
     learnedFields: learnedFields(model, posterior),
     coefficients: coefficientsOf(posterior, response),
@@ -141,7 +146,7 @@ export async function fitDataset(
     solver,
     leaveOneOut: validation,
     ...integration(posterior),
-    draws: draws && "draw" in posterior ? posterior.draw(draws, seed) : undefined,
+    draws: draws ? singleField(posterior)?.draw(draws, seed) : undefined,
     suggestions: count ? suggest(posterior, likelihood, observations, { ...run, count, seed }) : undefined,
     warnings: [
       ...new Set([...model.warnings, ...posterior.warnings]),

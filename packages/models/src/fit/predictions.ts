@@ -3,7 +3,7 @@ import { isJoint, type Response } from "../data/response.js";
 import { transforms } from "../data/transform.js";
 import { selectRows } from "../structure/domain.js";
 import type { AnyPosterior } from "./infer.js";
-import type { Problem } from "./mode.js";
+import { type Problem, singleField } from "./mode.js";
 
 /** The linear predictor, on the transformed scale. With more than two classes, that of the likeliest. */
 export interface Predictor {
@@ -44,15 +44,15 @@ function likeliest(probabilities: Float64Array, classes: number): Float64Array {
   });
 }
 
-/** `predictor` holds blocks of rows × classes. */
-export function manyClassPredictions(
+/** With more than two classes, `predictor` holds blocks of rows × classes. */
+export function classPredictions(
   labels: readonly string[],
   predictor: Predictor,
   probabilities: Float64Array,
 ): ClassPredictions {
   const prediction = likeliest(probabilities, labels.length);
   const ofLikeliest = (block: Float64Array): Float64Array =>
-    prediction.map((best, row) => block[row * labels.length + best]);
+    labels.length === 2 ? block : prediction.map((best, row) => block[row * labels.length + best]);
   const { mean, sd } = predictor;
   return { kind: "class", labels, mean: ofLikeliest(mean), sd: ofLikeliest(sd), prediction, probabilities };
 }
@@ -69,7 +69,7 @@ export function predictionsOf(
     const probabilities = new Float64Array(2 * mean.length).map((_, at) =>
       at % 2 ? next.mean[at >> 1] : 1 - next.mean[at >> 1],
     );
-    return { kind, labels, mean, sd, prediction: likeliest(probabilities, 2), probabilities };
+    return classPredictions(labels, { mean, sd }, probabilities);
   }
   const { lower, upper } = next;
   if (!transform) return { kind, mean, sd, prediction: next.mean, predictionSd: next.sd, lower, upper };
@@ -83,8 +83,13 @@ export function posteriorPredictions(
   { response, likelihood }: Problem,
   posterior: AnyPosterior,
 ): Predictions {
-  if ("byClass" in posterior)
-    return manyClassPredictions(response.labels ?? [], posterior, posterior.probabilities);
+  if ("byClass" in posterior) {
+    return classPredictions(
+      response.labels ?? [],
+      singleField(posterior) ?? posterior,
+      posterior.probabilities,
+    );
+  }
   return predictionsOf(response, posterior, isJoint(likelihood) ? undefined : posterior.predictive());
 }
 

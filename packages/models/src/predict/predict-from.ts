@@ -1,6 +1,6 @@
 import { InputError, requireInteger, requireLength } from "@graph-matern/core";
-import type { ClassPosterior, Observations, Posterior } from "@graph-matern/inference";
-import { type Likelihood, withParameters } from "@graph-matern/likelihoods";
+import type { Observations } from "@graph-matern/inference";
+import { type Likelihood, type Predictive, withParameters } from "@graph-matern/likelihoods";
 import { cscFromTriplets } from "@graph-matern/sparse-linalg";
 import type { Dataset, PointSites } from "../data/dataset.js";
 import { designColumns } from "../data/design.js";
@@ -8,8 +8,8 @@ import { checkRows } from "../data/response.js";
 import type { DatasetOptions } from "../fit/fit-dataset.js";
 import { fitMode } from "../fit/mode.js";
 import {
+  classPredictions,
   joinArrays,
-  manyClassPredictions,
   type Predictions,
   type Predictor,
   predictionsOf,
@@ -31,6 +31,10 @@ export interface NewRows extends Pick<Dataset, "rowCount" | "covariates" | "expo
 export interface NewPredictions {
   readonly predictions: Predictions;
   readonly warnings: readonly string[];
+}
+
+interface Forecast extends Predictor {
+  readonly predictive: Predictive;
 }
 
 /** The new rows, without values, and below them the observed ones. */
@@ -86,30 +90,25 @@ function widened({ mean, sd }: Predictor, stencils: readonly Stencil[]): Predict
   return { mean, sd: sd.map((value, row) => Math.sqrt(value * value + (stencils[row]?.variance ?? 0))) };
 }
 
-function manyClasses(
-  saved: SavedFit,
-  { byClass, sharpness }: ClassPosterior,
-  chance: (posterior: Posterior) => Predictor & { chance: Float64Array },
-): Predictions {
-  const parts = byClass.map((posterior) => chance(posterior as Posterior));
-  const classes = parts.length;
-  const block = (name: "mean" | "sd" | "chance"): Float64Array =>
-    new Float64Array(parts[0].mean.length * classes).map(
-      (_, at) => parts[at % classes][name][Math.floor(at / classes)],
+/** `parts` are the fields of the classes that have one: all of them, or the second of two. */
+function calibrated(labels: readonly string[], sharpness: number, parts: readonly Forecast[]): Predictions {
+  const block = (columns: readonly Float64Array[]): Float64Array =>
+    new Float64Array(columns[0].length * columns.length).map(
+      (_, at) => columns[at % columns.length][Math.floor(at / columns.length)],
     );
-  const probabilities = block("chance");
-  for (let at = 0; at < probabilities.length; at += classes) {
-    const row = probabilities.subarray(at, at + classes);
+  const chances = parts.map(({ predictive }) => predictive.mean);
+  const probabilities = block(
+    labels.length === 2 ? [chances[0].map((chance) => 1 - chance), chances[0]] : chances,
+  );
+  for (let at = 0; at < probabilities.length; at += labels.length) {
+    const row = probabilities.subarray(at, at + labels.length);
     const most = Math.max(...row, Number.MIN_VALUE);
     const powers = row.map((value) => Math.max((value / most) ** sharpness, 1e-300));
     const sum = powers.reduce((a, b) => a + b);
     row.set(powers.map((value) => value / sum));
   }
-  return manyClassPredictions(
-    saved.response.labels ?? [],
-    { mean: block("mean"), sd: block("sd") },
-    probabilities,
-  );
+  const predictor = { mean: block(parts.map(({ mean }) => mean)), sd: block(parts.map(({ sd }) => sd)) };
+  return classPredictions(labels, predictor, probabilities);
 }
 
 /**
@@ -119,7 +118,7 @@ function manyClasses(
 export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOptions = {}): NewPredictions {
   const { registry = builtInRegistry(), onProgress, signal } = options;
   const run = { onProgress, signal };
-  const { response, hyperparameters, layout, sharpness } = saved;
+  const { response, hyperparameters, layout, sharpness = 1 } = saved;
   const { sites, rowCount } = rows;
   requireInteger("The number of rows", rowCount, 1);
   if ((sites.kind === "nodes") === Boolean(layout)) {
@@ -149,17 +148,14 @@ export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOpti
   );
 
   const { bound, parameters } = bindFitted(likelihood, binary, hyperparameters);
-  const forecast = (one: Posterior) => {
+  const fields = "byClass" in posterior ? posterior.byClass.filter((one) => one !== undefined) : [posterior];
+  const parts = fields.map((one): Forecast => {
     const predictor = widened(one, stencils);
-    const predictive = bound.predictive(predictor.mean, predictor.sd, parameters);
-    return { ...predictor, predictive, chance: predictive.mean };
-  };
-  let all: Predictions;
-  if ("byClass" in posterior) all = manyClasses(saved, posterior, forecast);
-  else {
-    const only = forecast(posterior);
-    all = predictionsOf(response, only, only.predictive);
-  }
+    return { ...predictor, predictive: bound.predictive(predictor.mean, predictor.sd, parameters) };
+  });
+  const all = response.labels
+    ? calibrated(response.labels, sharpness, parts)
+    : predictionsOf(response, parts[0], parts[0].predictive);
   if (saved.inference !== "map") {
     warnings.push(
       `The fit used ${saved.inference.toUpperCase()}, but new rows are predicted with its hyperparameters held fixed, so their intervals may be narrower.`,

@@ -4,7 +4,7 @@ import type { Column } from "../data/dataset.js";
 import { isJoint } from "../data/response.js";
 import type { AnyPosterior } from "../fit/infer.js";
 import { fitMode, type Problem } from "../fit/mode.js";
-import { manyClassPredictions, predictionsOf, unknowns } from "../fit/predictions.js";
+import { classPredictions, predictionsOf, unknowns } from "../fit/predictions.js";
 import type { Settings } from "../settings/settings.js";
 import { selectRows } from "../structure/domain.js";
 import { bindFitted, type Forecast, selectData, type Validation, validate } from "./scores.js";
@@ -12,10 +12,13 @@ import { bindFitted, type Forecast, selectData, type Validation, validate } from
 /** Scores that need quadrature are taken on at most this many evenly spaced rows. */
 const MOST_INTEGRATED = 1000;
 
-function classForecast({ response, observations }: Problem, { leaveOneOut }: ClassPosterior): Forecast {
+function classForecast(
+  { response, observations }: Problem,
+  { leaveOneOut, classes }: ClassPosterior,
+): Forecast {
   const { rows, probabilities } = leaveOneOut;
-  const none = unknowns(probabilities.length);
-  const predictions = manyClassPredictions(response.labels ?? [], { mean: none, sd: none }, probabilities);
+  const none = unknowns(classes === 2 ? rows.length : probabilities.length);
+  const predictions = classPredictions(response.labels ?? [], { mean: none, sd: none }, probabilities);
   return { rows, values: selectRows(observations.values, rows), predictions };
 }
 
