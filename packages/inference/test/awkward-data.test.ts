@@ -6,7 +6,7 @@ import { maternPrior } from "@graph-matern/matern-prior";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { denseCovariance, toDense, worstError } from "../../matern-prior/test/dense.js";
-import { fit, fitClasses, fitInla, fitMcmc } from "../src/index.js";
+import { fit, fitClasses, fitInla, fitMcmc, type Posterior } from "../src/index.js";
 import { kriging } from "./dense-posterior.js";
 import { fieldProblem } from "./field-problem.js";
 
@@ -65,7 +65,7 @@ describe.each(["precision", "observation"] as const)("the %s solver", (solver) =
           rows.map(() => 0.09),
           ones(60),
         );
-        let got;
+        let got: Posterior;
         try {
           got = fit(
             maternPrior(operator, { ...unit, amplitude }),

@@ -36,7 +36,7 @@ test("INLA's 95% intervals hold 95% of the log rates behind counts", () => {
     const truth = field(repeat);
     const counts = truth.map((u) => {
       let count = 0;
-      for (let time = -Math.log(random.uniform()); time < Math.exp(u); time -= Math.log(random.uniform()))
+      for (let chance = random.uniform(); chance > Math.exp(-Math.exp(u)); chance *= random.uniform())
         count++;
       return count;
     });
@@ -47,7 +47,7 @@ test("INLA's 95% intervals hold 95% of the log rates behind counts", () => {
   expect(significance(gapOf)).toBeLessThan(3.5);
 });
 
-test.each([3, 4])("among %d classes, the likeliest is right as often as its probability says", (classes) => {
+test.each([2, 3])("among %d classes, the likeliest is right as often as its probability says", (classes) => {
   const gapOf = (repeat: number) => {
     const fields = Array.from({ length: classes }, (_, k) => field(100 * k + repeat));
     const argMax = (scores: number[]) => scores.indexOf(Math.max(...scores));

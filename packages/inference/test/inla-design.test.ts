@@ -69,7 +69,7 @@ describe.each([1, 2, 3])("a skewed posterior in %d dimensions", (size) => {
     const design = gridDesign(landscape, fit);
     expect(expectation(design, (x) => x[0])).toBeCloseTo(skewedMean, 1.7);
     for (const [p, x] of skewedQuantiles)
-      expect(Math.abs(gridMarginal(design.points, 0)(p) - x)).toBeLessThan(0.08);
+      expect(Math.abs(gridMarginal(design.points, fit, 0)(p) - x)).toBeLessThan(0.08);
   });
 
   test("has its quantiles from the profile", () => {

@@ -46,7 +46,7 @@ function fitRows(rows: number[][], { response, normalization, options }) {
   const [likelihood, observed] = responses[response];
   const graph = knnGraph(
     euclideanPoints(
-      rows.flatMap(([x, y]) => [x, y]),
+      rows.flatMap((row) => row.slice(0, 2)),
       2,
     ),
     { k: 6, kernel: selfTuning() },

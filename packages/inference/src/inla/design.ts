@@ -1,3 +1,4 @@
+import type { Random } from "@graph-matern/core";
 import type { Landscape, NormalFit } from "./landscape.js";
 import { type Node, refitNormal } from "./variational.js";
 
@@ -26,6 +27,20 @@ function normalize(candidates: readonly Candidate[]): DesignPoint[] {
     .map(({ point, logWeight }) => ({ point, weight: Math.exp(logWeight - highest) / total }))
     .filter(({ weight }) => weight > 0);
 }
+
+/** The index of a point, drawn by weight. */
+export function pickPoint(points: readonly DesignPoint[], random: Random): number {
+  let [k, left] = [0, random.uniform()];
+  while (k < points.length - 1 && left > points[k].weight) left -= points[k++].weight;
+  return k;
+}
+
+/**
+ * A grid takes about 20, 100 and 450 points in one, two and three dimensions. Many nodes make it costly, but
+ * they also make the posterior nearly normal.
+ */
+export const isGridWorthwhile = (hyperparameters: number, nodes: number): boolean =>
+  nodes <= ([Number.POSITIVE_INFINITY, 200_000, 20_000, 2000, 300][hyperparameters] ?? 0);
 
 const MOST_GRID_POINTS = 4000;
 

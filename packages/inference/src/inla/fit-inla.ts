@@ -7,7 +7,7 @@ import type { FitOptions } from "../fit.js";
 import { createPosterior, type Posterior } from "../posterior.js";
 import { laplaceModel, unlessNumerical } from "../problem.js";
 import { findSummit } from "../propagation/summit.js";
-import { compositeDesign, gridDesign } from "./design.js";
+import { compositeDesign, gridDesign, isGridWorthwhile } from "./design.js";
 import { Explorer, failureWarnings } from "./explorer.js";
 import { type CredibleIntervals, hyperparameterIntervals, mixturePredictive } from "./integrated.js";
 import { fitNormal } from "./landscape.js";
@@ -31,11 +31,7 @@ export interface InlaPosterior extends Posterior, CredibleIntervals {
 
 function chooseDesign(asked: InlaOptions["design"], parameters: number, size: number): "grid" | "composite" {
   if (asked === "grid" || asked === "composite") return parameters === 0 ? "grid" : asked;
-  // A grid takes about 20, 80 and 400 points in one, two and three dimensions. Many data make the posterior
-  // nearly normal, which is when the composite design is good.
-  return size <= ([Number.POSITIVE_INFINITY, 200_000, 20_000, 2000, 300][parameters] ?? 0)
-    ? "grid"
-    : "composite";
+  return isGridWorthwhile(parameters, size) ? "grid" : "composite";
 }
 
 function requireMemory(points: number, rows: number): void {
@@ -80,7 +76,7 @@ export function fitInla(
   const design = chooseDesign(options.design, normal.size, cost);
   const { points, warnings } = (design === "grid" ? gridDesign : compositeDesign)(landscape, normal);
   const marginals = model.parameters.map(({ logarithmic }, j) => {
-    if (design === "grid") return gridMarginal(points, j);
+    if (design === "grid") return gridMarginal(points, normal, j);
     if (!logarithmic) return normalMarginal(points, j);
     return profileMarginal(landscape, normal, j, designMoments(points, (k) => points[k].point[j])[0]);
   });

@@ -49,11 +49,15 @@ export function normalMarginal(points: readonly DesignPoint[], coordinate: numbe
 }
 
 /** Each grid point is blurred to fill its cell, and all are drawn in so that the variance stays as it was. */
-export function gridMarginal(points: readonly DesignPoint[], coordinate: number): Marginal {
+export function gridMarginal(
+  points: readonly DesignPoint[],
+  { size, covariance }: NormalFit,
+  coordinate: number,
+): Marginal {
   const weights = Float64Array.from(points, ({ weight }) => weight);
   const values = Float64Array.from(points, ({ point }) => point[coordinate]);
   const [mean, sd] = designMoments(points, (k) => values[k]);
-  const blur = 0.3 * gridStep(points[0].point.length);
+  const blur = 0.3 * gridStep(size) * Math.min(1, Math.sqrt(covariance[coordinate * (size + 1)]) / sd);
   const means = values.map((x) => mean + (x - mean) * Math.sqrt(1 - blur ** 2));
   const sds = values.map(() => blur * sd);
   return (probability) => mixtureQuantile(weights, means, sds, probability);

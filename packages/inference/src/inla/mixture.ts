@@ -3,7 +3,7 @@ import { normalQuantile } from "@graph-matern/likelihoods";
 import { allocateDraws, dot } from "@graph-matern/matern-prior/internal";
 import type { LatentModel } from "../model.js";
 import { type Coefficient, coefficientsOf, type Posterior } from "../posterior.js";
-import type { DesignPoint } from "./design.js";
+import { type DesignPoint, pickPoint } from "./design.js";
 import type { Explorer } from "./explorer.js";
 import {
   type Component,
@@ -118,11 +118,7 @@ export function drawMixture(
   const out = allocateDraws(rows, count);
   const random = createRandom(seed, 2);
   const columns = parts.map((): number[] => []);
-  for (let column = 0; column < count; column++) {
-    let [k, left] = [0, random.uniform()];
-    while (k < parts.length - 1 && left > parts[k].weight) left -= parts[k++].weight;
-    columns[k].push(column);
-  }
+  for (let column = 0; column < count; column++) columns[pickPoint(parts, random)].push(column);
   parts.forEach(({ point, mean }, k) => {
     if (columns[k].length === 0) return;
     const solver = explorer.evaluate(point)?.conditioned();

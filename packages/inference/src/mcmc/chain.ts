@@ -153,6 +153,5 @@ export function runChain(
   options: ChainOptions,
 ): Chain {
   const problem = { prior, likelihood: bindLikelihood(likelihood, observations), observations, options };
-  scheduleOf(options, observations.values.length);
-  return sampleChain(problem, findPilot(problem), options);
+  return sampleChain(problem, findPilot(problem, scheduleOf(options, observations.values.length)), options);
 }

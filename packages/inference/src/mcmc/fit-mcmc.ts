@@ -202,8 +202,9 @@ export function fitMcmc(
   options: McmcOptions = {},
 ): McmcPosterior {
   const problem = { prior, likelihood: bindLikelihood(likelihood, observations), observations, options };
-  const { chains } = scheduleOf(options, observations.values.length);
-  const pilot = findPilot(problem);
+  const schedule = scheduleOf(options, observations.values.length);
+  const { chains } = schedule;
+  const pilot = findPilot(problem, schedule);
   const results = Array.from({ length: chains }, (_, chain) =>
     sampleChain(problem, pilot, { ...options, chain }, { index: chain, count: chains }),
   );

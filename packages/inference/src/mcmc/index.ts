@@ -7,6 +7,7 @@ export { gibbs } from "./gibbs.js";
 export { samplerPlugins } from "./plugins.js";
 export type {
   FieldDraw,
+  PointProposal,
   Position,
   Reference,
   Sampler,

@@ -113,13 +113,15 @@ class RunningShape {
 const DEGREES_OF_FREEDOM = 6;
 
 const WALK_SHARE = 0.25;
+const MAPPED_SHARE = 0.7;
 
 /**
  * Moves all coordinates at once, by proposals shaped like the points of the warm-up. Most leave a Student's t
  * unchanged, as pCN's leave a normal distribution: where that fits they become independent draws, and cross the
- * posterior in one step. The others are a random walk, which gets on where it does not fit.
+ * posterior in one step. The others are a random walk, which gets on where it does not fit. If the target has a
+ * proposal of its own, that comes before both.
  */
-export function blockMove({ names, covariance }: SamplerTarget): PointMove {
+export function blockMove({ names, covariance, proposal: mapped }: SamplerTarget): PointMove {
   const size = names.length;
   const shape = new RunningShape(covariance, size);
   const walk = new StepLength(2.38 / Math.sqrt(size), size === 1 ? 0.44 : 0.28);
@@ -148,6 +150,13 @@ export function blockMove({ names, covariance }: SamplerTarget): PointMove {
     let accepted = 0;
     for (let turn = 0; turn < proposals; turn++) {
       const before = next;
+      if (mapped && random.uniform() < MAPPED_SHARE) {
+        const point = mapped.draw(random);
+        const correction = mapped.logDensity(before.point) - mapped.logDensity(point);
+        next = decide(before, { point, correction }, evaluate, context);
+        if (next !== before) accepted++;
+        continue;
+      }
       const mean = random.uniform() < WALK_SHARE ? undefined : shape.mean;
       const proposal = mean
         ? aroundMean(before.point, mean, random)

@@ -1,5 +1,6 @@
 import { addScaledInto } from "@graph-matern/matern-prior/internal";
 import { gatherRows } from "../design.js";
+import { isGridWorthwhile } from "../inla/design.js";
 import { Explorer } from "../inla/explorer.js";
 import { fitNormal } from "../inla/landscape.js";
 import type { LatentModel } from "../model.js";
@@ -7,6 +8,9 @@ import { laplaceModel, type Problem, unlessNumerical } from "../problem.js";
 import { laplaceSites, type Sites } from "../propagation/sites.js";
 import { findSummit, type Summit } from "../propagation/summit.js";
 import type { SolverName } from "../solvers/solver.js";
+import { latticeProposal } from "./lattice.js";
+import type { PointProposal } from "./sampler.js";
+import type { Schedule } from "./schedule.js";
 
 /** What is known before sampling. It sets where chains start and how they first step, never what they target. */
 export interface Pilot {
@@ -14,6 +18,7 @@ export interface Pilot {
   readonly covariance: Float64Array;
   /** The point at these many standard deviations along the covariance's axes. */
   pointAt(z: Float64Array): Float64Array;
+  readonly proposal?: PointProposal;
   /** Scaled, as in the design. */
   readonly coefficients: Float64Array;
   /** Absent without a Gaussian approximation of the posterior. */
@@ -58,7 +63,10 @@ function fromHyperpriors(model: LatentModel): Pilot {
   };
 }
 
-export function findPilot(problem: Problem): Pilot {
+/** A shorter chain would cost less than the grid. */
+const LEAST_FOR_LATTICE = 400;
+
+export function findPilot(problem: Problem, { iterations }: Schedule): Pilot {
   const { quadratic, pointwise } = problem.likelihood;
   const { onProgress, signal } = problem.options;
   const search = (): Summit => findSummit(problem, { onProgress, signal });
@@ -68,11 +76,16 @@ export function findPilot(problem: Problem): Pilot {
   const { point, modes, conditioned } = summit.maximum.evaluation;
   const { state } = modes[0];
   const solver = conditioned().name;
-  const { covariance, pointAt } = fitNormal(new Explorer(problem, solver, summit.makeModel).landscape(point));
+  const landscape = new Explorer(problem, solver, summit.makeModel).landscape(point);
+  const normal = fitNormal(landscape);
+  const nodes = Math.max(problem.prior.size, summit.model.design.rows);
+  const mapped =
+    quadratic && point.length > 1 && iterations >= LEAST_FOR_LATTICE && isGridWorthwhile(point.length, nodes);
   return {
     point,
-    covariance,
-    pointAt,
+    covariance: normal.covariance,
+    pointAt: normal.pointAt,
+    proposal: mapped ? latticeProposal(landscape, normal) : undefined,
     coefficients: state.slice(state.length - summit.model.design.fixed.count),
     approximation: { solver, sites: laplaceSites(modes[0]) },
   };

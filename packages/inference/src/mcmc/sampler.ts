@@ -33,6 +33,13 @@ export interface FieldDraw {
   logDensity(point: Float64Array): number;
 }
 
+/** A distribution of points to propose from. */
+export interface PointProposal {
+  draw(random: Random): Float64Array;
+  /** Up to a constant; −∞ where it never draws. */
+  logDensity(point: Float64Array): number;
+}
+
 /** A posterior, as samplers see it. */
 export interface SamplerTarget {
   /** The names of a point's coordinates. */
@@ -43,6 +50,8 @@ export interface SamplerTarget {
   readonly reference: Reference;
   /** A guess at the posterior covariance of the point, row-major. */
   readonly covariance: Float64Array;
+  /** Close to the marginal posterior of the point, where that is cheap to map. */
+  readonly proposal?: PointProposal;
   /** A first point: plausible, but scattered so that chains which fail to mix disagree. */
   start(random: Random): Float64Array;
   /** −∞ outside the hyperparameters' bounds. */

@@ -8,6 +8,7 @@ import { SweptModel } from "../propagation/models.js";
 import type { Pilot } from "./pilot.js";
 import {
   type FieldDraw,
+  type PointProposal,
   type Reference,
   type SamplerTarget,
   standardNormal,
@@ -30,6 +31,7 @@ export class ModelTarget implements SamplerTarget {
   readonly logarithmic: readonly boolean[];
   readonly reference: Reference;
   readonly covariance: Float64Array;
+  readonly proposal: PointProposal | undefined;
   readonly explorer: Explorer | undefined;
   readonly #pilot: Pilot;
   readonly #resolvents: readonly Resolvent[];
@@ -44,6 +46,7 @@ export class ModelTarget implements SamplerTarget {
     this.names = this.model.parameters.map(({ name }) => name);
     this.logarithmic = this.model.parameters.map(({ logarithmic }) => logarithmic);
     this.covariance = pilot.covariance;
+    this.proposal = pilot.proposal;
     const fewLabels = likelihood.response === "binary" && likelihood.observedRows.length <= FEW_LABELS;
     this.reference = approximation && !fewLabels ? "posterior" : "prior";
     this.#resolvents = problem.prior.fields.map(
