@@ -38,6 +38,7 @@ describe("the same table, saved another way", () => {
   };
   const warned = {
     "windows-1252": [iconv.encode(CLEAN, "windows-1252"), /not UTF-8.*"Doña Ana" on line 2/],
+
     title: [`Rain, in inches\n\n${CLEAN}`, /line 3 starts the table/],
     "padded title": [`Rain,,,\nExported,2024,,\n,,,\n${CLEAN}`, /line 4 starts the table/],
     "group names": [`site,site,data,data\n${CLEAN}`, /line 2 starts the table/],
@@ -56,6 +57,13 @@ describe("the same table, saved another way", () => {
     expect([...table.column("y").values]).toEqual([Number.NaN, 1234.5, 0.125]);
     expect(table.warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
   });
+});
+
+test("one letter in a code page does not spoil the UTF-8 around it", async () => {
+  const table = await csv(
+    Buffer.concat([Buffer.from("name,y\nÎle d"), iconv.encode("’Yeu,1\n", "windows-1252")]),
+  );
+  expect(table.ids("name")).toEqual(["Île d’Yeu"]);
 });
 
 test("a given encoding is used, and a wrong one refused", async () => {

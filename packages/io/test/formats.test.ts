@@ -74,6 +74,7 @@ test("a workbook of several sheets says which was read", async () => {
     { sheet: "Data", data: [["y"], [2]] },
   ]);
   expect((await parseTable(bytes, "a.xlsx")).warnings).toEqual([expect.stringMatching(/"Notes" was read/)]);
+  expect(await refusal(async () => (await parseTable(bytes, "a.xlsx")).numbers("z"))).toMatch(/Set `sheet`/);
   for (const sheet of ["data", "2"])
     expect((await parseTable(bytes, "a.xlsx", { sheet })).numbers("y")[0]).toBe(2);
   expect(await refusal(() => parseTable(bytes, "a.xlsx", { sheet: "Dta" }))).toMatch(

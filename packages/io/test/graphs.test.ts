@@ -83,12 +83,34 @@ describe("a square table of distances", () => {
     ",0,1,2\n0,0,1,2\n1,1,0,3\n2,2,3,0\n",
     '"","V1","V2","V3"\n"1",0,1,2\n"2",1,0,3\n"3",2,3,0\n',
     "0,1,2\n0,0,3\n0,0,0\n",
+    "0,1,2,\n1,0,3,\n2,3,0,\n",
     ",a,b,c\na,,1,2\nb,,,3\nc,,,\n",
   ])("%j", async (text) => {
     expect(listed(await distances(text, "id\na\nb\nc\n"))).toEqual(["0 1 1", "0 2 2", "1 2 3"]);
   });
   test("in another order than the table, with a gap", async () => {
     expect(listed(await distances(",d,b,a\nd,0,NA,5\nb,NA,0,1\na,5,1,0\n"))).toEqual(["3 0 5", "1 0 1"]);
+  });
+  const FOUR = ["id,a,b,c,d", "a,0,1,2,3", "b,1,0,4,5", "c,2,4,0,6", "d,3,5,6,0"];
+  test.each([
+    ["trailing separators", (line) => `${line},`],
+    ["another column", (line, row) => `${line},${row ? "x" : "note"}`],
+    ["its columns reversed", (line) => line.split(",").reverse().join()],
+  ])("with %s", async (_, change) => {
+    expect(listed(await distances(FOUR.map(change).join("\n")))).toEqual([
+      "0 1 1",
+      "0 2 2",
+      "0 3 3",
+      "1 2 4",
+      "1 3 5",
+      "2 3 6",
+    ]);
+  });
+  test("with a fault", async () => {
+    expect(await refusal(() => distances(FOUR.join("\n").replace("4,5", "far,5")))).toMatch(
+      /line 3, column "c": "far"/,
+    );
+    expect(await refusal(() => distances(FOUR.slice(0, 4).join("\n")))).toMatch(/4 ids.*3 rows/);
   });
   test("with the header that R makes of numeric ids", async () => {
     expect(listed(await distances('"","X02","X01"\n"02",0,7\n"01",7,0\n', "id\n01\n02\n"))).toEqual([

@@ -10,17 +10,18 @@ export const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]|[
 
 function render(content: Content): string {
   if (content instanceof Markup) return content.text;
-  if (typeof content === "object") return content.map(render).join("");
+  if (typeof content === "object") return content.reduce<string>((text, part) => text + render(part), "");
   if (content === false || content === undefined) return "";
   return printable(String(content)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 export function html(parts: TemplateStringsArray, ...values: readonly Content[]): Markup {
-  return new Markup(parts.map((part, k) => part + render(values[k])).join(""));
+  return new Markup(parts.reduce((text, part, k) => text + part + render(values[k]), ""));
 }
 
 export function section(title: string, ...content: readonly Content[]): Content {
-  return render(content) !== "" && html`<section><h2>${title}</h2>${content}</section>\n`;
+  const inner = render(content);
+  return inner !== "" && html`<section><h2>${title}</h2>${new Markup(inner)}</section>\n`;
 }
 
 export function figure(title: string, picture: Content, caption: Content): Markup {
@@ -28,7 +29,7 @@ export function figure(title: string, picture: Content, caption: Content): Marku
 }
 
 export function figures(items: readonly Content[]): Content {
-  return render(items) !== "" && html`<div class="figures">${items}</div>`;
+  return items.some(Boolean) && html`<div class="figures">${items}</div>`;
 }
 
 export interface TableColumn {

@@ -49,7 +49,7 @@ export function padded([low, high]: readonly number[], share: number): [number, 
   return [low - margin, high + margin];
 }
 
-const SAMPLE = 20_000;
+const SAMPLE = 10_000;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** Finite values in order: all, or of many, a sample whose steps cannot fall in with the rows of a grid. */

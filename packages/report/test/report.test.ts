@@ -146,8 +146,8 @@ test("points across the date line stay together", () => {
   expect(texts(page, "figure:first-child text")).toEqual(expect.arrayContaining(["175°E", "180°", "175°W"]));
 });
 
-test("a million rows make a page of under 2 MB", () => {
-  expect(renderFitReport(numberFit(1_000_000)).length).toBeLessThan(2_000_000);
+test("a million rows make a page of under 1 MB", () => {
+  expect(renderFitReport(numberFit(1_000_000)).length).toBeLessThan(1_000_000);
 });
 
 test("arrays of different lengths are refused", () => {

@@ -12,6 +12,8 @@ export interface Sheet {
   readonly grid: Grid;
   readonly names?: readonly string[];
   readonly geometry?: Geometry;
+  /** Where else in the file a column may be. */
+  readonly elsewhere?: string;
 }
 
 export interface SheetRequest extends ReadOptions {

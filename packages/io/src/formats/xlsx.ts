@@ -71,7 +71,7 @@ export async function readWorkbook(
   if (filled.length < 2) return { grid: rowGrid(file, filled[0]?.data ?? []) };
   const chosen =
     wanted === undefined
-      ? filled[0]
+      ? (filled.find(({ data }) => data.length > 1 && data[0].length > 1) ?? filled[0])
       : (sheets.find(({ sheet }) => foldName(sheet) === foldName(wanted)) ?? sheets[Number(wanted) - 1]);
   if (!chosen) {
     throw badInput(
@@ -86,5 +86,8 @@ export async function readWorkbook(
       `${file} has the sheets ${quoteAll(names)}, and ${quote(chosen.sheet)} was read. Set \`sheet\` for another.`,
     );
   }
-  return { grid: rowGrid(`${file}, sheet ${quote(chosen.sheet)}`, chosen.data) };
+  return {
+    grid: rowGrid(`${file}, sheet ${quote(chosen.sheet)}`, chosen.data),
+    elsewhere: `Set \`sheet\` to read another of ${quoteAll(names)}.`,
+  };
 }

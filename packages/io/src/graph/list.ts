@@ -1,14 +1,14 @@
 import type { Sheet } from "../formats/sheet.js";
 import { type Grid, placeOf, sampleOf } from "../grid/grid.js";
 import { malformed, quote, quoteAll } from "../messages.js";
-import type { Columns } from "../table/columns.js";
+import { type Columns, filledWidth } from "../table/columns.js";
 import { checkWidths, findHeader, headerNames, warnAboutTitle } from "../table/header.js";
 import { foldName, indexNames } from "../table/names.js";
 import { isMissingNumber, isNumber } from "../table/number-text.js";
 import { refuseTotals, warnAboutCodes } from "../table/plausibility.js";
 import { type GraphRequest, type Nodes, readNodeColumn, readValueColumn } from "./nodes.js";
 import type { Pairs } from "./pairs.js";
-import { isSquare, readSquare } from "./square.js";
+import { findSquare, readSquare } from "./square.js";
 
 const ENDS = [
   ["source", "target"],
@@ -63,11 +63,10 @@ function layouts({ grid, names }: Sheet, { nodes, options, warnings }: GraphRequ
 }
 
 /** The two columns of ids, and the rest. By position, unless the names say otherwise. */
-function idColumns({ grid, names }: Columns): { ends: number[]; rest: number[] } {
+function idColumns(columns: Columns): { ends: number[]; rest: number[] } {
+  const { grid, names } = columns;
   const folded = names.map(foldName);
-  let width = names.findLastIndex(Boolean) + 1;
-  for (let row = 0; row < grid.rowCount && width < grid.columnCount; row++)
-    width = Math.max(width, grid.filled(row));
+  const width = filledWidth(columns);
   // R and pandas put the rows' numbers in a first column without a name.
   const all = Array.from({ length: width }, (_, column) => column).slice(
     names[0] === "" && width > 2 ? 1 : 0,
@@ -148,8 +147,8 @@ function readList(columns: Columns, request: GraphRequest): Pairs {
 /** A list of pairs, with or without a header, or a square table. */
 export function readPairSheet(sheet: Sheet, request: GraphRequest): Pairs {
   const ways = layouts(sheet, request);
-  const square = ways.find((way) => isSquare(way, request.nodes));
-  const columns = square ?? ways[0];
+  const square = findSquare(ways[0], request.nodes) ?? (ways[1] && findSquare(ways[1], request.nodes));
+  const columns = square?.columns ?? ways[0];
   const pairs = square ? readSquare(square, request) : readList(columns, request);
   if (columns.warnings !== request.warnings) request.warnings.push(...columns.warnings);
   return pairs;

@@ -47,6 +47,14 @@ function cellEnd(bytes: Buffer, start: number, rowEnd: number): number {
 
 const cellText = (raw: string): string => restoreText(cleanText(raw));
 
+/** Short ASCII, as most ids are, is put together here: a call into the runtime costs several times more. */
+function textBetween(bytes: Buffer, start: number, end: number): string {
+  let [text, at] = ["", start];
+  if (end - start <= 12)
+    while (at < end && bytes[at] > 32 && bytes[at] < 127) text += String.fromCharCode(bytes[at++]);
+  return at === end ? restoreText(text) : cellText(bytes.toString("utf8", start, end));
+}
+
 export function textGrid(file: string, rows: PackedRows): Grid {
   const { bytes, start, line, written, filled } = rows;
   const rowCount = line.length;
@@ -77,7 +85,7 @@ export function textGrid(file: string, rows: PackedRows): Grid {
         const rowEnd = start[row + 1];
         let at = start[row];
         for (let skipped = 0; skipped < column; skipped++) at = cellEnd(bytes, at, rowEnd) + 1;
-        visit(at < rowEnd ? cellText(bytes.toString("utf8", at, cellEnd(bytes, at, rowEnd))) : "", row);
+        visit(at < rowEnd ? textBetween(bytes, at, cellEnd(bytes, at, rowEnd)) : "", row);
       }
     },
     numbersInto(out, columns, parse, doubtPoints) {
@@ -93,7 +101,7 @@ export function textGrid(file: string, rows: PackedRows): Grid {
             const place = row * columns.length + slots[column];
             const value = end > at ? plainNumber(bytes, at, end, doubtPoints) : Number.NaN;
             const settled = end === at || !Number.isNaN(value);
-            out[place] = settled ? value : parse(cellText(bytes.toString("utf8", at, end)), place);
+            out[place] = settled ? value : parse(textBetween(bytes, at, end), place);
           }
           at = end + 1;
         }

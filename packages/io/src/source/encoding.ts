@@ -39,32 +39,45 @@ async function transcode({ file, bytes }: Source, encoding: string): Promise<Buf
   const text = Buffer.concat([...parts, Buffer.from(decoder.end() ?? "")]);
   const bad = text.indexOf("\ufffd");
   if (bad < 0) return text;
-  const line = text.subarray(0, bad).reduce((count, byte) => count + Number(byte === 10), 1);
   const remedy = "Set `encoding` to the file's own, or save the file as UTF-8.";
-  throw badInput("wrong-encoding", `${file}, line ${line}`, `the text is not ${encoding}`, remedy);
+  throw badInput(
+    "wrong-encoding",
+    `${file}, line ${lineAt(text, bad)}`,
+    `the text is not ${encoding}`,
+    remedy,
+  );
 }
 
-/** Line by line, because files that were joined or edited on two systems mix their encodings. */
+const lineAt = (bytes: Buffer, at: number): number =>
+  bytes.subarray(0, at).reduce((count, byte) => count + Number(byte === 10), 1);
+
+/** Letter by letter, because files that were joined or edited on two systems mix their encodings. */
 async function guessWestern({ file, bytes }: Source, warnings: string[]): Promise<Buffer> {
   const decoders = await loadDecoders();
-  const parts: Buffer[] = [];
-  let copied = 0;
-  for (let start = 0, line = 1; start < bytes.length; line++) {
-    const end = bytes.indexOf(10, start) + 1 || bytes.length;
-    if (!isUtf8(bytes.subarray(start, end))) {
-      const text = decoders.decode(bytes.subarray(start, end), "windows-1252");
-      if (parts.length === 0) {
-        const word = text.split(/[,;\t\r\n"]/).find((part) => /\P{ASCII}/u.test(part)) ?? "";
-        warnings.push(
-          `${file} is not UTF-8 and was read as windows-1252, which gives ${quote(word)} on line ${line}. If that is wrong, set \`encoding\`.`,
-        );
-      }
-      parts.push(bytes.subarray(copied, start), Buffer.from(text));
-      copied = end;
+  const letters = Array.from({ length: 256 }, (_, byte) =>
+    Buffer.from(decoders.decode(Buffer.of(byte), "windows-1252")),
+  );
+  const out = Buffer.allocUnsafe(bytes.reduce((size, byte) => size + letters[byte].length, 0));
+  let [size, first] = [0, -1];
+  for (let at = 0; at < bytes.length; ) {
+    let end = at + 1;
+    while (bytes[at] > 127 && bytes[end] > 127) end++;
+    const isValid = bytes[at] < 128 || (end > at + 1 && isUtf8(bytes.subarray(at, end)));
+    if (!isValid && first < 0) first = size;
+    for (; at < end; at++) {
+      if (isValid) out[size++] = bytes[at];
+      else size += letters[bytes[at]].copy(out, size);
     }
-    start = end;
   }
-  return Buffer.concat([...parts, bytes.subarray(copied)]);
+  const before = out
+    .toString("utf8", Math.max(0, first - 30), first)
+    .split(/[,;\t\r\n"]/)
+    .at(-1);
+  const [after] = out.toString("utf8", first, Math.min(size, first + 30)).split(/[,;\t\r\n"]/);
+  warnings.push(
+    `${file} is not UTF-8 and was read as windows-1252, which gives ${quote(before + after)} on line ${lineAt(out, first)}. If that is wrong, set \`encoding\`.`,
+  );
+  return out.subarray(0, size);
 }
 
 function refuseBinary({ file, bytes }: Source): void {

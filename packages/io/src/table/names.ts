@@ -10,26 +10,28 @@ export const foldName = (name: string): string =>
 
 export const unnamed = (column: number): string => `column_${column + 1}`;
 
-export function nearest(wanted: string, names: Iterable<string>): string | undefined {
+function nearest(wanted: string, names: Iterable<string>): string | undefined {
   const folded = foldName(wanted);
-  let [best, least] = [undefined as string | undefined, Math.max(1, folded.length / 3) + 1];
+  let [best, least] = [undefined as string | undefined, Math.max(1.5, Math.floor(folded.length / 3)) + 0.1];
   for (const name of names) {
     const other = foldName(name);
     const isPrefix =
       Math.min(other.length, folded.length) > 2 && (other.startsWith(folded) || folded.startsWith(other));
-    const edits = Math.min(distance(folded, other), isPrefix ? 1.5 : Infinity);
+    const isShuffled = [...other].sort().join("") === [...folded].sort().join("");
+    const edits = Math.min(distance(folded, other), isPrefix || isShuffled ? 1.5 : Infinity);
     if (edits < least && edits < folded.length) [best, least] = [name, edits];
   }
   return best;
 }
 
-function remedyFor({ grid, names }: Columns, wanted: string): string {
+function remedyFor({ grid, names, elsewhere }: Columns, wanted: string): string {
   const close = nearest(wanted, names);
   const listed = `The columns are ${quoteAll(names)}.`;
   const row = sampleOf(grid).findIndex((cells) => cells.some((text) => foldName(text) === foldName(wanted)));
   if (row >= 0)
     return `${placeOf(grid, row)} holds that name. If it is the header, delete the rows above it. ${listed}`;
   if (close !== undefined) return `Did you mean ${quote(close)}? ${listed}`;
+  if (elsewhere) return `${listed} ${elsewhere}`;
   if (names.some(isNumber)) return `${listed} If those are data, add a first row with the columns' names.`;
   return names.length === 1 ? `${listed} If that is several names, set \`separator\`.` : listed;
 }

@@ -2,7 +2,7 @@ import type { InputError } from "@graph-matern/core";
 import { type Grid, sampleOf } from "../grid/grid.js";
 import { LIMITS, requireWithin } from "../limits.js";
 import { badInput, quote } from "../messages.js";
-import { type Columns, cellPlace } from "./columns.js";
+import { type Columns, cellPlace, firstRowHint } from "./columns.js";
 import { type DecimalMark, isMissingNumber, markShownBy, readingsOf } from "./number-text.js";
 
 /** The decimal marks that the first rows show beyond doubt. */
@@ -18,9 +18,8 @@ function marksInSample(grid: Grid): Set<DecimalMark> {
 const onlyOne = (marks: ReadonlySet<DecimalMark>): DecimalMark | undefined =>
   marks.size === 1 ? [...marks][0] : undefined;
 
-export function notANumber(columns: Columns, row: number, column: number, text: string): InputError {
-  const units = row === 0 ? " If this row holds units or a second header, delete it." : "";
-  const remedy = `Write a plain number such as -1234.5, or leave the cell empty if the value is unknown.${units}`;
+function notANumber(columns: Columns, row: number, column: number, text: string): InputError {
+  const remedy = `Write a plain number such as -1234.5, or leave the cell empty if the value is unknown.${firstRowHint(row)}`;
   return badInput("not-a-number", cellPlace(columns, row, column), `${quote(text)} is not a number`, remedy);
 }
 

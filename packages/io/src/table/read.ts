@@ -53,6 +53,7 @@ async function tableOf(source: Source, options: ReadOptions): Promise<Table> {
     grid,
     names: names.map((name, column) => cleanText(name) || unnamed(column)),
     decimal: options.decimal,
+    elsewhere: sheet.elsewhere,
     warnings,
   };
   if (!sheet.names) refuseTotals(columns);

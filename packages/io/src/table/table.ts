@@ -3,7 +3,7 @@ import type { Geometry } from "../geo/geometry.js";
 import { placeOf } from "../grid/grid.js";
 import { countOf } from "../limits.js";
 import { badInput, quote } from "../messages.js";
-import { type Columns, cellPlace } from "./columns.js";
+import { type Columns, cellPlace, firstRowHint } from "./columns.js";
 import { looksNumeric, readLabels, warnAboutLabels } from "./labels.js";
 import { indexNames } from "./names.js";
 import { readNumbers } from "./numbers.js";
@@ -123,7 +123,7 @@ export function createTable(columns: Columns, geometry?: Geometry): Table {
             "missing-value",
             cellPlace(columns, row, column),
             "the id is missing",
-            "Give every row an id.",
+            `Give every row an id.${firstRowHint(row)}`,
           );
         }
         ids.push(text);

@@ -1,5 +1,5 @@
 import { requireLength } from "@graph-matern/core";
-import { formatCsv, inChunks } from "./csv.js";
+import { formatCsv, inChunks, numberText } from "./csv.js";
 
 /** A symmetric matrix in compressed sparse columns, with both triangles. */
 export interface WeightMatrix {
@@ -42,7 +42,7 @@ export function formatMatrixMarket(matrix: WeightMatrix): Iterable<string> {
     *[Symbol.iterator]() {
       const { rows, columns, weights } = lowerTriangle(matrix);
       yield `%%MatrixMarket matrix coordinate real symmetric\n${size} ${size} ${rows.length}\n`;
-      yield* inChunks(rows.length, (at) => `${rows[at] + 1} ${columns[at] + 1} ${weights[at]}\n`);
+      yield* inChunks(rows.length, (at) => `${rows[at] + 1} ${columns[at] + 1} ${numberText(weights[at])}\n`);
     },
   };
 }

@@ -10,8 +10,8 @@ export interface Raster {
   readonly owner: Int32Array;
 }
 
-/** Device pixels to a CSS pixel. */
-const DENSITY = 2;
+/** Up to this many rows, the image has two pixels to a CSS pixel. Beyond, a row is too small to have an edge. */
+const MOST_SHARP = 30_000;
 
 interface Canvas extends Raster {
   readonly toX: (x: number) => number;
@@ -19,7 +19,8 @@ interface Canvas extends Raster {
 }
 
 function canvasOf({ xDomain, yDomain, ...frame }: Frame): Canvas {
-  const [width, height] = [DENSITY * frame.width, DENSITY * frame.height];
+  const density = frame.x.length > MOST_SHARP ? 1 : 2;
+  const [width, height] = [density * frame.width, density * frame.height];
   return {
     width,
     height,
@@ -72,13 +73,13 @@ function erode({ width, height, owner }: Raster, depth: number, keep: (at: numbe
 /** Each pixel near a point shows the nearest one: a Voronoi map, cut off where the points end. */
 function paintPoints(canvas: Canvas, frame: Frame, isGraph: boolean): void {
   const { width, height, owner, toX, toY } = canvas;
-  const rows = onePerSquare(canvas, frame, 1.5, frame.x.keys());
+  const rows = onePerSquare(canvas, frame, 1, frame.x.keys());
   // The spacing is that of the points within the area that they cover, which may be little of the frame.
   const side = 2 * Math.sqrt((width * height) / Math.max(1, rows.length));
   const spacing = side * Math.sqrt(onePerSquare(canvas, frame, side, rows).length / Math.max(1, rows.length));
   const dot = isGraph
     ? Math.min(5, Math.max(1.5, 0.35 * spacing))
-    : Math.min(12, Math.max(1.8, 0.9 * spacing));
+    : Math.min(12, Math.max(1.3, 0.9 * spacing));
   // Wider discs, eroded again, close the small holes where points are sparse and leave the outline as it is.
   const radius = isGraph || dot < 3 ? dot : 2.4 * dot;
   const nearest = new Float32Array(owner.length).fill(radius * radius);
