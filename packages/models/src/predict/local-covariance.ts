@@ -22,6 +22,8 @@ const RANKS = [1, 2, 3, 5, 8, 12];
 const LEAST_CORRELATION = 0.01;
 /** Below 2, the covariance is positive definite in any dimension. */
 const [LEAST_POWER, GREATEST_POWER] = [0.3, 1.9];
+/** Among many coordinates a dozen nodes do not surround a point, and a smooth covariance would extrapolate wildly. */
+const GREATEST_POWER_OF_FEATURES = 1.4;
 
 const valueAt = (value: LocalValue | undefined, node: number): number =>
   value instanceof Float64Array ? value[node] : (value as number);
@@ -57,13 +59,17 @@ function shapeOf(field: MaternField, points: Points): Shape {
 }
 
 /** The line y = power · (x − logFactor), with its slope drawn towards 1 where x hardly varies. */
-function fitLine(x: readonly number[], y: readonly number[]): { power: number; logFactor: number } {
+function fitLine(
+  x: readonly number[],
+  y: readonly number[],
+  greatest: number,
+): { power: number; logFactor: number } {
   if (x.length === 0) return { power: 1, logFactor: 0 };
   const [meanX, meanY] = [average(x), average(y)];
   const ridge = 0.01;
   const covariance = average(x.map((value, i) => (value - meanX) * (y[i] - meanY)));
   const variance = average(x.map((value) => (value - meanX) ** 2));
-  const power = Math.min(GREATEST_POWER, Math.max(LEAST_POWER, (covariance + ridge) / (variance + ridge)));
+  const power = Math.min(greatest, Math.max(LEAST_POWER, (covariance + ridge) / (variance + ridge)));
   return { power, logFactor: meanX - meanY / power };
 }
 
@@ -112,7 +118,8 @@ export function measureCovariance(
       logDecays.push(Math.log(-Math.log(Math.min(1 - 1e-12, Math.max(LEAST_CORRELATION, correlation)))));
     }
   });
-  const { power, logFactor } = fitLine(logDistances, logDecays);
+  const greatest = space.dimension > 3 ? GREATEST_POWER_OF_FEATURES : GREATEST_POWER;
+  const { power, logFactor } = fitLine(logDistances, logDecays, greatest);
   const sdFactor = typicalValue(count, (k) => sdOf(probes[k]) / Math.exp(shapes[k].logSd)) ?? 0;
   return (nodes) => {
     const { logLength, logSd } = shape(nodes);
