@@ -20,7 +20,9 @@ export interface PeerAnswer {
 
 /** Runs a script under the first of the interpreters that has its libraries. */
 function runScript<T>(interpreters: readonly string[], words: string[], input: string, packages: string): T {
-  const env = { ...process.env, PYTHONDONTWRITEBYTECODE: "1" };
+  // OpenBLAS picks its best kernels by itself, unless these hold it back.
+  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...inherited } = process.env;
+  const env = { ...inherited, PYTHONDONTWRITEBYTECODE: "1" };
   for (const interpreter of interpreters) {
     const options = { input, env, encoding: "utf8", maxBuffer: 2 ** 30 } as const;
     const { status, signal, stdout, stderr } = spawnSync(interpreter, words, options);

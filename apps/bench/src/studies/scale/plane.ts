@@ -63,11 +63,17 @@ export const wholeFit: Study = {
   },
 };
 
+const ROUND_NUMBERS = [-2, -1, 0, 1, 2, 3, 4].flatMap((power) =>
+  [1, 2, 5].map((digit) => Number(`${digit}e${power}`)),
+);
+
 function growthFigure(fits: readonly PlaneFit[], name: "time" | "memory"): Figure {
   const [y, label] =
     name === "time" ? (["seconds", "seconds"] as const) : (["gigabytes", "peak memory (GB)"] as const);
   const last = fits[fits.length - 1];
   const least = Math.min(...fits.map((fit) => fit[y]));
+  const domain = [least / 1.6, 1.6 * Math.max(...fits.map((fit) => fit[y]))];
+  const ticks = ROUND_NUMBERS.filter((tick) => tick >= domain[0] && tick <= domain[1]);
   const proportional = [{ size: (last.size * least) / last[y], [y]: least }, last];
   return {
     name,
@@ -79,8 +85,14 @@ function growthFigure(fits: readonly PlaneFit[], name: "time" | "memory"): Figur
       marginBottom: 40,
       marginRight: 30,
       inset: 8,
-      x: { type: "log", label: "points", grid: true, ticks: fits.map(({ size }) => size), tickFormat: "~s" },
-      y: { type: "log", label, grid: true, tickFormat: "~g" },
+      x: {
+        type: "log",
+        label: "points",
+        grid: true,
+        ticks: fits.map(({ size }) => size),
+        tickFormat: (size: number) => size.toLocaleString("en-US"),
+      },
+      y: { type: "log", label, grid: true, domain, ticks, tickFormat: (tick: number) => `${tick}` },
       marks: [
         Plot.line(proportional, { x: "size", y, stroke: "#888", strokeDasharray: "4 4" }),
         Plot.line(fits, { x: "size", y, stroke: "#0072b2", marker: "circle" }),
