@@ -104,7 +104,8 @@ function checkPrior(dataset: Dataset, settings: Settings): void {
     refuseSettings(settings, ["fieldDeviation"], "beside `fieldSpread`");
   if (settings.rescale) refuseSettings(settings, ["amplitude"], "with `rescale`");
   if (nonstationary === "amplitude") refuseSettings(settings, ["rescale"], "on an amplitude that is learned");
-  if (Number.isInteger(settings.smoothness)) refuseSettings(settings, ["tolerance"], "on a whole smoothness");
+  if (Number.isInteger(settings.smoothness ?? 2))
+    refuseSettings(settings, ["tolerance"], "on a whole smoothness");
 }
 
 /** The kernel that the settings name, or else `fallback`, with the options that they give it. */
