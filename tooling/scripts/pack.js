@@ -11,5 +11,7 @@ if (!folder) {
 const filters = (names.length > 0 ? names : ["cli"]).map(
   (name) => `@graph-matern/${name.replace("@graph-matern/", "")}...`,
 );
+// pnpm would follow the CLI's optional peer too.
+if (!names.some((name) => /(jobs-redis|bench)$/.test(name))) filters.push("!@graph-matern/jobs-redis");
 setUp({ filters });
 console.log(packTarballs(ROOT, resolve(process.env.INIT_CWD ?? ".", folder), filters).join("\n"));

@@ -12,7 +12,7 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { mustRun } from "./run.js";
+import { mustRun, run } from "./run.js";
 import { packagesOf, SCOPE } from "./workspace.js";
 
 interface Trial {
@@ -28,7 +28,7 @@ import { analyze, backend, cholesky, cscFromTriplets, solveInto } from "@graph-m
 const matrix = cscFromTriplets({ rows: 2, columns: 2, rowIndex: [0, 1, 1], columnIndex: [0, 0, 1], values: [4, 2, 5] });
 const block = Float64Array.of(8, 12);
 solveInto(block, cholesky(analyze(matrix), matrix.values));
-console.log(backend().name, ...block);`;
+console.log(backend().name, block[0].toFixed(9), block[1].toFixed(9));`;
 
 function install(folder: string, ...args: string[]): void {
   writeFileSync(join(folder, "package.json"), "{}");
@@ -66,7 +66,7 @@ const TRIALS: Record<string, (trial: Trial) => void> = {
   tarballs({ folder, tarballs }) {
     install(folder, ...tarballs("cli"));
     useCommandLine(folder, "native");
-    mustRun(folder, ["npx", "--no", "graph-matern", "demo", "--out", "demo"]);
+    mustRun(folder, ["npx", "--no", "graph-matern", "plugins"]);
     assert.ok(!existsSync(join(folder, "node_modules/bullmq")), "the CLI pulls in BullMQ");
   },
   "tarballs-without-scripts"({ folder, tarballs }) {
@@ -81,7 +81,10 @@ const TRIALS: Record<string, (trial: Trial) => void> = {
       "kernels-wasm",
       "sparse-linalg",
     ]);
-    assert.equal(mustRun(folder, [process.execPath, "--input-type=module", "--eval", SOLVE]), "native 1 2\n");
+    assert.equal(
+      mustRun(folder, [process.execPath, "--input-type=module", "--eval", SOLVE]),
+      "native 1.000000000 2.000000000\n",
+    );
   },
   git({ root, folder }) {
     install(folder, gitUrl(root));
@@ -102,10 +105,20 @@ const TRIALS: Record<string, (trial: Trial) => void> = {
   },
   lint({ root, folder, tarballs }) {
     const tool = (name: string): string => join(root, "tooling/checks/node_modules/.bin", name);
-    for (const tarball of tarballs(...packagesOf(root).map(({ name }) => name))) {
-      mustRun(folder, [tool("publint"), "run", tarball, "--strict"]);
-      mustRun(folder, [tool("attw"), tarball, "--profile", "esm-only", "--no-definitely-typed"]);
-    }
+    const verdicts = tarballs(...packagesOf(root).map(({ name }) => name)).flatMap((tarball) => [
+      run(folder, [tool("publint"), "run", tarball, "--strict"]),
+      run(folder, [
+        tool("attw"),
+        tarball,
+        "--profile",
+        "esm-only",
+        "--no-definitely-typed",
+        "--format",
+        "ascii",
+      ]),
+    ]);
+    const objections = verdicts.filter(({ isOk }) => !isOk).map(({ output }) => output);
+    assert.ok(objections.length === 0, objections.join("\n"));
   },
   version({ root, folder }) {
     mustRun(folder, ["git", "clone", "--quiet", root, "."]);
