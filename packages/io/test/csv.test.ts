@@ -152,6 +152,10 @@ test("in a single column, a blank line is a missing value", async () => {
   expect(table.warnings).toEqual([expect.stringMatching(/line 3 is blank/)]);
 });
 
+test("a single column can have decimal commas", async () => {
+  expect([...(await csv("y\n1,5\n-2,25\n3\n")).numbers("y")]).toEqual([1.5, -2.25, 3]);
+});
+
 test("labels sort by value or by code unit, and None is one", async () => {
   const table = await csv("n,t\n10,None\n-1,b\n2.0,NA\n2,B2\n");
   expect(table.labels("n")).toEqual({

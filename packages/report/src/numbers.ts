@@ -6,6 +6,9 @@ export const formatCount = (count: number): string =>
 export const countOf = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+const grouped = (value: number): string =>
+  String(value).replace(/^-?\d{5,}/, (whole) => formatCount(Number(whole)));
+
 export function formatNumber(value: number | undefined, digits = 3): string {
   if (value === undefined) return "";
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "–" : withMinus(`${value < 0 ? "-" : ""}∞`);
@@ -13,7 +16,7 @@ export function formatNumber(value: number | undefined, digits = 3): string {
   if (size !== 0 && (size < 1e-4 || size >= 1e10)) {
     return withMinus(Number(value.toPrecision(digits)).toExponential().replace("+", ""));
   }
-  return withMinus(size >= 10 ** digits ? formatCount(value) : String(Number(value.toPrecision(digits))));
+  return withMinus(size >= 10 ** digits ? formatCount(value) : grouped(Number(value.toPrecision(digits))));
 }
 
 export const formatPercent = (share: number): string => `${Number((100 * share).toFixed(1))}%`;

@@ -127,6 +127,7 @@ test.each([
   ["a constant", () => withValues(() => 0)],
   ["tiny values", () => withValues((value) => value * 1e-9)],
   ["skewed values", () => withValues((value) => Math.exp(3 * value))],
+  ["skewed values with zeros", () => withValues((value) => Math.max(0, value - 4) ** 2)],
   ["no predictions", () => withValues(() => Number.NaN)],
 ])("%s: nothing undefined is drawn", (_, make) => {
   for (const page of [renderFitReport(make()), renderCrossValidationReport(make())]) {

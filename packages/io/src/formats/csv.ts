@@ -42,6 +42,10 @@ function detectSeparator(lines: readonly string[], extension: string): string {
     const share = agreement(lines, separator);
     if (share > bestShare) [best, bestShare] = [separator, share];
   }
+  const [name, ...rest] = lines;
+  const isOneColumn =
+    best === "," && !/[,\d]/.test(name) && rest.every((line) => /^(-?\d+(,\d+)?|NA)$/.test(line));
+  if (isOneColumn) return "\n";
   const spaces = agreement(lines, " ");
   if (extension === "csv" || extension === "tsv") return bestShare === 0 && spaces === 1 ? " " : best;
   return (best === "\n" || best === "\t") && spaces > bestShare ? " " : best;

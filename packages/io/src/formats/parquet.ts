@@ -1,4 +1,4 @@
-import { type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
+import { type Compressors, type FileMetaData, parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
 import { valueGrid } from "../grid/value-grid.js";
 import { LIMITS, requireWithin } from "../limits.js";
 import { malformed, parsing } from "../messages.js";
@@ -37,6 +37,16 @@ function append(store: Store, start: number, chunk: ArrayLike<unknown>): Store {
   return out;
 }
 
+async function loadCompressors(): Promise<Compressors> {
+  const { compressors } = await import("hyparquet-compressors");
+  const { LZ4_RAW } = compressors;
+  // Its LZ4 decoder fails on an empty page, which a column of nulls has.
+  return {
+    ...compressors,
+    LZ4_RAW: LZ4_RAW && ((input, length) => (length === 0 ? new Uint8Array(0) : LZ4_RAW(input, length))),
+  };
+}
+
 export function readParquet({ file, bytes }: Source, { mostRows }: SheetRequest): Promise<Sheet> {
   return parsing(file, "Parquet", async () => {
     const buffer = bytes.buffer.slice(bytes.byteOffset, bytes.byteOffset + bytes.length) as ArrayBuffer;
@@ -47,7 +57,7 @@ export function readParquet({ file, bytes }: Source, { mostRows }: SheetRequest)
     const builtIn = metadata.row_groups.every(({ columns }) =>
       columns.every(({ meta_data }) => meta_data?.codec === "SNAPPY" || meta_data?.codec === "UNCOMPRESSED"),
     );
-    const compressors = builtIn ? undefined : (await import("hyparquet-compressors")).compressors;
+    const compressors = builtIn ? undefined : await loadCompressors();
     const stores: Store[] = [];
     // A column at a time, so that the parser's own arrays stay small.
     for (const name of names) {

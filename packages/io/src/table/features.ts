@@ -3,10 +3,14 @@ import { badInput } from "../messages.js";
 import { readTable } from "./read.js";
 import type { Matrix, Table } from "./table.js";
 
-/** A .npy array, or all the columns of any table, with one row for each row of `table`. */
+/** A .npy array, or all the columns of any table, with one row for each row of `table`, which gets the warnings. */
 export async function readFeatures(path: string, table: Table): Promise<Matrix> {
   const features = await readTable(path);
-  if (features.rowCount === table.rowCount) return features.matrix(features.match(["*"]));
+  if (features.rowCount === table.rowCount) {
+    const matrix = features.matrix(features.match(["*"]));
+    table.warnings.push(...features.warnings);
+    return matrix;
+  }
   const problem = `there are ${countOf(features.rowCount, "row")}, but ${table.file} has ${table.rowCount}`;
   const transposed = features.columnNames.length === table.rowCount;
   const remedy = transposed

@@ -36,7 +36,7 @@ export interface Table {
   /** The empty rows between the rows of data. */
   readonly skippedRows: number;
   /** Grows as columns are read. */
-  readonly warnings: readonly string[];
+  readonly warnings: string[];
   /** The shapes of a GeoJSON file. */
   readonly geometry?: Geometry;
   has(name: string): boolean;

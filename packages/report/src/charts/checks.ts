@@ -2,7 +2,16 @@ import { areaY, dot, frame, line, type Markish, ruleX } from "@observablehq/plot
 import type { ClassPredictions, HeldOut, NumberPredictions } from "../content.js";
 import { type Content, html, type Markup } from "../html.js";
 import { extent, formatCount, formatPercent, padded, quantile, shorten, sortedSample } from "../numbers.js";
-import { CLEAR, channelsOf, commonest, isSkewed, logScale, rampIndex, rampPalette } from "./colors.js";
+import {
+  CLEAR,
+  channelsOf,
+  commonest,
+  exponentFor,
+  powerScale,
+  rampIndex,
+  rampPalette,
+  shareOf,
+} from "./colors.js";
 import { ACCENT, axis, draw, FAINT, INK, imageMark } from "./draw.js";
 
 /** The entries that have both a value and a prediction. */
@@ -43,12 +52,11 @@ export function scatterChart(
   const pick = (values: Float64Array): Float64Array =>
     new Float64Array(entries.length).map((_, k) => values[entries[k]]);
   const [x, y] = [pick(observed), pick(prediction)];
-  const [least, greatest] = extent(x, y);
-  const logarithmic = isSkewed(least, quantile(sortedSample(x), 0.5), greatest);
-  const forward = logarithmic ? Math.log : (value: number): number => value;
-  const [low, high] = padded([forward(least), forward(greatest)], 0.04);
-  const domain = logarithmic ? [Math.exp(low), Math.exp(high)] : [low, high];
-  const scale = { domain, ...(logarithmic && logScale(domain)) };
+  const range = extent(x, y);
+  const exponent = exponentFor(range, quantile(sortedSample(x), 0.5));
+  const ends = padded([range[0] ** exponent, range[1] ** exponent], 0.04);
+  const domain = exponent === 1 ? ends : ends.map((end) => Math.max(end, 0) ** (1 / exponent));
+  const scale = powerScale(domain, exponent);
   const clamped = (values: Float64Array): Float64Array =>
     pick(values).map((value) => Math.min(domain[1], Math.max(domain[0], value)));
   return draw("Predicted against observed", {
@@ -61,7 +69,7 @@ export function scatterChart(
         : undefined,
       x.length <= MOST_SCATTERED
         ? dot(x, { x, y, r: x.length > 200 ? 2.2 : 3, fill: ACCENT, fillOpacity: 0.6 })
-        : densityMark(x, y, (value) => (forward(value) - low) / (high - low)),
+        : densityMark(x, y, (value) => Math.max(1e-9, shareOf(value, domain, exponent))),
       diagonal(domain),
     ],
   });

@@ -1,4 +1,4 @@
-import { type ColorScheme, scale } from "@observablehq/plot";
+import { type ColorScheme, type ScaleOptions, scale } from "@observablehq/plot";
 import { type Content, html } from "../html.js";
 import { extent, formatNumber, padded, quantile, shorten, sortedSample } from "../numbers.js";
 import { axis, draw, imageMark } from "./draw.js";
@@ -40,7 +40,7 @@ export interface RampOptions {
   readonly range?: [number, number];
   /** Centred on zero. */
   readonly diverging?: boolean;
-  /** Never logarithmic. */
+  /** Never a root or a logarithm. */
   readonly linear?: boolean;
 }
 
@@ -54,13 +54,28 @@ function logTicks([low, high]: readonly number[]): number[] {
     .filter((tick) => tick >= low && tick <= high);
 }
 
-/** Plot's own log scale hides the labels of some ticks, so this is a power scale that is as good as one. */
-export const logScale = (domain: readonly number[]) =>
-  ({ type: "pow", exponent: 1e-6, ticks: logTicks(domain) }) as const;
+// Plot's own log scale hides the labels of some ticks. A power this small is as good as a logarithm.
+const LOGARITHMIC = 1e-6;
 
-/** Whether positive values are so skewed that a linear scale would crowd most of them into a corner. */
-export const isSkewed = (low: number, median: number, high: number): boolean =>
-  low > 0 && high > 10 * low && median - low < (high - low) / 5;
+/** Where a value lies between two others, on a power scale. */
+export const shareOf = (value: number, [low, high]: readonly number[], exponent: number): number =>
+  exponent === 1
+    ? (value - low) / (high - low)
+    : (Math.max(value, 0) ** exponent - low ** exponent) / (high ** exponent - low ** exponent);
+
+/** 1, unless most values would crowd at the low end: then the root or logarithm that best centres the median. */
+export function exponentFor(domain: readonly number[], median: number): number {
+  const [low, high] = domain;
+  if (!(low >= 0 && high > 5 * low && shareOf(median, domain, 1) < 0.22)) return 1;
+  const offCentre = (exponent: number): number => Math.abs(shareOf(median, domain, exponent) - 0.5);
+  return low > 0 && high > 10 * low && offCentre(LOGARITHMIC) < offCentre(0.5) ? LOGARITHMIC : 0.5;
+}
+
+export function powerScale(domain: readonly number[], exponent: number): ScaleOptions {
+  if (exponent === 1) return { domain };
+  const roots = logTicks([Math.max(domain[0], domain[1] / 25), domain[1]]);
+  return { domain, type: "pow", exponent, ticks: exponent === LOGARITHMIC ? logTicks(domain) : roots };
+}
 
 /** A colour ramp over the central 99% of the values, so that an outlier does not flatten the map. */
 export function rampColoring(
@@ -71,8 +86,8 @@ export function rampColoring(
   const central = [quantile(sorted, 0.005), quantile(sorted, 0.995)];
   const [least, greatest] = central[0] < central[1] ? central : extent(values);
   const reach = Math.max(-least, greatest);
-  const [low, high] = padded(diverging ? [-reach, reach] : [least, greatest], 0);
-  const logarithmic = !linear && isSkewed(low, quantile(sorted, 0.5), high);
+  const domain = padded(diverging ? [-reach, reach] : [least, greatest], 0);
+  const exponent = linear ? 1 : exponentFor(domain, quantile(sorted, 0.5));
   const palette = rampPalette(scheme, range);
   const pixels = Uint8Array.from({ length: STEPS }, (_, step) => FIRST_COLOR + step);
   const legend = draw("Colour scale", {
@@ -81,16 +96,14 @@ export function rampColoring(
     marginBottom: 22,
     marginLeft: 100,
     marginRight: 100,
-    x: { ...axis(), domain: [low, high], ...(logarithmic && logScale([low, high])) },
+    x: { ...axis(), ...powerScale(domain, exponent) },
     marks: [imageMark({ width: STEPS, height: 1, pixels, palette: channelsOf(palette) }, true)],
   });
-  const share = (value: number): number =>
-    logarithmic ? Math.log(Math.max(value, low) / low) / Math.log(high / low) : (value - low) / (high - low);
   return {
     palette,
     legend,
     describe: (value) => formatNumber(value, 4),
-    indexOf: (value) => (Number.isNaN(value) ? UNKNOWN : rampIndex(share(value))),
+    indexOf: (value) => (Number.isNaN(value) ? UNKNOWN : rampIndex(shareOf(value, domain, exponent))),
   };
 }
 

@@ -34,7 +34,7 @@ function graphPhrase({ graph, k, radius }: ModelDescription): string | undefined
     knn: `joins each site to its ${k === undefined ? "" : `${k} `}nearest neighbours`,
     epsilon: `joins the sites that are ${radius === undefined ? "close" : `closer than ${formatNumber(radius)}`}`,
     delaunay: "is the Delaunay triangulation of the sites",
-    mesh: "is a triangular mesh through the sites, with more nodes between and around them",
+    mesh: "is a triangular mesh, with nodes at the sites and between and around them",
     recorded: "joins every pair with a recorded distance",
     edges: "was given as a list of edges",
   };
