@@ -50,7 +50,9 @@ function compareAll(folder: string, { quick, seed, threads, run }: StudyContext)
       const message = `The log-determinant of the ${name} matrix is ${logDeterminant}, but CHOLMOD's is ${cholmod.logDeterminant}.`;
       throw new NumericalError("peer-disagrees", message);
     }
-    return { matrix: name, size, ours, oneThread, cholmod };
+    // The analysis runs on one thread, so each program has had two tries at it.
+    const analyzeSeconds = Math.min(ours.analyzeSeconds, oneThread.analyzeSeconds);
+    return { matrix: name, size, ours: { ...ours, analyzeSeconds }, oneThread, cholmod };
   });
 }
 
@@ -113,7 +115,7 @@ export const choleskyStudy: Study = {
         ],
         notes: [
           "The matrices are (0.1 I + D − W)² with unit weights: uniform points on the sphere joined within 1.5 n^(−1/4), and 8-nearest-neighbour graphs in the square and the cube. Both programs read the same file, which holds no coordinates.",
-          `CHOLMOD ${version} on ${blas} tries AMD and METIS and keeps the better. Its times are the better of one and two threads. Factorization times are the best of three refactorizations.`,
+          `CHOLMOD ${version} on ${blas} tries AMD and METIS and keeps the better. Its times are the better of one and two threads. Factorization times are the best of three refactorizations; analysis times are the better of the runs on one and on several threads, each in a fresh process.`,
           ...(context.quick ? ["The targets apply to the full sizes, not to these."] : []),
         ],
       };
