@@ -24,8 +24,8 @@ const MODES = 10;
 const SHIFT = 0.1;
 const LOG_TAU_SD = 1.5;
 /** Both are looser than the defaults, for speed where s is inferred. */
-const RATIONAL_TOLERANCE = 0.01;
-const SEARCH_TOLERANCE = 0.02;
+const RATIONAL_TOLERANCE = 0.02;
+const SEARCH_TOLERANCE = 0.05;
 
 export const TAU_NOTE = `The paper tunes the level of τ by hand. Here log τ is centred a priori on the logarithm of the Laplacian's ${MODES}th eigenvalue with sd ${LOG_TAU_SD}, in every model; n₀ = ${MODES}, ν = ${SHIFT}, s₀ = s. Fractional powers are within ${100 * RATIONAL_TOLERANCE}%, and searches end within ${SEARCH_TOLERANCE} nats of a mode.`;
 
