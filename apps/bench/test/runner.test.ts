@@ -53,6 +53,7 @@ describe.skipIf(!existsSync(near("../dist/tasks.js")))("the built runner", () =>
     [["run", "convergence", "--kernel", "indicator"], "no effect"],
     [["run", "mnist", "--data", "nowhere"], "not a folder"],
     [["run", "county-precipitation"], "nClimDiv"],
+    [["run", "convergence", "--redis", "nonsense"], "not a Redis URL"],
   ])("refuses %j", (words, message) => {
     const { status, stderr } = bench(...words);
     expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);

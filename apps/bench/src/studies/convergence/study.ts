@@ -93,7 +93,7 @@ export const convergence: Study = {
             marginTop: 40,
             color: series(settings),
             fx: { label: null, domain: quantities, padding: 0.18 },
-            x: { type: "log", ticks: sizes, tickFormat: String },
+            x: { type: "log", ticks: sizes, base: 2, tickFormat: "d" },
             y: {
               type: "log",
               grid: true,
