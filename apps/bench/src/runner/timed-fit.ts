@@ -35,7 +35,7 @@ function findCli(): string {
   const beside = inPackage("../cli/dist/main.js");
   if (existsSync(beside)) return beside;
   try {
-    return createRequire(import.meta.url).resolve("@graph-matern/cli/dist/main.js");
+    return join(createRequire(import.meta.url).resolve("@graph-matern/cli/package.json"), "../dist/main.js");
   } catch (cause) {
     const remedy = "Build the checkout, or install @graph-matern/cli beside the benchmark runner.";
     throw new InputError(UNAVAILABLE, "The study times the command line, which is missing.", {
