@@ -105,3 +105,15 @@ test("a given graph keeps the table's nodes, and a given tau leaves nothing to c
   expect(candidates).toEqual([]);
   expect(hyperparameters).toMatchObject({ tau: 20, smoothness: 2 });
 });
+
+test.each([{}, { k: 5 }])(
+  "coordinates that were edited in place get a graph of their own: %o",
+  async (graph) => {
+    const { dataset } = simulate(40);
+    const settings = { ...graph, smoothness: 2 };
+    await fitDataset(dataset, settings);
+    dataset.sites.values.subarray(0, 20).reverse();
+    const fresh = await fitDataset(structuredClone(dataset), settings);
+    expect((await fitDataset(dataset, settings)).predictions.mean).toEqual(fresh.predictions.mean);
+  },
+);

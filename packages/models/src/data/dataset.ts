@@ -55,6 +55,12 @@ export interface Dataset {
   readonly kappa?: Float64Array;
 }
 
+/**
+ * Meshes and neighbour searches are remembered by their `sites` object. Each public function works on one of its
+ * own, since the caller may edit the coordinates in place between calls.
+ */
+export const withOwnSites = (dataset: Dataset): Dataset => ({ ...dataset, sites: { ...dataset.sites } });
+
 export const hasPoints = (sites: Sites): sites is PointSites => "values" in sites;
 
 /** An error about one entry of a column. `row` counts from 0, so that a caller can find it in a file. */

@@ -3,7 +3,7 @@ import { connectedComponents, degrees } from "@graph-matern/graphs";
 import { effectiveDimension, lowSpectrum } from "@graph-matern/laplacians";
 import { analyze, type CscMatrix } from "@graph-matern/sparse-linalg";
 import { chooseStructure } from "../choose/index.js";
-import type { Dataset } from "../data/dataset.js";
+import { type Dataset, withOwnSites } from "../data/dataset.js";
 import type { DatasetOptions } from "../fit/fit-dataset.js";
 import { builtInRegistry } from "../plugins.js";
 import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
@@ -43,7 +43,7 @@ export async function describeGraph(
   options: DescribeGraphOptions = {},
 ): Promise<GraphDescription> {
   refuseOtherSettings(given, graphSettings, "on the graph");
-  const sites = { rowCount: dataset.rowCount, sites: dataset.sites };
+  const sites = withOwnSites({ rowCount: dataset.rowCount, sites: dataset.sites });
   const settings = resolveSettings(sites, given);
   const { registry = builtInRegistry(), eigenvalues, onProgress, signal } = options;
   if (eigenvalues !== undefined) requireInteger("`eigenvalues`", eigenvalues, 1);
@@ -60,7 +60,6 @@ export async function describeGraph(
     geometry,
     weights: graph.weights,
     nodeOfRow: domain.rows.nodes,
-
     componentOfNode,
     componentSizes: sizes,
     degrees: degrees(graph),

@@ -6,7 +6,7 @@ import {
   samplePrior,
 } from "@graph-matern/matern-prior";
 import { chooseStructure } from "../choose/index.js";
-import type { Dataset } from "../data/dataset.js";
+import { type Dataset, withOwnSites } from "../data/dataset.js";
 import type { DatasetOptions } from "../fit/fit-dataset.js";
 import { builtInRegistry } from "../plugins.js";
 import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
@@ -48,7 +48,7 @@ export async function sampleDataset(
       "`smoothness` must be a number here: there are no data to infer it from.",
     );
   }
-  const sites = { ...dataset, target: undefined };
+  const sites = withOwnSites({ ...dataset, target: undefined });
   const settings = resolveSettings(sites, given);
   const { registry = builtInRegistry(), draws, method, modes, onProgress, signal } = options;
   requireInteger("`draws`", draws, 1);

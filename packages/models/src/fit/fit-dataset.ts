@@ -10,7 +10,7 @@ import {
 import type { Executor } from "@graph-matern/jobs";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
 import type { Candidate } from "../choose/index.js";
-import { type Dataset, requireTarget } from "../data/dataset.js";
+import { type Dataset, requireTarget, withOwnSites } from "../data/dataset.js";
 import type { Response } from "../data/response.js";
 import { totalLogJacobian } from "../data/transform.js";
 import { builtInRegistry } from "../plugins.js";
@@ -113,10 +113,11 @@ function checkExtras(dataset: Dataset, { draws, suggest: count }: FitDatasetOpti
 
 /** Chooses and learns what the settings leave open, and predicts every row. */
 export async function fitDataset(
-  dataset: Dataset,
+  input: Dataset,
   given: Settings = {},
   options: FitDatasetOptions = {},
 ): Promise<Fit> {
+  const dataset = withOwnSites(input);
   const settings = resolveSettings(dataset, given);
   checkExtras(dataset, options);
   const { registry = builtInRegistry(), draws, suggest: count, onProgress, signal } = options;

@@ -1,6 +1,6 @@
 import { checkpoint, InputError, type Registry, type RunOptions } from "@graph-matern/core";
 import type { Executor } from "@graph-matern/jobs";
-import { type Dataset, knownRows } from "../data/dataset.js";
+import { type Dataset, knownRows, withOwnSites } from "../data/dataset.js";
 import { buildResponse, isJoint, type Response } from "../data/response.js";
 import type { DatasetOptions } from "../fit/fit-dataset.js";
 import { checkRequest } from "../fit/infer.js";
@@ -87,10 +87,11 @@ function splitWarnings(splits: readonly SplitResult[]): string[] {
 
 /** Chooses and fits the model anew for each split, so that a held-out value influences nothing. */
 export async function crossValidate(
-  dataset: Dataset,
+  input: Dataset,
   given: Settings = {},
   options: CrossValidationOptions = {},
 ): Promise<CrossValidation> {
+  const dataset = withOwnSites(input);
   const settings = resolveSettings(dataset, given);
   const { registry = builtInRegistry(), executor, onProgress, signal } = options;
   checkRequest(dataset, settings, { registry });
