@@ -80,7 +80,7 @@ function normalized(
  * they are normalized, has the best log score, under a standard normal prior on its logarithm. `heldOut` has
  * each class's leave-one-out chances, and `labels` the true classes of the same rows.
  */
-export function classSharpness(heldOut: readonly (Float64Array | undefined)[], labels: Float64Array): number {
+function classSharpness(heldOut: readonly (Float64Array | undefined)[], labels: Float64Array): number {
   const score = (logSharpness: number): number => {
     const probabilities = normalized(heldOut, Math.exp(logSharpness), 0);
     const fit = labels.reduce(

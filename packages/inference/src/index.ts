@@ -2,7 +2,6 @@ export {
   type ClassObservations,
   type ClassOptions,
   type ClassPosterior,
-  classSharpness,
   fitClasses,
 } from "./classes.js";
 export type { Covariate, Mean, Observations } from "./design.js";

@@ -1,6 +1,6 @@
 import type { Registry, RunOptions } from "@graph-matern/core";
 import { type Dataset, knownRows } from "../data/dataset.js";
-import { buildResponse, isJoint } from "../data/response.js";
+import { buildResponse, isGaussian, isJoint } from "../data/response.js";
 import type { ModePosterior } from "../fit/mode.js";
 import type { Settings } from "../settings/settings.js";
 import { buildDomain, type Domain } from "../structure/domain.js";
@@ -124,11 +124,10 @@ export async function chooseStructure(
 
   // A sampler pays for every further parameter in every step.
   const isOpen = smoothness === undefined && settings.inference !== "mcmc";
-  const isGaussian = "quadratic" in built.likelihood && built.likelihood.quadratic;
   await search(contest, options, {
     observed,
     isLabels,
-    work: domain.laplacian.size * (isGaussian ? 1 : 3),
+    work: domain.laplacian.size * (isGaussian(built.likelihood) ? 1 : 3),
     ladder,
     isOpen,
     mayVary: isOpen && nonstationary === undefined,

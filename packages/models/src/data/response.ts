@@ -31,6 +31,9 @@ const MOST_CLASSES = 200;
 
 export const isJoint = (likelihood: Likelihood): boolean => "jointLogDensity" in likelihood;
 
+export const isGaussian = (likelihood: Likelihood): boolean =>
+  "quadratic" in likelihood && Boolean(likelihood.quadratic);
+
 export function hasManyClasses(response: Response): response is Response & { labels: readonly string[] } {
   return response.labels !== undefined && response.labels.length > 2;
 }
@@ -100,7 +103,7 @@ export function buildResponse(dataset: Dataset, settings: Settings, registry: Re
     );
   }
   if (takes !== "real") refuseSettings(settings, ["rescale"], where);
-  if (settings.transform && !("quadratic" in created && created.quadratic)) {
+  if (settings.transform && !isGaussian(created)) {
     throw new InputError(
       "conflicting-settings",
       `\`transform\` needs Gaussian noise, and cannot be used ${where}.`,

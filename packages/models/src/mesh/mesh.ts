@@ -65,9 +65,11 @@ function distinctSites(all: Points): { points: Points; nodeOfRow: Int32Array } {
   let merged = { points, nodeOfRow: Int32Array.of(0) as Int32Array };
   if (points.count > 1) {
     const gaps = nearestNeighbors(points, { k: 1 }).distance.toSorted();
-    const quartile = (share: number, axis: number): number =>
-      points.coordinates.filter((_, p) => p % 2 === axis).sort()[Math.round(share * (points.count - 1))];
-    const width = Math.hypot(quartile(0.75, 0) - quartile(0.25, 0), quartile(0.75, 1) - quartile(0.25, 1));
+    const middleHalf = (axis: number): number => {
+      const sorted = points.coordinates.filter((_, p) => p % 2 === axis).sort();
+      return sorted[Math.round(0.75 * (points.count - 1))] - sorted[Math.round(0.25 * (points.count - 1))];
+    };
+    const width = Math.hypot(middleHalf(0), middleHalf(1));
     merged = uniquePoints(points, { tolerance: Math.max(0.02 * gaps[(gaps.length - 1) >> 1], 2e-6 * width) });
   }
   order.forEach((row, i) => {

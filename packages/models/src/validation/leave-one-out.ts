@@ -1,7 +1,7 @@
 import type { RunOptions } from "@graph-matern/core";
 import type { ClassPosterior, Posterior } from "@graph-matern/inference";
 import type { Column } from "../data/dataset.js";
-import { isJoint } from "../data/response.js";
+import { isGaussian, isJoint } from "../data/response.js";
 import type { AnyPosterior } from "../fit/infer.js";
 import { fitMode, type Problem } from "../fit/mode.js";
 import { classPredictions, predictionsOf, unknowns } from "../fit/predictions.js";
@@ -28,7 +28,7 @@ function rowForecast(
   { leaveOneOut, hyperparameters }: Posterior,
 ): Forecast | undefined {
   const { likelihood, observations, response } = problem;
-  const closedForm = response.kind === "class" || ("quadratic" in likelihood && likelihood.quadratic);
+  const closedForm = response.kind === "class" || isGaussian(likelihood);
   const stride = closedForm ? 1 : Math.ceil(leaveOneOut.rows.length / MOST_INTEGRATED);
   const places = new Int32Array(leaveOneOut.rows.length);
   let count = 0;
