@@ -144,18 +144,15 @@ importers:
       '@graph-matern/likelihoods':
         specifier: workspace:^
         version: link:../../packages/likelihoods
-      '@graph-matern/matern-prior':
-        specifier: workspace:^
-        version: link:../../packages/matern-prior
       '@graph-matern/models':
         specifier: workspace:^
         version: link:../../packages/models
-      '@graph-matern/report':
-        specifier: workspace:^
-        version: link:../../packages/report
       '@graph-matern/sparse-linalg':
         specifier: workspace:^
         version: link:../../packages/sparse-linalg
+      '@graph-matern/workflow':
+        specifier: workspace:^
+        version: link:../../packages/workflow
       cli-progress:
         specifier: ^3.12.0
         version: 3.12.0
@@ -436,6 +433,27 @@ importers:
       '@graph-matern/kernels-native':
         specifier: workspace:*
         version: link:../kernels-native
+
+  packages/workflow:
+    dependencies:
+      '@graph-matern/core':
+        specifier: workspace:^
+        version: link:../core
+      '@graph-matern/io':
+        specifier: workspace:^
+        version: link:../io
+      '@graph-matern/jobs':
+        specifier: workspace:^
+        version: link:../jobs
+      '@graph-matern/likelihoods':
+        specifier: workspace:^
+        version: link:../likelihoods
+      '@graph-matern/models':
+        specifier: workspace:^
+        version: link:../models
+      '@graph-matern/report':
+        specifier: workspace:^
+        version: link:../report
 
   tooling/checks:
     devDependencies:

@@ -1,10 +1,20 @@
 import { InputError } from "@graph-matern/core";
+import {
+  allFlags,
+  type Flag,
+  type FlagName,
+  type Flags,
+  flagGroups,
+  parseValue,
+  spelling,
+} from "@graph-matern/workflow/flags";
 import { Command, Option } from "commander";
+import { loaders } from "./commands/index.js";
 import { type CommandSpec, commands, flagsOf } from "./flags/commands.js";
 import { readConfig, readConfigFile } from "./flags/config.js";
-import { type Flag, parseValue, spelling } from "./flags/flag.js";
-import { allFlags, type FlagName, type Flags, operands } from "./flags/groups.js";
 import { version } from "./version.js";
+
+const { operands } = flagGroups;
 
 function optionOf(key: string, { type, value, help }: Flag): Option {
   const option = new Option(`--${spelling(key)}${type === "switch" ? "" : ` <${value}>`}`, help);
@@ -56,7 +66,7 @@ function addCommand(program: Command, spec: CommandSpec): void {
   }
   command.action(async () => {
     const flags = collectFlags(spec, command);
-    const [{ runSession }, { run }] = await Promise.all([import("./run/session.js"), spec.load()]);
+    const [{ runSession }, { run }] = await Promise.all([import("./run/session.js"), loaders[spec.name]()]);
     await runSession(spec.name, flags, run);
   });
 }

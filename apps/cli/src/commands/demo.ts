@@ -1,10 +1,9 @@
 import { join } from "node:path";
 import { usPrecipitation } from "@graph-matern/datasets";
 import { checkOutputFolder, formatCsv, parseTable } from "@graph-matern/io";
-import { readInput } from "../input/input.js";
-import { finish } from "../output/finish.js";
+import { fitOutcome } from "@graph-matern/workflow";
+import { finish } from "../run/finish.js";
 import type { Session } from "../run/session.js";
-import { fitOutcome } from "./fit.js";
 
 const TABLE = "stations.csv";
 const FLAGS = { lonlat: ["lon", "lat"], target: "precipitation", transform: "sqrt" };
@@ -22,7 +21,7 @@ export async function run(session: Session): Promise<void> {
   const text = [...formatCsv(columns)].join("");
   session.say(`${description}\n${credit}\n`);
   const fitting = { ...session, flags: { ...session.flags, ...FLAGS } };
-  const outcome = await fitOutcome(fitting, await readInput(fitting, await parseTable(text, TABLE)));
+  const outcome = await fitOutcome(await parseTable(text, TABLE), fitting);
   await finish(session, {
     ...outcome,
     summary: { data: description, credit, ...outcome.summary },

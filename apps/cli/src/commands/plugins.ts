@@ -3,8 +3,8 @@ import { checkKernel } from "@graph-matern/graphs";
 import { checkSampler } from "@graph-matern/inference";
 import { checkNormalization } from "@graph-matern/laplacians";
 import { checkLikelihood } from "@graph-matern/likelihoods";
+import { counted } from "@graph-matern/workflow";
 import type { Session } from "../run/session.js";
-import { counted } from "../run/words.js";
 
 const checks: Record<PluginKind, (made: never) => string[]> = {
   kernel: checkKernel,

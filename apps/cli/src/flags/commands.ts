@@ -1,18 +1,14 @@
-import type { Session } from "../run/session.js";
-import type { Flag } from "./flag.js";
-import * as groups from "./groups.js";
+import { type Flag, type FlagName, type Flags, flagGroups as groups } from "@graph-matern/workflow/flags";
 
 export interface CommandSpec {
   readonly name: string;
   readonly summary: string;
   readonly operands: readonly (keyof typeof groups.operands)[];
-  readonly required: readonly groups.FlagName[];
-  readonly defaults?: groups.Flags;
+  readonly required: readonly FlagName[];
+  readonly defaults?: Flags;
   /** By their heading in the help. */
   readonly groups: Readonly<Record<string, Readonly<Record<string, Flag>>>>;
   readonly examples: readonly string[];
-  /** Loaded on demand, so that help and usage errors are instant. */
-  load(): Promise<{ run(session: Session): Promise<void> }>;
 }
 
 const sites = { "Where the rows lie (give one):": { ...groups.pointFlags, ...groups.pairFlags } };
@@ -40,7 +36,6 @@ export const commands: readonly CommandSpec[] = [
       "fit stations.csv --lonlat lon,lat --target rain --out results",
       "fit areas.csv --id area --edges borders.gal --target cases --likelihood poisson --exposure expected --out results",
     ],
-    load: () => import("../commands/fit.js"),
   },
   {
     name: "cv",
@@ -49,7 +44,6 @@ export const commands: readonly CommandSpec[] = [
     required: ["target", "out"],
     groups: { "Options:": { ...groups.targetFlags, ...groups.outputFlags, ...groups.splitFlags }, ...model },
     examples: ["cv stations.csv --lonlat lon,lat --target rain --holdout 0.1 --repeats 20 --out scores"],
-    load: () => import("../commands/cv.js"),
   },
   {
     name: "predict",
@@ -63,7 +57,6 @@ export const commands: readonly CommandSpec[] = [
       ...running,
     },
     examples: ["predict results grid.csv --out map"],
-    load: () => import("../commands/predict.js"),
   },
   {
     name: "sample",
@@ -79,7 +72,6 @@ export const commands: readonly CommandSpec[] = [
       ...running,
     },
     examples: ["sample points.csv --coords x,y --smoothness 1.5 --draws 10 --out draws"],
-    load: () => import("../commands/sample.js"),
   },
   {
     name: "graph",
@@ -94,7 +86,6 @@ export const commands: readonly CommandSpec[] = [
       ...running,
     },
     examples: ["graph images.csv --features 'px*' --k 10 --out graph"],
-    load: () => import("../commands/graph.js"),
   },
   {
     name: "demo",
@@ -104,7 +95,6 @@ export const commands: readonly CommandSpec[] = [
     defaults: { out: "graph-matern-demo" },
     groups: { "Options:": { ...groups.outputFlags, ...groups.commonFlags } },
     examples: ["demo --out demo"],
-    load: () => import("../commands/demo.js"),
   },
   {
     name: "plugins",
@@ -119,7 +109,6 @@ export const commands: readonly CommandSpec[] = [
       },
     },
     examples: ["plugins --plugin ./my-plugin.mjs --check"],
-    load: () => import("../commands/plugins.js"),
   },
   {
     name: "worker",
@@ -128,7 +117,6 @@ export const commands: readonly CommandSpec[] = [
     required: ["redis"],
     groups: { "Options:": { ...groups.queueFlags, ...groups.commonFlags } },
     examples: ["worker --redis redis://localhost:6379"],
-    load: () => import("../commands/worker.js"),
   },
 ];
 

@@ -1,15 +1,18 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { InputError } from "@graph-matern/core";
+import {
+  allFlags,
+  type FlagName,
+  type Flags,
+  isFeatureFile,
+  parseValue,
+  spelling,
+} from "@graph-matern/workflow/flags";
 import { type CommandSpec, flagsOf } from "./commands.js";
-import { parseValue, spelling } from "./flag.js";
-import { allFlags, type FlagName, type Flags } from "./groups.js";
 
 /** They change where and how a run happens, and none of its results. A Redis URL may hold a password, too. */
 const NOT_REPEATED: readonly FlagName[] = ["out", "config", "threads", "quiet", "redis", "queue"];
-
-export const isFeatureFile = (features: readonly string[]): boolean =>
-  features.length === 1 && /\.npy(\.gz)?$/i.test(features[0]);
 
 const isModuleFile = (name: string, folder: string): boolean =>
   /^\.\.?[/\\]/.test(name) || (/\.[cm]?js$/.test(name) && existsSync(resolve(folder, name)));

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { InputError } from "@graph-matern/core";
+import { withFlagNames } from "@graph-matern/workflow/flags";
 import { CommanderError } from "commander";
-import { printable, withFlagNames } from "./words.js";
+import { printable } from "./printable.js";
 
 const [NUMERICAL, USAGE, INTERRUPTED] = [1, 2, 130];
 

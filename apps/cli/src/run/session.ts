@@ -1,17 +1,16 @@
-import { type Registry, type RunOptions, requireInteger } from "@graph-matern/core";
+import { requireInteger } from "@graph-matern/core";
+import { readDistances, readEdges, readFeatures } from "@graph-matern/io";
 import { loadPlugins } from "@graph-matern/models/node";
 import { backend, configure } from "@graph-matern/sparse-linalg";
-import type { Flags } from "../flags/groups.js";
+import type { Run } from "@graph-matern/workflow";
+import { type Flags, withFlagNames } from "@graph-matern/workflow/flags";
 import { blamePlugins } from "./failure.js";
+import { printable } from "./printable.js";
 import { createProgressDisplay } from "./progress.js";
-import { printable, withFlagNames } from "./words.js";
 
-/** One run of one command. */
-export interface Session {
+/** A run in a terminal. */
+export interface Session extends Run {
   readonly command: string;
-  readonly flags: Flags;
-  readonly registry: Registry;
-  readonly onProgress: RunOptions["onProgress"];
   /** To standard output, unless quiet. */
   say(text: string): void;
   /** To standard error, unless quiet. */
@@ -36,6 +35,7 @@ export async function runSession(
     command,
     flags,
     registry,
+    readers: { edges: readEdges, distances: readDistances, features: readFeatures },
     onProgress: progress?.update,
     say: (text) => flags.quiet || write(process.stdout, text),
     note: (text) => flags.quiet || write(process.stderr, text),

@@ -1,15 +1,8 @@
 import { InputError } from "@graph-matern/core";
-import {
-  type ReadOptions,
-  readDistances,
-  readEdges,
-  readFeatures,
-  sharedBorders,
-  type Table,
-} from "@graph-matern/io";
+import { type ReadOptions, sharedBorders, type Table } from "@graph-matern/io";
 import type { Sites } from "@graph-matern/models";
-import { isFeatureFile } from "../flags/config.js";
-import type { Flags } from "../flags/groups.js";
+import { type Flags, isFeatureFile } from "../flags/names.js";
+import type { Run } from "../run.js";
 
 export type PointSites = Extract<Sites, { dimension: number }>;
 
@@ -73,11 +66,14 @@ function noSites(table: Table, target?: string): InputError {
 }
 
 /** From the flags, or else from a GeoJSON file's geometry. Undefined if there is neither. */
-export async function readPoints(table: Table, flags: Flags): Promise<ReadSites<PointSites> | undefined> {
+export async function readPoints(
+  table: Table,
+  { flags, readers }: Run,
+): Promise<ReadSites<PointSites> | undefined> {
   requireOneSource(flags);
   const { coords, lonlat, features } = flags;
   if (features && isFeatureFile(features))
-    return { sites: { kind: "features", ...(await readFeatures(features[0], table)) } };
+    return { sites: { kind: "features", ...(await readers.features(features[0], table)) } };
   if (features) {
     const taken = [flags.target, flags.id].flatMap((name) =>
       name && table.has(name) ? table.resolve(name) : [],
@@ -104,22 +100,25 @@ export async function readPoints(table: Table, flags: Flags): Promise<ReadSites<
   };
 }
 
-export async function readSites(table: Table, flags: Flags, ids: readonly string[]): Promise<ReadSites> {
+export async function readSites(table: Table, run: Run, ids: readonly string[]): Promise<ReadSites> {
+  const { flags, readers } = run;
   requireOneSource(flags);
   const { id, weightColumn, edges, distances } = flags;
   const options = { ...readOptions(flags), sheet: undefined, id, weightColumn };
   if (distances) {
-    const { warnings, ...pairs } = await readDistances(distances, table, options);
+    const { warnings, ...pairs } = await readers.distances(distances, table, options);
     return { sites: { kind: "distances", ...pairs, ids }, warnings };
   }
   const needsPoints = (["coords", "lonlat", "features", "graph", "k", "radius", "kernel"] as const).some(
     (key) => flags[key],
   );
   if (edges || (table.geometry?.kind === "polygons" && !needsPoints)) {
-    const { warnings, ...pairs } = await (edges ? readEdges(edges, table, options) : sharedBorders(table));
+    const { warnings, ...pairs } = await (edges
+      ? readers.edges(edges, table, options)
+      : sharedBorders(table));
     return { sites: { kind: "edges", ...pairs, ids }, warnings };
   }
-  const points = await readPoints(table, flags);
+  const points = await readPoints(table, run);
   if (points) return points;
   throw noSites(table, flags.target);
 }

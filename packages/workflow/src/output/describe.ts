@@ -1,5 +1,5 @@
 import type { Fit, Scores, Structure } from "@graph-matern/models";
-import { counted, rounded } from "../run/words.js";
+import { counted, rounded } from "../words.js";
 
 // One-line accounts for the terminal.
 

@@ -1,6 +1,6 @@
 import { formatCsv, formatGeoJson, type OutputColumn, type Table } from "@graph-matern/io";
 import type { Column, Fit, Predictions } from "@graph-matern/models";
-import type { Files } from "./finish.js";
+import type { Files } from "../run.js";
 
 export function predictionColumns(
   ids: readonly string[],

@@ -1,10 +1,11 @@
 import { InputError } from "@graph-matern/core";
-import { checkOutputFolder, readTable, type Table } from "@graph-matern/io";
+import type { Table } from "@graph-matern/io";
 import type { Likelihood } from "@graph-matern/likelihoods";
 import { type Column, type Dataset, RowError, type Settings } from "@graph-matern/models";
-import { type Flags, settingFlags } from "../flags/groups.js";
-import type { Session } from "../run/session.js";
-import { readOptions, readSites } from "./sites.js";
+import { settingFlags } from "../flags/groups.js";
+import type { Flags } from "../flags/names.js";
+import type { Run } from "../run.js";
+import { readSites } from "./sites.js";
 
 export interface Input {
   readonly table: Table;
@@ -25,12 +26,6 @@ export function columnOf(flags: Flags, key: RowFlag): string | undefined {
   return typeof value === "string" ? value : undefined;
 }
 
-/** Refuses a folder that cannot take the results before any time is spent on them. */
-export function openTable(flags: Flags): Promise<Table> {
-  checkOutputFolder(flags.out as string);
-  return readTable(flags.table as string, readOptions(flags));
-}
-
 export function readRowColumns(table: Table, flags: Flags): Partial<Record<RowFlag, Float64Array>> {
   const entries = ROW_FLAGS.flatMap((key) => {
     const name = columnOf(flags, key);
@@ -47,7 +42,7 @@ function settingsOf(flags: Flags, rowColumns: object): Settings {
   return { ...Object.fromEntries(given), ...(flags.seed !== undefined && { seed: flags.seed }) };
 }
 
-function readTarget(table: Table, { flags, registry }: Session): Column | undefined {
+function readTarget(table: Table, { flags, registry }: Run): Column | undefined {
   const { target, likelihood, likelihoodOptions } = flags;
   if (target === undefined) return undefined;
   const chosen = likelihood && registry.create<Likelihood>("likelihood", likelihood, likelihoodOptions);
@@ -96,13 +91,13 @@ function targetHints(target: Column | undefined, flags: Flags): string[] {
   ];
 }
 
-export async function readInput(session: Session, table: Table): Promise<Input> {
-  const { flags } = session;
+export async function readInput(table: Table, run: Run): Promise<Input> {
+  const { flags } = run;
   const ids = table.ids(flags.id);
-  const target = readTarget(table, session);
+  const target = readTarget(table, run);
   const covariates = readCovariates(table, flags, target);
   const rowColumns = readRowColumns(table, flags);
-  const { sites, names, warnings = [] } = await readSites(table, flags, ids);
+  const { sites, names, warnings = [] } = await readSites(table, run, ids);
   if (target && names?.includes(target.name)) {
     throw new InputError("invalid-flag", `The target "${target.name}" is also one of the coordinates.`, {
       remedy: "Name another column with `target`.",

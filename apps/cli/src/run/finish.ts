@@ -1,24 +1,12 @@
 import { join } from "node:path";
 import { writeOutputFolder } from "@graph-matern/io";
 import { backend } from "@graph-matern/sparse-linalg";
+import type { Outcome } from "@graph-matern/workflow";
+import { withFlagNames } from "@graph-matern/workflow/flags";
 import { formatConfig } from "../flags/config.js";
-import { interruptible } from "../run/interrupt.js";
-import type { Session } from "../run/session.js";
-import { withFlagNames } from "../run/words.js";
 import { version } from "../version.js";
-
-export type Files = Parameters<typeof writeOutputFolder>[1];
-
-export const FIT_FILE = "model.gmfit";
-
-export interface Outcome {
-  readonly summary: Readonly<Record<string, unknown>>;
-  readonly warnings: readonly string[];
-  readonly files: Files;
-  /** For the terminal: a headline, then labelled lines. */
-  readonly headline: string;
-  readonly lines: readonly (readonly [label: string, text: string | undefined])[];
-}
+import { interruptible } from "./interrupt.js";
+import type { Session } from "./session.js";
 
 /** Typed arrays become lists, and what is not a finite number becomes null. */
 const formatJson = (content: unknown): string =>

@@ -3,9 +3,9 @@ import { InputError } from "@graph-matern/core";
 import type { Table } from "@graph-matern/io";
 import type { Column, CrossValidation, Fit, Structure, Validation } from "@graph-matern/models";
 import type { CrossValidationReport, FitReport } from "@graph-matern/report";
+import { withFlagNames } from "../flags/names.js";
 import type { Input } from "../input/input.js";
 import { guessCoordinates } from "../input/sites.js";
-import { withFlagNames } from "../run/words.js";
 import { mainHyperparameters } from "./describe.js";
 
 type Layout = NonNullable<FitReport["layout"]>;

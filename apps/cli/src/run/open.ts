@@ -1,0 +1,34 @@
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { InputError } from "@graph-matern/core";
+import { checkOutputFolder, readTable, type Table } from "@graph-matern/io";
+import { decodeFit, type SavedFit } from "@graph-matern/models";
+import { FIT_FILE, readOptions } from "@graph-matern/workflow";
+import type { Flags } from "@graph-matern/workflow/flags";
+
+/** Refuses a folder that cannot take the results before any time is spent on them. */
+export function openTable(flags: Flags): Promise<Table> {
+  checkOutputFolder(flags.out as string);
+  return readTable(flags.table as string, readOptions(flags));
+}
+
+/** `path` is a fit's folder, or the file in it. */
+export function openFit(path: string, out: string): SavedFit {
+  const file = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, FIT_FILE) : path;
+  if (!existsSync(file)) {
+    throw new InputError("no-fit", `There is no saved fit at ${file}.`, {
+      remedy: "Give the folder that fit wrote, and then the table.",
+    });
+  }
+  if (existsSync(out) && realpathSync(out) === realpathSync(dirname(file))) {
+    throw new InputError("invalid-flag", `${out} holds the fit, whose own results would be overwritten.`, {
+      remedy: "Give another folder with `out`.",
+    });
+  }
+  try {
+    return decodeFit(readFileSync(file));
+  } catch (error) {
+    const { code = "unreadable-fit", message, remedy = "Check that it can be read." } = error as InputError;
+    throw new InputError(code, `${file}: ${message}`, { remedy, cause: error });
+  }
+}

@@ -1,0 +1,128 @@
+import type { Table } from "@graph-matern/io";
+import { type Column, encodeFit, type Fit, fitDataset, type SavedFit } from "@graph-matern/models";
+import { columnOf, type Input, locatingRows, readInput } from "../input/input.js";
+import {
+  formatDraws,
+  formatRecords,
+  posteriorColumns,
+  predictionColumns,
+  predictionFiles,
+} from "../output/columns.js";
+import {
+  describeCoefficients,
+  describeGeometry,
+  describeHyperparameters,
+  describeResponse,
+  describeScores,
+} from "../output/describe.js";
+import { fitReport } from "../output/report.js";
+import { FIT_FILE, type Outcome, type Run } from "../run.js";
+import { counted, rounded } from "../words.js";
+
+function withColumns(saved: SavedFit, { flags }: Run, { ids, siteNames }: Input): SavedFit {
+  const { id, exposure, trials } = flags;
+  const columns = { id, sites: siteNames, exposure, trials, noise: columnOf(flags, "noise") };
+  return { ...saved, columns, ids: saved.layout ? undefined : ids };
+}
+
+function summaryOf(fit: Fit, { settings }: Input): Outcome["summary"] {
+  const { structure, response, leaveOneOut, mcmc } = fit;
+  const { likelihood, transform, labels } = response;
+  const inference = mcmc ? "mcmc" : (settings.inference ?? "map");
+  return {
+    logEvidence: fit.logEvidence,
+    // A likelihood without a noise of its own still has the entry.
+    hyperparameters: { ...fit.hyperparameters, noise: fit.hyperparameters.noise ?? null },
+    hyperparameterIntervals: fit.credible?.hyperparameterIntervals,
+    sharpness: fit.sharpness,
+    lengthScales: fit.lengthScales,
+    coefficients: fit.coefficients,
+    converged: fit.converged,
+    iterations: fit.iterations,
+    leaveOneOut: leaveOneOut && { rows: leaveOneOut.rows.length, ...leaveOneOut.scores },
+    model: { ...structure, likelihood, transform, labels, mean: settings.mean ?? "constant", inference },
+    graph: fit.graph,
+    candidates: fit.candidates,
+    mcmc: mcmc && { sampler: mcmc.sampler, acceptance: mcmc.acceptance, diagnostics: mcmc.diagnostics },
+    solver: fit.solver,
+  };
+}
+
+function describeChains({ mcmc, iterations }: Fit): string | undefined {
+  if (!mcmc) return undefined;
+  const rHat = Math.max(...mcmc.diagnostics.map((entry) => entry.rHat));
+  const size = Math.min(...mcmc.diagnostics.flatMap(({ bulkEss, tailEss }) => [bulkEss, tailEss]));
+  const length = `${mcmc.traces[0].chains.length} × ${counted(iterations, "iteration")}`;
+  return `${mcmc.sampler}, ${length}; R̂ up to ${rHat.toFixed(3)}, effective sample size from ${Math.floor(size)}`;
+}
+
+export interface FitOutcome extends Outcome {
+  readonly fit: Fit;
+}
+
+export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
+  const input = await readInput(table, run);
+  const { flags, registry, onProgress } = run;
+  const { ids, dataset, settings } = input;
+  const sampled = (flags.inference ?? (flags.sampler && "mcmc")) === "mcmc";
+  const executor = run.executorFor?.(flags, sampled ? (flags.chains ?? 4) : 0);
+  const options = { registry, onProgress, executor, draws: flags.draws, suggest: flags.suggest };
+  const fit = await locatingRows(table, flags, () => fitDataset(dataset, settings, options));
+
+  const target = dataset.target as Column;
+  const observed = target.values.reduce((count, value) => count + (Number.isNaN(value) ? 0 : 1), 0);
+  const warnings = [...input.warnings, ...fit.warnings];
+  const suggestions =
+    fit.suggestions &&
+    Array.from(fit.suggestions.rows, (row, i) => ({
+      rank: i + 1,
+      id: ids[row],
+      gain: fit.suggestions?.gains[i],
+    }));
+  const unit = dataset.sites.kind === "lonlat" ? " km" : "";
+  onProgress?.({ stage: "Drawing the report", completed: 0 });
+  return {
+    fit,
+    summary: { target: target.name, rows: table.rowCount, observed, ...summaryOf(fit, input), suggestions },
+    warnings,
+    files: {
+      ...predictionFiles(table, [
+        ...predictionColumns(ids, target, fit.predictions),
+        ...posteriorColumns(fit),
+      ]),
+      "report.html": await fitReport(input, fit, warnings),
+      ...(dataset.covariates?.length &&
+        fit.coefficients.length && {
+          "coefficients.csv": formatRecords(fit.coefficients.map((entry) => ({ ...entry }))),
+        }),
+      ...(fit.draws && { "draws.csv": formatDraws(ids, fit.draws) }),
+      ...(suggestions && { "suggestions.csv": formatRecords(suggestions) }),
+      ...(fit.saved && { [FIT_FILE]: encodeFit(withColumns(fit.saved, run, input)) }),
+    },
+    headline: `Predicted "${target.name}" for ${counted(table.rowCount, "row")} from ${counted(observed, "observation")}.`,
+    lines: [
+      ["graph", describeGeometry(fit.structure, fit.graph)],
+      [
+        "chosen",
+        fit.candidates.length > 1
+          ? `${fit.candidates.find(({ chosen }) => chosen)?.description} (of ${fit.candidates.length} tried)`
+          : undefined,
+      ],
+      ["likelihood", describeResponse(fit.response)],
+      ["parameters", describeHyperparameters(fit.hyperparameters, fit.credible)],
+      ["length scale", fit.lengthScales?.map((length) => rounded(length) + unit).join(" and ")],
+      ["coefficients", describeCoefficients(fit)],
+      ["log evidence", Number.isNaN(fit.logEvidence) ? undefined : fit.logEvidence.toFixed(1)],
+      ["chains", describeChains(fit)],
+      ["leave-one-out", fit.leaveOneOut && describeScores(fit.leaveOneOut.scores)],
+      [
+        "measure next",
+        suggestions &&
+          suggestions
+            .slice(0, 10)
+            .map(({ id }) => id)
+            .join(", ") + (suggestions.length > 10 ? ", …" : ""),
+      ],
+    ],
+  };
+}

@@ -1,0 +1,109 @@
+import { InputError } from "@graph-matern/core";
+import type { Table } from "@graph-matern/io";
+import { type Column, type NewRows, predictFrom, type SavedFit } from "@graph-matern/models";
+import type { Flags } from "../flags/names.js";
+import { locatingRows, readRowColumns } from "../input/input.js";
+import { readPoints } from "../input/sites.js";
+import { predictionColumns, predictionFiles } from "../output/columns.js";
+import { describeHyperparameters, describeResponse } from "../output/describe.js";
+import type { Outcome, Run } from "../run.js";
+import { counted } from "../words.js";
+
+/** What the flags leave out is read from the columns that the fit read, where the table has them. */
+function withFittedColumns(flags: Flags, { columns = {}, sites }: SavedFit, table: Table): Flags {
+  if (flags.noise !== undefined && typeof flags.noise !== "string") {
+    throw new InputError(
+      "invalid-flag",
+      "`noise` must name a column here: a saved fit's own noise is fixed.",
+    );
+  }
+  const { sites: names, ...optional } = columns;
+  const present = Object.entries(optional).filter(([, name]) => name !== undefined && table.has(name));
+  const ownPoints =
+    flags.coords ||
+    flags.lonlat ||
+    flags.features ||
+    (table.geometry && !names?.every((name) => table.has(name)));
+  const points = names && !ownPoints ? { [sites === "lonlat" ? "lonlat" : "coords"]: names } : {};
+  const absent = ownPoints ? undefined : names?.find((name) => !table.has(name));
+  if (absent !== undefined) {
+    throw new InputError(
+      "unknown-column",
+      `${table.file} has no column "${absent}", from which the fit read its points.`,
+      {
+        remedy: `Name the new table's columns with \`${sites === "coordinates" ? "coords" : sites}\`.`,
+      },
+    );
+  }
+  return { ...Object.fromEntries(present), ...points, ...flags };
+}
+
+function nodesById(saved: SavedFit, table: Table, flags: Flags): NewRows["sites"] {
+  const remedy =
+    "To predict new nodes, add them to the table and the graph with an empty target, and fit again.";
+  if (
+    flags.coords ||
+    flags.lonlat ||
+    flags.features ||
+    (saved.columns?.id !== undefined && flags.id === undefined)
+  ) {
+    const message = `The fit is on given ${saved.sites}, so it knows no points: new rows must name its nodes with \`id\`.`;
+    throw new InputError("points-mismatch", message, { remedy });
+  }
+  const nodeOf = new Map(saved.ids?.map((id, node) => [id, node]));
+  const nodes = Int32Array.from(table.ids(flags.id), (id, row) => {
+    const node = nodeOf.get(id);
+    if (node !== undefined) return node;
+    throw new InputError(
+      "unknown-id",
+      `${table.locate(row, flags.id)}: "${id}" is not a node of the fit's graph.`,
+      { remedy },
+    );
+  });
+  return { kind: "nodes", nodes };
+}
+
+async function readNewRows(saved: SavedFit, table: Table, run: Run): Promise<NewRows> {
+  const { flags } = run;
+  const sites = saved.layout
+    ? (await readPoints(table, { ...run, flags: { ...flags, target: saved.target } }))?.sites
+    : nodesById(saved, table, flags);
+  if (!sites) {
+    throw new InputError("no-sites", `Nothing says where the rows of ${table.file} lie.`, {
+      remedy: "Give `coords`, `lonlat` or `features`.",
+    });
+  }
+  const covariates = saved.terms.map(({ name, levels }) => {
+    if (levels) return { ...table.labels(name, { required: true }), name };
+    return { name, values: table.numbers(name, { required: true }) };
+  });
+  return { rowCount: table.rowCount, sites, covariates, ...readRowColumns(table, flags) };
+}
+
+/** Copied to the output for comparison. The predictions do not use it. */
+function readObserved({ target, response }: SavedFit, table: Table): Omit<Column, "name"> {
+  if (!table.has(target)) return { values: new Float64Array(table.rowCount).fill(Number.NaN) };
+  return response.labels ? table.labels(target) : { values: table.numbers(target) };
+}
+
+export async function predictOutcome(saved: SavedFit, table: Table, run: Run): Promise<Outcome> {
+  const { registry, onProgress } = run;
+  const flags = withFittedColumns(run.flags, saved, table);
+  const [ids, observed] = [table.ids(flags.id), readObserved(saved, table)];
+  const rows = await readNewRows(saved, table, { ...run, flags });
+  const { predictions, warnings } = await locatingRows(table, flags, () =>
+    predictFrom(saved, rows, { registry, onProgress }),
+  );
+  const { target, hyperparameters, response } = saved;
+  const known = saved.observations.values.length;
+  return {
+    summary: { target, rows: table.rowCount, observed: known, hyperparameters },
+    warnings: [...table.warnings, ...warnings],
+    files: predictionFiles(table, predictionColumns(ids, observed, predictions)),
+    headline: `Predicted "${target}" for ${counted(table.rowCount, "new row")} from ${counted(known, "observation")}.`,
+    lines: [
+      ["likelihood", describeResponse(response)],
+      ["parameters", describeHyperparameters(hyperparameters)],
+    ],
+  };
+}

@@ -1,0 +1,10 @@
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? one : many}`;
+
+/** Three significant digits, but every digit before the point. */
+export function rounded(value: number): string {
+  const size = Math.abs(value);
+  if (size >= 1000 && size < 1e9) return value.toFixed(0);
+  const near = Number(value.toPrecision(3));
+  return size >= 1e9 || (size < 1e-4 && size > 0) ? near.toExponential() : String(near);
+}
