@@ -167,6 +167,15 @@ importers:
         specifier: ^3.11.6
         version: 3.11.6
 
+  packages/components:
+    dependencies:
+      '@graph-matern/core':
+        specifier: workspace:^
+        version: link:../core
+      '@graph-matern/sparse-linalg':
+        specifier: workspace:^
+        version: link:../sparse-linalg
+
   packages/core: {}
 
   packages/datasets:
@@ -206,6 +215,9 @@ importers:
 
   packages/inference:
     dependencies:
+      '@graph-matern/components':
+        specifier: workspace:^
+        version: link:../components
       '@graph-matern/core':
         specifier: workspace:^
         version: link:../core
@@ -345,6 +357,9 @@ importers:
 
   packages/matern-prior:
     dependencies:
+      '@graph-matern/components':
+        specifier: workspace:^
+        version: link:../components
       '@graph-matern/core':
         specifier: workspace:^
         version: link:../core

@@ -1,3 +1,4 @@
+import type { LatentComponent } from "@graph-matern/components";
 import { type Hyperparameter, InputError, requireLength, requirePositive } from "@graph-matern/core";
 import { effectiveDimension, type Laplacian } from "@graph-matern/laplacians";
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
@@ -7,6 +8,8 @@ import type { LengthScaleField } from "./length-scale.js";
 export type LocalValue = Hyperparameter | Float64Array | LengthScaleField;
 
 export interface MaternOptions {
+  /** Names the field in a posterior's `components`, and its hyperparameters: `tau.NAME` and so on. */
+  readonly name?: string;
   /** s > 0. `"infer"` learns it under a default hyperprior. */
   readonly smoothness: Hyperparameter | "infer";
   /** The inverse squared length scale; learned when left out. */
@@ -29,14 +32,14 @@ export interface MaternField extends MaternOptions {
   readonly tolerance: number;
 }
 
-/** A sum of independent Matérn fields on `size` nodes. */
+/** A sum of independent Matérn fields and other components, on `size` sites. */
 export interface Prior {
   readonly size: number;
   readonly fields: readonly MaternField[];
+  readonly components?: readonly LatentComponent[];
 }
 
-/** Values of hyperparameters by name, in their own units. */
-export type Hyperparameters = Readonly<Record<string, number>>;
+export type { Hyperparameters } from "@graph-matern/components";
 
 function checkLocalValue(name: string, value: LocalValue | undefined, size: number): void {
   if (typeof value === "number") requirePositive(name, value);
@@ -77,11 +80,17 @@ export function maternPrior(laplacian: Laplacian, options: MaternOptions): Prior
   };
 }
 
+function asPrior(part: Prior | LatentComponent): Prior {
+  if (!("bind" in part)) return part;
+  return { size: part.projection?.rows ?? part.size, fields: [], components: [part] };
+}
+
 /**
- * The sum of independent priors on the same nodes, such as a short-range and a long-range one.
+ * The sum of independent priors or components on the same sites, such as a short-range and a long-range one.
  * The second field's hyperparameters are named `tau.2`, `amplitude.2` and so on.
  */
-export function sumOfPriors(priors: readonly Prior[]): Prior {
+export function sumOfPriors(parts: readonly (Prior | LatentComponent)[]): Prior {
+  const priors = parts.map(asPrior);
   if (priors.length === 0) throw new InputError("invalid-argument", "A sum needs at least one prior.");
   const { size } = priors[0];
   const other = priors.find((prior) => prior.size !== size);
@@ -90,5 +99,7 @@ export function sumOfPriors(priors: readonly Prior[]): Prior {
       remedy: "Give each a projection onto the same sites.",
     });
   }
-  return { size, fields: priors.flatMap((prior) => prior.fields) };
+  const fields = priors.flatMap((prior) => prior.fields);
+  const components = priors.flatMap((prior) => prior.components ?? []);
+  return components.length > 0 ? { size, fields, components } : { size, fields };
 }

@@ -10,6 +10,7 @@ export {
   denseMultiplyInto,
   denseSolveInto,
 } from "./dense/dense.js";
+export { addScaledInto, dot, scaleRowsInto, selectRows } from "./dense/vectors.js";
 export * from "./iterative/index.js";
 export { type Backend, backend, type Configuration, configure } from "./kernels/backend.js";
 export type { BackendName } from "./kernels/kernels.js";
@@ -18,12 +19,14 @@ export {
   addSampledProductInto,
   multiplyTransposeBlockInto,
   multiplyTransposeVectorInto,
+  transposeTimes,
 } from "./matrix/block-products.js";
 export {
   type CscMatrix,
   type CscPattern,
   cscFromTriplets,
   identity,
+  selectColumns,
   type Triplets,
   transpose,
 } from "./matrix/csc.js";

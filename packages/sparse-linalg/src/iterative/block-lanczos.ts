@@ -1,9 +1,9 @@
 import type { Random } from "@graph-matern/core";
 import { denseMultiplyInto } from "../dense/dense.js";
+import { addScaledInto, dot, norm, scaleInto, transposeInto } from "../dense/vectors.js";
 import { allocate } from "../kernels/memory.js";
 import type { SymmetricOperator } from "./operator.js";
 import { symmetricEigen } from "./symmetric-eigen.js";
-import { addScaledInto, dot, norm, scaleInto, transposeInto } from "./vectors.js";
 
 export interface RitzPairs {
   /** Descending. */

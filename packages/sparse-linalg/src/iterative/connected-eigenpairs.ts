@@ -1,5 +1,6 @@
 import { checkpoint, NumericalError, type Random, type RunOptions } from "@graph-matern/core";
 import { analyze } from "../cholesky/analyze.js";
+import { transposeInto } from "../dense/vectors.js";
 import { allocate, availableMemory } from "../kernels/memory.js";
 import type { CscMatrix } from "../matrix/csc.js";
 import type { Coordinates } from "../ordering/index.js";
@@ -7,7 +8,6 @@ import { BlockLanczos } from "./block-lanczos.js";
 import { matrixOperator } from "./operator.js";
 import { reflection, type SpectralTransform, shiftInvert } from "./spectral-transforms.js";
 import { type Eigenpairs, symmetricEigen } from "./symmetric-eigen.js";
-import { transposeInto } from "./vectors.js";
 
 /** The lowest eigenpairs of one connected component. */
 export interface ConnectedProblem extends RunOptions {

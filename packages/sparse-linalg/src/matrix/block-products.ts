@@ -29,6 +29,14 @@ export function multiplyTransposeVectorInto(
   multiplyTransposeBlockInto(out, matrix, vector, 1);
 }
 
+/** Aᵀ · block as a new row-major block. */
+export function transposeTimes(matrix: CscMatrix, block: Float64Array): Float64Array {
+  const count = block.length / matrix.rows;
+  const out = new Float64Array(matrix.columns * count);
+  multiplyTransposeBlockInto(out, matrix, block, count);
+  return out;
+}
+
 /** values += scale · left · rightᵀ at the pattern's entries. Both blocks are row-major, with `count` columns. */
 export function addSampledProductInto(
   values: Float64Array,

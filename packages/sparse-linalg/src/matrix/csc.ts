@@ -87,6 +87,23 @@ export function transpose(matrix: CscMatrix): CscMatrix {
   return { rows: columns, columns: rows, columnStart, rowIndex, values };
 }
 
+/** The chosen columns, in the order given. */
+export function selectColumns(matrix: CscMatrix, columns: Int32Array): CscMatrix {
+  const columnStart = new Int32Array(columns.length + 1);
+  columns.forEach((column, k) => {
+    columnStart[k + 1] = columnStart[k] + matrix.columnStart[column + 1] - matrix.columnStart[column];
+  });
+  const rowIndex = new Int32Array(columnStart[columns.length]);
+  const values = new Float64Array(rowIndex.length);
+  for (let k = 0; k < columns.length; k++) {
+    for (let at = columnStart[k], p = matrix.columnStart[columns[k]]; at < columnStart[k + 1]; at++, p++) {
+      rowIndex[at] = matrix.rowIndex[p];
+      values[at] = matrix.values[p];
+    }
+  }
+  return { rows: matrix.rows, columns: columns.length, columnStart, rowIndex, values };
+}
+
 /** Sums repeated positions and keeps explicit zeros. */
 export function cscFromTriplets(triplets: Triplets): CscMatrix {
   const { rows, columns, rowIndex, columnIndex, values } = triplets;

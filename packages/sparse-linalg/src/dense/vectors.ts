@@ -1,3 +1,4 @@
+/** Σ aᵢ bᵢ over the length of `a`. */
 export function dot(a: Float64Array, b: Float64Array): number {
   let even = 0;
   let odd = 0;
@@ -11,12 +12,30 @@ export function dot(a: Float64Array, b: Float64Array): number {
 
 export const norm = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
 
+/** out += scale · vector, over the length of `out`. */
 export function addScaledInto(out: Float64Array, vector: Float64Array, scale: number): void {
   for (let i = 0; i < out.length; i++) out[i] += scale * vector[i];
 }
 
 export function scaleInto(out: Float64Array, scale: number): void {
   for (let i = 0; i < out.length; i++) out[i] *= scale;
+}
+
+/** Multiplies row i of a row-major block by factorsᵢ. */
+export function scaleRowsInto(block: Float64Array, factors: Float64Array): void {
+  const count = (block.length / factors.length) | 0;
+  for (let i = 0, at = 0; i < factors.length; i++) {
+    for (let k = 0; k < count; k++) block[at++] *= factors[i];
+  }
+}
+
+/** The chosen rows of a row-major block with `count` columns. */
+export function selectRows(block: Float64Array, rows: Int32Array, count = 1): Float64Array {
+  const out = new Float64Array(rows.length * count);
+  for (let i = 0; i < rows.length; i++) {
+    for (let k = 0; k < count; k++) out[i * count + k] = block[rows[i] * count + k];
+  }
+  return out;
 }
 
 const STRIP = 256;
