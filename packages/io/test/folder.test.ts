@@ -106,7 +106,7 @@ test.skipIf(process.platform === "win32")("Ctrl-C in mid-file leaves everything 
   const folder = await earlierRun();
   const before = contents(folder);
   const script = `
-    import { writeOutputFolder } from ${JSON.stringify(new URL("../src/write/folder.ts", import.meta.url))};
+    import { writeOutputFolder } from ${JSON.stringify(new URL("../src/disk/folder.ts", import.meta.url))};
     function* endless() { yield "a"; process.kill(process.pid, "SIGINT"); for (;;) yield "b"; }
     await writeOutputFolder(${JSON.stringify(folder)}, { "a.csv": endless() });`;
   const flags = ["--conditions=graph-matern-source", "--import=tsx", "--input-type=module", "--eval", script];

@@ -1,23 +1,18 @@
-import { checkpoint, GraphMaternError, InputError, type RunOptions } from "@graph-matern/core";
+import {
+  checkpoint,
+  type Executor,
+  GraphMaternError,
+  InputError,
+  type Job,
+  type RunOptions,
+  type Tasks,
+} from "@graph-matern/core";
 
-export interface Job {
-  readonly task: string;
-  /** Data only: anything that `structuredClone` copies, typed arrays included. */
-  readonly input: unknown;
-}
-
-/** Functions by name. Each takes a job's input and returns data, or a promise of it. */
-export type Tasks = Record<string, (input: never, context: RunOptions) => unknown>;
+export type { Executor, Job, Tasks };
 
 /** What a module must export to be loaded on other threads and machines. */
 export interface TaskModule {
   createTasks(setup: unknown): Tasks | Promise<Tasks>;
-}
-
-export interface Executor {
-  /** The jobs' results, in their order. Rejects with a failing job's error, and drops the jobs that wait. */
-  run<T>(jobs: readonly Job[], options?: RunOptions): Promise<T[]>;
-  close(): Promise<void>;
 }
 
 export async function runTask(tasks: Tasks, job: Job, context: RunOptions): Promise<unknown> {

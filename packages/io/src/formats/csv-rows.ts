@@ -1,6 +1,7 @@
 import type { PackedRows } from "../grid/text-grid.js";
 import { formatCount, LIMITS, requireWithin, tooLarge } from "../limits.js";
 import { malformed } from "../messages.js";
+import { utf8Of, writeUtf8Into } from "../source/bytes.js";
 
 export interface Dialect {
   /** One ASCII character. A space stands for any run of spaces and tabs; "\n" for a single column. */
@@ -27,7 +28,7 @@ class Packer {
 
   constructor(
     private readonly file: string,
-    private readonly bytes: Buffer,
+    private readonly bytes: Uint8Array,
     private readonly dialect: Dialect,
     private readonly mostRows: number,
   ) {
@@ -88,7 +89,7 @@ class Packer {
   addCells(cells: readonly string[]): void {
     const text = cells.join("\0");
     const filled = cells.findLastIndex((cell) => cell.trim() !== "") + 1;
-    this.endRow(this.size + this.bytes.write(text, this.size), cells.length, filled);
+    this.endRow(this.size + writeUtf8Into(this.bytes, text, this.size), cells.length, filled);
     this.line += linesIn(text);
   }
 
@@ -111,7 +112,7 @@ function linesIn(text: string): number {
 }
 
 /** The end of the line that holds `at`. */
-function lineEnd(bytes: Buffer, at: number, end: number): number {
+function lineEnd(bytes: Uint8Array, at: number, end: number): number {
   for (let next = at; next < end; next++) {
     if (bytes[next] === LINE_FEED || (bytes[next] === RETURN && bytes[next + 1] !== LINE_FEED))
       return next + 1;
@@ -136,7 +137,7 @@ function strictText(raw: string, separator: string): string {
 /** Splits delimited text into rows. Papa Parse reads every block of lines that has a quote in it. */
 export async function packRows(
   file: string,
-  bytes: Buffer,
+  bytes: Uint8Array,
   dialect: Dialect,
   mostRows: number,
 ): Promise<PackedRows> {
@@ -148,7 +149,7 @@ export async function packRows(
     if (bytes.subarray(from, to).includes(QUOTE)) {
       requireWithin(file, to - from, 4 * LONGEST_QUOTED, "bytes in one row");
       const { default: Papa } = await import("papaparse");
-      const text = strictText(bytes.toString("utf8", from, to), separator);
+      const text = strictText(utf8Of(bytes, from, to), separator);
       const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: "\n" });
       const [error] = errors;
       if (error?.code === "MissingQuotes" && to < dialect.end && length < LONGEST_QUOTED) {

@@ -2,8 +2,9 @@ import { InputError } from "@graph-matern/core";
 import type { Grid } from "../grid/grid.js";
 import { textGrid } from "../grid/text-grid.js";
 import { quote } from "../messages.js";
-import type { Source } from "../source/bytes.js";
-import { isNumber } from "../table/number-text.js";
+import { latin1Of } from "../source/bytes.js";
+import type { Source } from "../source/source.js";
+import { isNumber } from "../text/numbers.js";
 import { packRows } from "./csv-rows.js";
 
 const NAMED_SEPARATORS: ReadonlyMap<string, string> = new Map([
@@ -52,10 +53,9 @@ function detectSeparator(lines: readonly string[], extension: string): string {
 }
 
 /** The first lines after `start`, without the blank ones and with quoted cells emptied. */
-function firstLines(bytes: Buffer, start: number): string[] {
+function firstLines(bytes: Uint8Array, start: number): string[] {
   const end = Math.min(bytes.length, start + (1 << 20));
-  const lines = bytes
-    .toString("latin1", start, end)
+  const lines = latin1Of(bytes, start, end)
     .replace(/(^|[\r\n\t ,;|])(?:"[^"]*")+/g, "$1_")
     .split(/[\r\n]+/, 101);
   if (lines.length > 1 && (end < bytes.length || lines.length > 100)) lines.pop();
@@ -63,8 +63,8 @@ function firstLines(bytes: Buffer, start: number): string[] {
 }
 
 /** The comments, code fence and `sep=` line at the top: where each begins, and where the rest does. */
-function preamble(bytes: Buffer): { lines: { text: string; start: number }[]; end: number } {
-  const head = bytes.toString("latin1", 0, 1 << 20);
+function preamble(bytes: Uint8Array): { lines: { text: string; start: number }[]; end: number } {
+  const head = latin1Of(bytes, 0, 1 << 20);
   const pattern = /((?:[#%]|```|"?sep=)[^\r\n]*|[ \t]*)(?:\r\n?|\n)/iy;
   const lines = [];
   let end = 0;
@@ -103,7 +103,7 @@ export async function readDelimited(
     [start, line] = [last.start + (/^# +/.exec(last.text)?.[0].length ?? 0), line - 1];
   }
   // The end-of-file mark of DOS, or a closing code fence.
-  const tail = bytes.toString("latin1", Math.max(start, bytes.length - 16));
+  const tail = latin1Of(bytes, Math.max(start, bytes.length - 16));
   const end = bytes.length - (tail.endsWith("\x1a") ? 1 : (/(?<=[\r\n])```\s*$/.exec(tail)?.[0].length ?? 0));
   return textGrid(file, await packRows(file, bytes, { separator, start, end, line }, mostRows));
 }

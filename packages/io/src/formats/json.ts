@@ -1,8 +1,9 @@
-import { readGeoJson } from "../geo/geojson.js";
 import { rowGrid, textOf, valueGrid } from "../grid/value-grid.js";
 import { LIMITS, requireWithin } from "../limits.js";
 import { malformed, quote, quoteAll } from "../messages.js";
-import type { Source } from "../source/bytes.js";
+import { utf8Of } from "../source/bytes.js";
+import type { Source } from "../source/source.js";
+import { readGeoJson } from "./geojson.js";
 import { isObject, type JsonObject, recordSheet } from "./records.js";
 import type { Sheet, SheetRequest } from "./sheet.js";
 
@@ -101,7 +102,7 @@ function documentSheet(file: string, document: unknown, warnings: string[]): She
 
 export function readJson({ file, bytes }: Source, { warnings, mostRows }: SheetRequest): Sheet {
   requireWithin(file, bytes.length, LIMITS.documentBytes, "bytes of JSON");
-  const text = bytes.toString("utf8");
+  const text = utf8Of(bytes);
   if (text.trim() === "") return { grid: rowGrid(file, []) };
   const lines = splitLines(text);
   if (!lines) return documentSheet(file, parse(file, text), warnings);

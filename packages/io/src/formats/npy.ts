@@ -1,7 +1,8 @@
 import { valueGrid } from "../grid/value-grid.js";
 import { formatCount, LIMITS, requireWithin } from "../limits.js";
 import { malformed, quote } from "../messages.js";
-import type { Source } from "../source/bytes.js";
+import { latin1Of, littleEndian } from "../source/bytes.js";
+import type { Source } from "../source/source.js";
 import type { Sheet } from "./sheet.js";
 
 type Getter = (view: DataView, offset: number, little: boolean) => number;
@@ -42,10 +43,10 @@ function fortranPlaces(axes: readonly number[]): number[] {
 /** A NumPy array. The first axis gives the rows, and the others are flattened as `reshape` would. */
 export function readArraySheet({ file, bytes }: Source): Sheet {
   const start = bytes[6] === 1 ? 10 : 12;
-  const dataStart = bytes.length < 12 ? Infinity : start + bytes.readUIntLE(8, start - 8);
+  const dataStart = bytes.length < 12 ? Infinity : start + littleEndian(bytes, 8, start);
   if (dataStart > Math.min(bytes.length, 1 << 20))
     throw malformed(file, "the .npy header is damaged or cut short");
-  const header = bytes.toString("latin1", start, dataStart);
+  const header = latin1Of(bytes, start, dataStart);
   const [, order, type = ""] = /'descr': *'([<>|=])(\w+)'/.exec(header) ?? [];
   const get = Object.hasOwn(GETTERS, type) ? GETTERS[type] : undefined;
   if (!get) {

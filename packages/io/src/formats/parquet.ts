@@ -2,7 +2,7 @@ import { type Compressors, type FileMetaData, parquetMetadata, parquetRead, parq
 import { valueGrid } from "../grid/value-grid.js";
 import { LIMITS, requireWithin } from "../limits.js";
 import { malformed, parsing } from "../messages.js";
-import type { Source } from "../source/bytes.js";
+import type { Source } from "../source/source.js";
 import type { Sheet, SheetRequest } from "./sheet.js";
 
 /** Doubles while every value is one, and anything after that. */

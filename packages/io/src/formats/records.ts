@@ -1,7 +1,7 @@
 import { valueGrid } from "../grid/value-grid.js";
 import { LIMITS, requireWithin } from "../limits.js";
 import { malformed } from "../messages.js";
-import { foldName } from "../table/names.js";
+import { foldName } from "../text/clean.js";
 import type { Sheet } from "./sheet.js";
 
 export type JsonObject = Record<string, unknown>;

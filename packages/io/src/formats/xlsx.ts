@@ -1,10 +1,11 @@
 import { Unzip, UnzipInflate } from "fflate";
-import readSheets from "read-excel-file/node";
+import readSheets from "read-excel-file/universal";
 import { rowGrid } from "../grid/value-grid.js";
 import { formatCount, LIMITS, requireWithin, tooLarge, unpackedLimit } from "../limits.js";
 import { badInput, parsing, quote, quoteAll } from "../messages.js";
-import type { Source } from "../source/bytes.js";
-import { foldName } from "../table/names.js";
+import { latin1Of } from "../source/bytes.js";
+import type { Source } from "../source/source.js";
+import { foldName } from "../text/clean.js";
 import { type Sheet, type SheetRequest, unknownFormat } from "./sheet.js";
 
 const SHEET_ROWS = 1_048_576;
@@ -29,7 +30,7 @@ function inspect({ file, bytes }: Source, warnings: string[]): void {
       unpacked += chunk.length;
       if (unpacked > limit)
         throw tooLarge(file, `unpacks to more than ${formatCount(limit)} bytes`, "Save it as CSV.");
-      const xml = overlap + Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString("latin1");
+      const xml = overlap + latin1Of(chunk);
       overlap = xml.slice(-200);
       for (const [tag, letters, row] of xml.matchAll(
         /<(?:\w+:)?(?:c|row)\b[^<>]*?\sr=["']([A-Z]*)(\d+)[^<>]*>/g,
@@ -63,7 +64,7 @@ export async function readWorkbook(
   const { file } = source;
   const sheets = await parsing(file, "an xlsx workbook", () => {
     inspect(source, warnings);
-    return readSheets(source.bytes);
+    return readSheets(new Uint8Array(source.bytes).buffer);
   });
   const names = sheets.map(({ sheet }) => sheet);
   const filled = sheets.filter(({ data }) => data.length > 0);

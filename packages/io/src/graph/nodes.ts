@@ -3,9 +3,10 @@ import type { Grid } from "../grid/grid.js";
 import { formatCount, LIMITS, requireWithin } from "../limits.js";
 import { badInput, quote } from "../messages.js";
 import { type Columns, cellPlace } from "../table/columns.js";
-import { foldName } from "../table/names.js";
 import { readNumbers } from "../table/numbers.js";
 import type { Table } from "../table/table.js";
+import { foldName } from "../text/clean.js";
+import { areNodeNumbers, type NodeIds, nodeIdsOf, wholeNumber } from "./ids.js";
 import type { PairOptions, Quantity } from "./pairs.js";
 
 /** The rows of a table, as a graph file refers to them. */
@@ -13,7 +14,9 @@ export interface Nodes {
   readonly count: number;
   /** Whether the ids come from a column, and are not the rows' numbers. */
   readonly named: boolean;
-  /** The row with this id, or −1. */
+  /** Where rows share their nodes. */
+  readonly shared?: NodeIds;
+  /** The node with this id, or −1. */
   find(id: string): number;
   unknown(where: string, id: string): InputError;
   /** Refuses a file whose header counts other nodes than the table's rows. */
@@ -29,30 +32,10 @@ export interface GraphRequest {
   readonly warnings: string[];
 }
 
-/** The whole number that an id spells, as in 01001, 1001.0 or R's 1e+05. */
-function wholeNumber(id: string): number | undefined {
-  const value = /^\d+(\.0+|(\.\d+)?e\+?\d+)?$/i.test(id) ? Number(id) : Number.NaN;
-  return Number.isSafeInteger(value) ? value : undefined;
-}
-
-function rowsById(table: Table, ids: readonly string[], column?: string): Map<string, number> {
-  const rows = new Map<string, number>();
-  ids.forEach((id, row) => {
-    if (rows.set(id, row).size > row) return;
-    const problem = `the id ${quote(id)} is also that of ${table.locate(ids.indexOf(id))}`;
-    throw badInput(
-      "duplicate-id",
-      table.locate(row, column),
-      problem,
-      "Give each node one row and an id of its own.",
-    );
-  });
-  return rows;
-}
-
-export function nodesOf(table: Table, column: string | undefined, warnings: string[]): Nodes {
-  const ids = table.ids(column);
-  const rows = rowsById(table, ids, column);
+export function nodesOf(table: Table, options: PairOptions, warnings: string[]): Nodes {
+  const column = options.id;
+  const { ids, nodeOfRow } = nodeIdsOf(table, options);
+  const rows = new Map(ids.map((id, node) => [id, node]));
   const warnOnce = (warning: string): void => {
     if (!warnings.includes(warning)) warnings.push(warning);
   };
@@ -88,6 +71,7 @@ export function nodesOf(table: Table, column: string | undefined, warnings: stri
   return {
     count: ids.length,
     named: column !== undefined,
+    shared: nodeOfRow && { ids, nodeOfRow },
     find: (id) => rows.get(id) ?? findByNumber(id),
     unknown(where, id) {
       if (id === "")
@@ -106,7 +90,7 @@ export function nodesOf(table: Table, column: string | undefined, warnings: stri
     requireCount(file, count) {
       requireWithin(file, count, LIMITS.rows, "nodes");
       if (count === ids.length) return;
-      const problem = `there are ${formatCount(count)} nodes, but ${table.file} has ${formatCount(ids.length)} rows`;
+      const problem = `there are ${formatCount(count)} nodes, but ${table.file} has ${formatCount(ids.length)} ${nodeOfRow ? "distinct ids" : "rows"}`;
       throw badInput(
         "length-mismatch",
         file,
@@ -115,6 +99,13 @@ export function nodesOf(table: Table, column: string | undefined, warnings: stri
       );
     },
     byPosition(file) {
+      if (nodeOfRow) {
+        if (areNodeNumbers(ids)) return;
+        warnOnce(
+          `The nodes of ${file} were matched with the ids of ${table.file} in the order of their first rows.`,
+        );
+        return;
+      }
       if (skipped) warnOnce(skipped);
       const numbers = ids.map((id) => wholeNumber(id) ?? Infinity);
       if (

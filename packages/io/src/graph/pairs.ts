@@ -1,9 +1,13 @@
 import type { ReadOptions } from "../options.js";
 
-/** Pairs of the table's rows, counted from 0, as the file lists them: repeats and both directions are kept. */
-interface RowPairs {
+/** Pairs of nodes, counted from 0, as the file lists them: repeats and both directions are kept. */
+export interface RowPairs {
   readonly source: Int32Array;
   readonly target: Int32Array;
+  /** Each row's node, where rows repeat an id. Otherwise the nodes are the table's rows. */
+  readonly nodeOfRow?: Int32Array;
+  /** Each node's id, beside `nodeOfRow`. */
+  readonly ids?: readonly string[];
   readonly warnings: readonly string[];
 }
 
@@ -19,6 +23,8 @@ export interface Distances extends RowPairs {
 export interface PairOptions extends ReadOptions {
   /** The table's column of ids. Default: the rows' numbers from 1. */
   readonly id?: string;
+  /** Lets rows that repeat an id share a node, as in a table of areas by years. Default: they are refused. */
+  readonly repeatedIds?: boolean;
   /** The file's column of weights or distances. Default: the third. */
   readonly weightColumn?: string;
 }

@@ -2,8 +2,8 @@ import { sampleOf } from "../grid/grid.js";
 import { countOf, LIMITS, requireWithin } from "../limits.js";
 import { malformed, quoteAll } from "../messages.js";
 import { type Columns, cellPlace, filledWidth } from "../table/columns.js";
-import { isMissingNumber, isNumber, readingsOf } from "../table/number-text.js";
 import { readNumbers } from "../table/numbers.js";
+import { isMissingNumber, isNumber, readingsOf } from "../text/numbers.js";
 import { type GraphRequest, invalidValue, type Nodes, readNodeColumn } from "./nodes.js";
 import type { Pairs } from "./pairs.js";
 

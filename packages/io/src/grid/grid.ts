@@ -35,13 +35,3 @@ export function sampleOf(grid: Grid): string[][] {
   const length = Math.min(grid.rowCount, 200, Math.max(20, Math.floor(20_000 / grid.columnCount)));
   return Array.from({ length }, (_, row) => grid.row(row));
 }
-
-/** Texts that look the same become the same. */
-export function cleanText(text: string): string {
-  if (!/[^ -~]/.test(text)) return text.trim();
-  return text
-    .replace(/[\u200b\ufeff\0]/g, "")
-    .replace(/[\u00a0\u202f]/g, " ")
-    .trim()
-    .normalize("NFC");
-}

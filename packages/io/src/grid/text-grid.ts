@@ -1,10 +1,12 @@
-import { restoreText } from "../write/formulas.js";
-import { cleanText, type Grid } from "./grid.js";
+import { latin1Of, utf8Of } from "../source/bytes.js";
+import { cleanText } from "../text/clean.js";
+import { restoreText } from "../text/formulas.js";
+import type { Grid } from "./grid.js";
 
 /** Delimited text without its quotes. No cell is an object, so a table costs little more than its file. */
 export interface PackedRows {
   /** UTF-8, with a zero byte between the cells of a row. */
-  readonly bytes: Buffer;
+  readonly bytes: Uint8Array;
   /** rows + 1 offsets into `bytes`. */
   readonly start: Int32Array;
   readonly line: Int32Array;
@@ -15,7 +17,7 @@ export interface PackedRows {
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** The value of [-]digits[.digits][e±digits] between two offsets, or NaN. */
-function plainNumber(bytes: Buffer, start: number, end: number, doubtPoints: boolean): number {
+function plainNumber(bytes: Uint8Array, start: number, end: number, doubtPoints: boolean): number {
   const negative = bytes[start] === 45;
   const first = negative ? start + 1 : start;
   let digits = 0;
@@ -35,11 +37,11 @@ function plainNumber(bytes: Buffer, start: number, end: number, doubtPoints: boo
     return negative ? -value : value;
   }
   if (at < end && (bytes[at] | 32) !== 101) return Number.NaN;
-  const value = Number(bytes.toString("latin1", start, end));
+  const value = Number(latin1Of(bytes, start, end));
   return Number.isFinite(value) ? value : Number.NaN;
 }
 
-function cellEnd(bytes: Buffer, start: number, rowEnd: number): number {
+function cellEnd(bytes: Uint8Array, start: number, rowEnd: number): number {
   let at = start;
   while (at < rowEnd && bytes[at] !== 0) at++;
   return at;
@@ -48,11 +50,11 @@ function cellEnd(bytes: Buffer, start: number, rowEnd: number): number {
 const cellText = (raw: string): string => restoreText(cleanText(raw));
 
 /** Short ASCII, as most ids are, is put together here: a call into the runtime costs several times more. */
-function textBetween(bytes: Buffer, start: number, end: number): string {
+function textBetween(bytes: Uint8Array, start: number, end: number): string {
   let [text, at] = ["", start];
   if (end - start <= 12)
     while (at < end && bytes[at] > 32 && bytes[at] < 127) text += String.fromCharCode(bytes[at++]);
-  return at === end ? restoreText(text) : cellText(bytes.toString("utf8", start, end));
+  return at === end ? restoreText(text) : cellText(utf8Of(bytes, start, end));
 }
 
 export function textGrid(file: string, rows: PackedRows): Grid {
@@ -74,8 +76,7 @@ export function textGrid(file: string, rows: PackedRows): Grid {
     columnCount,
     position: (row) => line[row],
     row: (row) =>
-      bytes
-        .toString("utf8", start[row], start[row + 1])
+      utf8Of(bytes, start[row], start[row + 1])
         .split("\0")
         .map(cellText),
     written: (row) => written[row],

@@ -1,5 +1,6 @@
 import { badInput } from "../messages.js";
-import { cleanText, type Grid, placeOf } from "./grid.js";
+import { cleanText } from "../text/clean.js";
+import { type Grid, placeOf } from "./grid.js";
 
 export interface Values {
   readonly file: string;

@@ -1,71 +1,42 @@
-import { open } from "node:fs/promises";
-import { extname } from "node:path";
-import { gunzipSync } from "node:zlib";
-import { InputError } from "@graph-matern/core";
-import { formatCount, LIMITS, requireWithin, tooLarge, unpackedLimit } from "../limits.js";
-import { malformed, systemReason } from "../messages.js";
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+const encoder = new TextEncoder();
 
-/** A file's unpacked content. Readers may overwrite the bytes. */
-export interface Source {
-  readonly file: string;
-  /** In lower case, without the dot and without `.gz`. */
-  readonly extension: string;
-  readonly bytes: Buffer;
-}
+/** Well under the number of arguments that any engine takes in one call. */
+const CALL_LENGTH = 1 << 13;
 
-export const startsWith = (bytes: Buffer, magic: string): boolean =>
-  bytes.toString("latin1", 0, magic.length) === magic;
+export const utf8Of = (bytes: Uint8Array, start = 0, end = bytes.length): string =>
+  decoder.decode(bytes.subarray(start, end));
 
-function gunzip(file: string, packed: Buffer): Buffer {
-  const maxOutputLength = unpackedLimit(packed.length, LIMITS.bytes);
-  // The trailer's size is only a hint, but a true one saves a copy.
-  const stated = packed.length >= 18 ? packed.readUInt32LE(packed.length - 4) : 0;
-  const chunkSize = stated < maxOutputLength ? Math.max(stated + 1, 1 << 16) : 1 << 24;
-  try {
-    return gunzipSync(packed, { maxOutputLength, chunkSize });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "ERR_BUFFER_TOO_LARGE") {
-      throw malformed(file, "the gzip data is damaged or cut short", "Download or compress it again.");
-    }
-    const problem = `unpacks from ${formatCount(packed.length)} to more than ${formatCount(maxOutputLength)} bytes`;
-    throw tooLarge(file, problem, "If it is the right file, unpack it first.");
+/** One character for each byte, so that offsets in the text are offsets in the bytes. */
+export function latin1Of(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  const stop = Math.min(end, bytes.length);
+  let text = "";
+  for (let at = start; at < stop; at += CALL_LENGTH) {
+    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, Math.min(stop, at + CALL_LENGTH)));
   }
+  return text;
 }
 
-export function sourceOf(file: string, content: Buffer): Source {
-  const extension = extname(file.replace(/\.gz$/i, "")).slice(1).toLowerCase();
-  return { file, extension, bytes: startsWith(content, "\x1f\x8b") ? gunzip(file, content) : content };
-}
+export const bytesOf = (text: string): Uint8Array => encoder.encode(text);
 
-async function readAll(path: string): Promise<Buffer> {
-  const handle = await open(path);
-  try {
-    const status = await handle.stat();
-    requireWithin(path, status.size, LIMITS.bytes, "bytes");
-    if (status.isFile()) return await handle.readFile();
-    // A pipe has no size to check beforehand.
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of handle.createReadStream({ autoClose: false })) {
-      size += chunk.length;
-      requireWithin(path, size, LIMITS.bytes, "bytes or more");
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
-  } finally {
-    await handle.close();
+/** Returns the number of bytes written. */
+export const writeUtf8Into = (bytes: Uint8Array, text: string, start: number): number =>
+  encoder.encodeInto(text, bytes.subarray(start)).written;
+
+export const startsWith = (bytes: Uint8Array, magic: string): boolean =>
+  latin1Of(bytes, 0, magic.length) === magic;
+
+/** The unsigned integer between two offsets, least significant byte first. */
+export const littleEndian = (bytes: Uint8Array, start: number, end: number): number =>
+  bytes.subarray(start, end).reduceRight((value, byte) => 256 * value + byte, 0);
+
+export function concatenated(parts: readonly Uint8Array[]): Uint8Array {
+  if (parts.length === 1) return parts[0];
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let size = 0;
+  for (const part of parts) {
+    whole.set(part, size);
+    size += part.length;
   }
-}
-
-export async function readSource(path: string): Promise<Source> {
-  try {
-    return sourceOf(path, await readAll(path));
-  } catch (cause) {
-    const reason = systemReason(cause);
-    if (!reason) throw cause;
-    throw new InputError("unreadable-file", `${path} cannot be read: ${reason}.`, {
-      remedy: "Check the path and its permissions.",
-      cause,
-    });
-  }
+  return whole;
 }

@@ -1,7 +1,8 @@
-import { isUtf8 } from "node:buffer";
 import { InputError } from "@graph-matern/core";
 import { badInput, quote } from "../messages.js";
-import { type Source, startsWith } from "./bytes.js";
+import { bytesOf, concatenated, startsWith, utf8Of } from "./bytes.js";
+import { type Decoder, westernLetter } from "./decoders.js";
+import type { Source } from "./source.js";
 
 const MARKS = [
   ["\xff\xfe\0\0", "utf-32le"],
@@ -12,10 +13,8 @@ const MARKS = [
 
 const CHUNK = 1 << 22;
 
-const loadDecoders = async () => (await import("iconv-lite")).default;
-
 /** Without a mark, UTF-16 shows in the zero that goes with every digit and separator. */
-function unmarkedUtf16(bytes: Buffer): string | undefined {
+function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   const head = bytes.subarray(0, 2000);
   const zeros = [0, 0];
   for (let at = 0; at < head.length; at++) if (head[at] === 0) zeros[at % 2]++;
@@ -24,60 +23,88 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
   return odd > even ? "utf-16le" : "utf-16be";
 }
 
-async function transcode({ file, bytes }: Source, encoding: string): Promise<Buffer> {
-  const decoders = await loadDecoders();
-  if (!decoders.encodingExists(encoding)) {
-    throw new InputError("invalid-argument", `There is no encoding named ${quote(encoding)}.`, {
-      remedy: "Set `encoding` to a name such as utf-8, windows-1252, windows-1251, gbk or shift_jis.",
-    });
+const strictDecoder = new TextDecoder("utf-8", { fatal: true });
+
+const continuesLetter = (byte: number): boolean => byte >> 6 === 2;
+
+/** In pieces that end between letters, since a string cannot hold a large file. */
+function isUtf8(bytes: Uint8Array): boolean {
+  try {
+    for (let start = 0; start < bytes.length; ) {
+      let end = start + CHUNK;
+      while (continuesLetter(bytes[end])) end++;
+      strictDecoder.decode(bytes.subarray(start, end));
+      start = end;
+    }
+    return true;
+  } catch {
+    return false;
   }
-  const decoder = decoders.getDecoder(encoding);
-  const parts: Buffer[] = [];
-  for (let at = 0; at < bytes.length; at += CHUNK) {
-    parts.push(Buffer.from(decoder.write(bytes.subarray(at, at + CHUNK))));
-  }
-  const text = Buffer.concat([...parts, Buffer.from(decoder.end() ?? "")]);
-  const bad = text.indexOf("\ufffd");
-  if (bad < 0) return text;
-  const remedy = "Set `encoding` to the file's own, or save the file as UTF-8.";
-  throw badInput(
-    "wrong-encoding",
-    `${file}, line ${lineAt(text, bad)}`,
-    `the text is not ${encoding}`,
-    remedy,
-  );
 }
 
-const lineAt = (bytes: Buffer, at: number): number =>
+const lineAt = (bytes: Uint8Array, at: number): number =>
   bytes.subarray(0, at).reduce((count, byte) => count + Number(byte === 10), 1);
 
+async function requireDecoder({ decoderFor }: Source, encoding: string): Promise<Decoder> {
+  const decoder = await decoderFor(encoding);
+  if (decoder) return decoder;
+  throw new InputError("invalid-argument", `There is no encoding named ${quote(encoding)}.`, {
+    remedy: "Set `encoding` to a name such as utf-8, windows-1252, windows-1251, gbk or shift_jis.",
+  });
+}
+
+async function transcode(source: Source, encoding: string): Promise<Uint8Array> {
+  const { file, bytes } = source;
+  const decoder = await requireDecoder(source, encoding);
+  const parts: Uint8Array[] = [];
+  function add(text: string): void {
+    const bad = text.indexOf("\ufffd");
+    parts.push(bytesOf(bad < 0 ? text : text.slice(0, bad)));
+    if (bad < 0) return;
+    const good = concatenated(parts);
+    const remedy = "Set `encoding` to the file's own, or save the file as UTF-8.";
+    throw badInput(
+      "wrong-encoding",
+      `${file}, line ${lineAt(good, good.length)}`,
+      `the text is not ${encoding}`,
+      remedy,
+    );
+  }
+  for (let at = 0; at < bytes.length; at += CHUNK) add(decoder.write(bytes.subarray(at, at + CHUNK)));
+  add(decoder.end() ?? "");
+  return concatenated(parts);
+}
+
+/** The cell around an offset, or a part of it. */
+function cellAround(bytes: Uint8Array, at: number): string {
+  const border = /[,;\t\r\n"]/;
+  const before = utf8Of(bytes, Math.max(0, at - 30), at)
+    .split(border)
+    .at(-1);
+  return before + utf8Of(bytes, at, at + 30).split(border)[0];
+}
+
 /** Letter by letter, because files that were joined or edited on two systems mix their encodings. */
-async function guessWestern({ file, bytes }: Source, warnings: string[]): Promise<Buffer> {
-  const decoders = await loadDecoders();
-  const letters = Array.from({ length: 256 }, (_, byte) =>
-    Buffer.from(decoders.decode(Buffer.of(byte), "windows-1252")),
-  );
-  const out = Buffer.allocUnsafe(bytes.reduce((size, byte) => size + letters[byte].length, 0));
-  let [size, first] = [0, -1];
+function guessWestern({ file, bytes }: Source, warnings: string[]): Uint8Array {
+  const letters = Array.from({ length: 256 }, (_, byte) => bytesOf(westernLetter(byte)));
+  const out = new Uint8Array(bytes.reduce((size, byte) => size + letters[byte].length, 0));
+  let size = 0;
+  let first = -1;
   for (let at = 0; at < bytes.length; ) {
     let end = at + 1;
     while (bytes[at] > 127 && bytes[end] > 127) end++;
-    const isValid = bytes[at] < 128 || (end > at + 1 && isUtf8(bytes.subarray(at, end)));
+    const isValid = bytes[at] < 128 || (continuesLetter(bytes[at + 1]) && isUtf8(bytes.subarray(at, end)));
     if (!isValid && first < 0) first = size;
     for (; at < end; at++) {
       if (isValid) out[size++] = bytes[at];
-      else size += letters[bytes[at]].copy(out, size);
+      else for (const byte of letters[bytes[at]]) out[size++] = byte;
     }
   }
-  const before = out
-    .toString("utf8", Math.max(0, first - 30), first)
-    .split(/[,;\t\r\n"]/)
-    .at(-1);
-  const [after] = out.toString("utf8", first, Math.min(size, first + 30)).split(/[,;\t\r\n"]/);
+  const text = out.subarray(0, size);
   warnings.push(
-    `${file} is not UTF-8 and was read as windows-1252, which gives ${quote(before + after)} on line ${lineAt(out, first)}. If that is wrong, set \`encoding\`.`,
+    `${file} is not UTF-8 and was read as windows-1252, which gives ${quote(cellAround(text, first))} on line ${lineAt(text, first)}. If that is wrong, set \`encoding\`.`,
   );
-  return out.subarray(0, size);
+  return text;
 }
 
 function refuseBinary({ file, bytes }: Source): void {
@@ -88,7 +115,7 @@ function refuseBinary({ file, bytes }: Source): void {
   throw badInput("unknown-format", file, "this is neither text nor a format that can be read", remedy);
 }
 
-async function utf8Bytes(source: Source, given: string | undefined, warnings: string[]): Promise<Buffer> {
+async function utf8Bytes(source: Source, given: string | undefined, warnings: string[]): Promise<Uint8Array> {
   const { bytes } = source;
   const marked = startsWith(bytes, "\xef\xbb\xbf");
   const wide = MARKS.find(([mark]) => startsWith(bytes, mark))?.[1] ?? unmarkedUtf16(bytes);
@@ -96,7 +123,7 @@ async function utf8Bytes(source: Source, given: string | undefined, warnings: st
   const body = marked ? { ...source, bytes: bytes.subarray(3) } : source;
   // Text in a code page is hardly ever valid UTF-8, so one setting can serve files of both kinds.
   if (given && !isUtf8(body.bytes)) return transcode(body, marked ? "utf-8" : given);
-  if (given) await transcode({ ...source, bytes: Buffer.alloc(0) }, given);
+  if (given) await requireDecoder(source, given);
   refuseBinary(body);
   return isUtf8(body.bytes) ? body.bytes : guessWestern(body, warnings);
 }

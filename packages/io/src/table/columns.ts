@@ -1,12 +1,14 @@
 import { type Grid, placeOf } from "../grid/grid.js";
 import { quote } from "../messages.js";
-import type { DecimalMark } from "./number-text.js";
+import type { DateOrder } from "../options.js";
+import type { DecimalMark } from "../text/numbers.js";
 
 /** The rows below a header, with what is needed to read them. */
 export interface Columns {
   readonly grid: Grid;
   readonly names: readonly string[];
   readonly decimal?: DecimalMark;
+  readonly dateOrder?: DateOrder;
   /** Where else a column that is not found may be. */
   readonly elsewhere?: string;
   readonly warnings: string[];

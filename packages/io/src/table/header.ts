@@ -1,7 +1,7 @@
 import { type Grid, placeOf, sampleOf } from "../grid/grid.js";
 import { countOf } from "../limits.js";
 import { malformed, quote } from "../messages.js";
-import { isMissingNumber, isNumber } from "./number-text.js";
+import { isMissingNumber, isNumber, limitOf } from "../text/numbers.js";
 
 const MOST_TITLE_ROWS = 40;
 
@@ -18,7 +18,8 @@ export function findHeader(grid: Grid): number {
   const named = used.filter((column) => column > 0);
   const top = sample.slice(0, MOST_TITLE_ROWS);
   const isFull = (cells: string[]): boolean => named.every((column) => cells[column]);
-  const isValue = (text = ""): boolean => isNumber(text) || (text !== "" && isMissingNumber(text));
+  const isValue = (text = ""): boolean =>
+    isNumber(text) || limitOf(text) !== undefined || (text !== "" && isMissingNumber(text));
   const firstFull = Math.max(0, top.findIndex(isFull));
   const firstData = top.findIndex(
     (cells) => isFull(cells) && numeric.some((column) => isValue(cells[column])),

@@ -1,6 +1,6 @@
 import { quote } from "../messages.js";
+import { isMissingLabel, isMissingNumber, isNumber, isQuantity, limitOf } from "../text/numbers.js";
 import { type Columns, warn } from "./columns.js";
-import { isMissingLabel, isMissingNumber, isNumber, isQuantity } from "./number-text.js";
 
 export interface Labels {
   /** Indices into `labels`; NaN is missing. */
@@ -29,10 +29,14 @@ export function readLabels({ grid }: Columns, column: number): Labels {
   return { values: values.map((code) => rankOfCode[code]), labels };
 }
 
-/** Whether a column with text in it was meant to hold numbers. */
+/** Whether a column with text in it was meant to hold numbers. Limits alone, as in "<5" and "≥5", name classes. */
 export function looksNumeric(labels: readonly string[]): boolean {
   const present = labels.filter((label) => !isMissingNumber(label));
-  return 2 * present.filter((label) => isNumber(label) || isQuantity(label)).length >= present.length;
+  const limits = present.filter(limitOf);
+  const numbers = present.filter((label) => !limitOf(label) && (isNumber(label) || isQuantity(label)));
+  const isOneSided = new Set(limits.map((label) => limitOf(label)?.side)).size === 1;
+  if (numbers.length === 0 && limits.length > 0) return isOneSided && limits.length === present.length;
+  return 2 * (numbers.length + limits.length) >= present.length;
 }
 
 export function warnAboutLabels(columns: Columns, column: number, labels: readonly string[]): void {

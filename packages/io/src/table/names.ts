@@ -1,27 +1,16 @@
-import { distance } from "fastest-levenshtein";
-import { cleanText, placeOf, sampleOf } from "../grid/grid.js";
+import { nearestName } from "@graph-matern/core";
+import { placeOf, sampleOf } from "../grid/grid.js";
 import { badInput, quote, quoteAll } from "../messages.js";
+import { cleanText, foldName } from "../text/clean.js";
+import { isNumber } from "../text/numbers.js";
 import type { Columns } from "./columns.js";
-import { isNumber } from "./number-text.js";
-
-/** Equal for names that differ only in letter case and spaces. */
-export const foldName = (name: string): string =>
-  cleanText(name).normalize("NFKC").toLowerCase().replace(/\s+/g, " ");
 
 export const unnamed = (column: number): string => `column_${column + 1}`;
 
-function nearest(wanted: string, names: Iterable<string>): string | undefined {
-  const folded = foldName(wanted);
-  let [best, least] = [undefined as string | undefined, Math.max(1.5, Math.floor(folded.length / 3)) + 0.1];
-  for (const name of names) {
-    const other = foldName(name);
-    const isPrefix =
-      Math.min(other.length, folded.length) > 2 && (other.startsWith(folded) || folded.startsWith(other));
-    const isShuffled = [...other].sort().join("") === [...folded].sort().join("");
-    const edits = Math.min(distance(folded, other), isPrefix || isShuffled ? 1.5 : Infinity);
-    if (edits < least && edits < folded.length) [best, least] = [name, edits];
-  }
-  return best;
+function nearest(wanted: string, names: readonly string[]): string | undefined {
+  const folded = names.map(foldName);
+  const close = nearestName(foldName(wanted), folded);
+  return close === undefined ? undefined : names[folded.indexOf(close)];
 }
 
 function remedyFor({ grid, names, elsewhere }: Columns, wanted: string): string {

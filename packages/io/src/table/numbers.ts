@@ -2,8 +2,8 @@ import type { InputError } from "@graph-matern/core";
 import { type Grid, sampleOf } from "../grid/grid.js";
 import { LIMITS, requireWithin } from "../limits.js";
 import { badInput, quote } from "../messages.js";
+import { type DecimalMark, isMissingNumber, limitOf, markShownBy, readingsOf } from "../text/numbers.js";
 import { type Columns, cellPlace, firstRowHint } from "./columns.js";
-import { type DecimalMark, isMissingNumber, markShownBy, readingsOf } from "./number-text.js";
 
 /** The decimal marks that the first rows show beyond doubt. */
 function marksInSample(grid: Grid): Set<DecimalMark> {
@@ -18,16 +18,33 @@ function marksInSample(grid: Grid): Set<DecimalMark> {
 const onlyOne = (marks: ReadonlySet<DecimalMark>): DecimalMark | undefined =>
   marks.size === 1 ? [...marks][0] : undefined;
 
+/** What laboratories write for a result under the limit of detection. */
+const NOT_DETECTED =
+  /^(n\.?d\.?|b\.?d\.?l?\.?|n\.n\.|(< ?)?(lo[dqr]|[mp]?[dq]l|rl|bg)|(not|non)[- ]?detect(ed|s)?|<)$/i;
+
+/** Blanking a result that lies under a limit would lift its prediction above that limit. */
+function remedyFor(text: string): string {
+  if (limitOf(text)) return "Only the target can hold limits. Write a plain number in its place.";
+  if (NOT_DETECTED.test(text))
+    return "In the target, write a result under a detection limit with that limit, such as <0.5.";
+  return "Write a plain number such as -1234.5, or leave the cell empty if the value is unknown.";
+}
+
 function notANumber(columns: Columns, row: number, column: number, text: string): InputError {
-  const remedy = `Write a plain number such as -1234.5, or leave the cell empty if the value is unknown.${firstRowHint(row)}`;
+  const remedy = remedyFor(text) + firstRowHint(row);
   return badInput("not-a-number", cellPlace(columns, row, column), `${quote(text)} is not a number`, remedy);
 }
 
 /**
  * The chosen columns, row-major, with NaN for what is missing. A cell such as 1,234 is read as the other cells
  * of its column are, or failing that, the rest of the file; if they do not tell, it is refused.
+ * `numberPart` takes off what else a cell may hold.
  */
-export function readNumbers(columns: Columns, chosen: readonly number[]): Float64Array {
+export function readNumbers(
+  columns: Columns,
+  chosen: readonly number[],
+  numberPart: (cell: string, at: number) => string = (cell) => cell,
+): Float64Array {
   const { grid, decimal } = columns;
   const width = chosen.length;
   requireWithin(grid.file, grid.rowCount * width, LIMITS.cells, "numbers in the chosen columns");
@@ -37,8 +54,9 @@ export function readNumbers(columns: Columns, chosen: readonly number[]): Float6
   const doubtful: { at: number; text: string }[] = [];
   const placeAt = (at: number): string => cellPlace(columns, Math.floor(at / width), chosen[at % width]);
 
-  function parse(text: string, at: number): number {
-    if (isMissingNumber(text)) return Number.NaN;
+  function parse(cell: string, at: number): number {
+    if (isMissingNumber(cell)) return Number.NaN;
+    const text = numberPart(cell, at);
     const readings = readingsOf(text);
     const shown = markShownBy(readings);
     const value = readings[shown ?? decimal ?? "."];
@@ -46,7 +64,7 @@ export function readNumbers(columns: Columns, chosen: readonly number[]): Float6
       const remedy = "Give a finite value, or leave the cell empty if it is unknown.";
       throw badInput("invalid-value", placeAt(at), `${quote(text)} is not finite`, remedy);
     }
-    if (Number.isNaN(value)) throw notANumber(columns, Math.floor(at / width), chosen[at % width], text);
+    if (Number.isNaN(value)) throw notANumber(columns, Math.floor(at / width), chosen[at % width], cell);
     if (shown) inColumn[at % width].add(shown);
     else if (!decimal && readings["."] !== readings[","]) doubtful.push({ at, text });
     return value;

@@ -1,7 +1,8 @@
 import { countOf } from "../limits.js";
 import { badInput, quote } from "../messages.js";
+import { fitsSwapped, looksSwapped } from "../shapes/swapped.js";
+import { isNumber } from "../text/numbers.js";
 import { type Columns, cellPlace, warn } from "./columns.js";
-import { isNumber } from "./number-text.js";
 
 /** Runs of nines, the ends of 16-bit integers, and the fill values of netCDF and single precision. */
 const isCode = (value: number): boolean =>
@@ -35,16 +36,6 @@ export function warnAboutCodes(columns: Columns, chosen: readonly number[], valu
       );
     }
   }
-}
-
-const fitsSwapped = (values: Float64Array): boolean =>
-  values.every((value, at) => Math.abs(value) <= (at % 2 ? 360 : 90));
-
-/** Swapped, the Americas land in Antarctica. `values` holds longitude and latitude in turn. */
-export function looksSwapped(values: Float64Array): boolean {
-  let polar = 0;
-  for (let at = 1; at < values.length; at += 2) if (values[at] < -60 || values[at] > 82) polar++;
-  return polar > values.length / 4 && fitsSwapped(values);
 }
 
 export function checkLonLat(columns: Columns, chosen: readonly number[], values: Float64Array): void {

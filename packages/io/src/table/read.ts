@@ -1,12 +1,13 @@
-import { readSheet } from "../formats/sheet.js";
-import { cleanText, type Grid, placeOf } from "../grid/grid.js";
+import { readSheet } from "../formats/read.js";
+import { type Grid, placeOf } from "../grid/grid.js";
 import { countOf, LIMITS, requireWithin } from "../limits.js";
 import { badInput } from "../messages.js";
 import type { ReadOptions } from "../options.js";
-import { readSource, type Source, sourceOf } from "../source/bytes.js";
+import { copiedSource, type Source } from "../source/source.js";
+import { cleanText } from "../text/clean.js";
+import { isNumber } from "../text/numbers.js";
 import { checkWidths, findHeader, headerNames, warnAboutTitle } from "./header.js";
 import { unnamed } from "./names.js";
-import { isNumber } from "./number-text.js";
 import { refuseTotals } from "./plausibility.js";
 import { createTable, type Table } from "./table.js";
 
@@ -40,7 +41,7 @@ function splitHeader(grid: Grid, warnings: string[]): { grid: Grid; names: reado
   return { grid: body, names: names.slice(0, names.findLastIndex((name) => name !== "") + 1) };
 }
 
-async function tableOf(source: Source, options: ReadOptions): Promise<Table> {
+export async function tableOf(source: Source, options: ReadOptions): Promise<Table> {
   const warnings: string[] = [];
   const sheet = await readSheet(source, { ...options, mostRows: LIMITS.rows, warnings });
   requireRows(sheet.grid);
@@ -53,6 +54,7 @@ async function tableOf(source: Source, options: ReadOptions): Promise<Table> {
     grid,
     names: names.map((name, column) => cleanText(name) || unnamed(column)),
     decimal: options.decimal,
+    dateOrder: options.dateOrder,
     elsewhere: sheet.elsewhere,
     warnings,
   };
@@ -60,16 +62,11 @@ async function tableOf(source: Source, options: ReadOptions): Promise<Table> {
   return createTable(columns, sheet.geometry);
 }
 
-/** Reads CSV or other delimited text, xlsx, JSON, JSON Lines, GeoJSON, Parquet or .npy, gzipped or not. */
-export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
-  return tableOf(await readSource(path), options);
-}
-
-/** As `readTable`, for content in memory. `name` stands for the file in messages. */
+/** Reads a table from a file's content, in any format that `readTable` does. `name` stands for the file in messages. */
 export async function parseTable(
   content: Uint8Array | string,
   name: string,
   options: ReadOptions = {},
 ): Promise<Table> {
-  return tableOf(sourceOf(name, Buffer.from(content)), options);
+  return tableOf(await copiedSource(name, content), options);
 }

@@ -1,13 +1,16 @@
 import { InputError } from "@graph-matern/core";
-import type { Geometry } from "../geo/geometry.js";
 import { placeOf } from "../grid/grid.js";
 import { countOf } from "../limits.js";
 import { badInput, quote } from "../messages.js";
-import { type Columns, cellPlace, firstRowHint } from "./columns.js";
+import type { Geometry } from "../shapes/geometry.js";
+import { isFullDate } from "../text/dates.js";
+import { readMeasurements } from "./censoring.js";
+import { type Columns, cellPlace, firstRowHint, warn } from "./columns.js";
 import { looksNumeric, readLabels, warnAboutLabels } from "./labels.js";
 import { indexNames } from "./names.js";
 import { readNumbers } from "./numbers.js";
 import { checkLonLat, warnAboutCodes } from "./plausibility.js";
+import { readTimes, type Times } from "./times.js";
 
 /** One number per row, or with `labels`, one index into them. NaN is missing. */
 export interface Column {
@@ -15,7 +18,11 @@ export interface Column {
   readonly values: Float64Array;
   /** In sort order. */
   readonly labels?: readonly string[];
+  /** Where some values are limits: 1 if the true value lies under the one given, −1 if above, and 0 if it is exact. */
+  readonly censored?: Float64Array;
 }
+
+type Labelled = Column & { readonly labels: readonly string[] };
 
 export interface Matrix {
   readonly dimension: number;
@@ -47,9 +54,16 @@ export interface Table {
   /** A column as text, or without a name, the rows' numbers from 1. */
   ids(name?: string): string[];
   numbers(name: string, options?: ColumnOptions): Float64Array;
-  labels(name: string, options?: ColumnOptions): Required<Column>;
-  /** Numbers or labels, whichever the column holds. Stray text among numbers is an error. */
-  column(name: string, options?: ColumnOptions): Column;
+  labels(name: string, options?: ColumnOptions): Labelled;
+  /** Numbers, of which some may be limits: cells such as `<0.5`, and those that the column `censoredBy` marks. */
+  measurements(name: string, options?: ColumnOptions & { readonly censoredBy?: string }): Column;
+  /** Numbers or dates. `isDate` says which they must be, as when they are to match those of a fit. */
+  times(name: string, options?: ColumnOptions & { readonly isDate?: boolean }): Times;
+  /**
+   * Numbers or labels, whichever the column holds; dates count as days. Stray text among numbers is an error.
+   * With `limits`, numbers are read as `measurements`.
+   */
+  column(name: string, options?: ColumnOptions & { readonly limits?: boolean }): Column;
   /** Columns of numbers without gaps. */
   matrix(names: readonly string[]): Matrix;
   lonLat(longitude: string, latitude: string): Matrix;
@@ -85,14 +99,46 @@ export function createTable(columns: Columns, geometry?: Geometry): Table {
     return values;
   }
 
-  function labels(
-    column: number,
-    options?: ColumnOptions,
-    read = readLabels(columns, column),
-  ): Required<Column> {
+  function labels(column: number, options?: ColumnOptions, read = readLabels(columns, column)): Labelled {
     refuseGaps([column], read.values, options);
     warnAboutLabels(columns, column, read.labels);
     return { name: names[column], ...read };
+  }
+
+  function measurements(column: number, options?: ColumnOptions, flags?: number): Column {
+    const { values, censored } = readMeasurements(columns, column, flags);
+    refuseGaps([column], values, options);
+    warnAboutCodes(columns, [column], values);
+    return { name: names[column], values, ...(censored.some(Boolean) && { censored }) };
+  }
+
+  function times(column: number, options: ColumnOptions & { isDate?: boolean } = {}): Times {
+    const read = readTimes(columns, column, options.isDate);
+    refuseGaps([column], read.values, options);
+    warnAboutCodes(columns, [column], read.values);
+    return read;
+  }
+
+  function numbersOrLabels(column: number, options: ColumnOptions & { limits?: boolean } = {}): Column {
+    try {
+      return { name: names[column], values: numbers([column], options) };
+    } catch (error) {
+      if (!(error instanceof InputError && error.code === "not-a-number")) throw error;
+      const read = readLabels(columns, column);
+      if (read.labels.every(isFullDate)) return datesAsDays(column, options);
+      if (!looksNumeric(read.labels)) return labels(column, options, read);
+      if (options.limits) return measurements(column, options);
+      throw error;
+    }
+  }
+
+  function datesAsDays(column: number, options: ColumnOptions): Column {
+    const { name, values } = times(column, options);
+    warn(
+      columns,
+      `${grid.file}, column ${quote(name)}: its dates are used as numbers, in days since 1970-01-01.`,
+    );
+    return { name, values };
   }
 
   function distinct(wanted: readonly string[]): number[] {
@@ -132,17 +178,12 @@ export function createTable(columns: Columns, geometry?: Geometry): Table {
     },
     numbers: (name, options) => numbers([index.resolve(name)], options),
     labels: (name, options) => labels(index.resolve(name), options),
-    column(name, options) {
-      const column = index.resolve(name);
-      try {
-        return { name: names[column], values: numbers([column], options) };
-      } catch (error) {
-        if (!(error instanceof InputError && error.code === "not-a-number")) throw error;
-        const read = readLabels(columns, column);
-        if (looksNumeric(read.labels)) throw error;
-        return labels(column, options, read);
-      }
+    measurements(name, options = {}) {
+      const flags = options.censoredBy === undefined ? undefined : distinct([name, options.censoredBy])[1];
+      return measurements(index.resolve(name), options, flags);
     },
+    times: (name, options) => times(index.resolve(name), options),
+    column: (name, options) => numbersOrLabels(index.resolve(name), options),
     matrix: (wanted) => ({ dimension: wanted.length, values: numbers(distinct(wanted), { required: true }) }),
     lonLat(longitude, latitude) {
       const chosen = distinct([longitude, latitude]);

@@ -1,5 +1,5 @@
 import { InputError } from "@graph-matern/core";
-import { protectText } from "./formulas.js";
+import { protectText } from "../text/formulas.js";
 
 export interface OutputColumn {
   readonly name: string;

@@ -1,8 +1,9 @@
-import type { Edges } from "../graph/pairs.js";
 import { countOf } from "../limits.js";
 import { badInput } from "../messages.js";
+import type { Ring } from "../shapes/geometry.js";
 import type { Table } from "../table/table.js";
-import type { Ring } from "./geometry.js";
+import { nodeIdsOf } from "./ids.js";
+import type { Edges, PairOptions } from "./pairs.js";
 
 interface Segments {
   /** x₀, y₀, x₁, y₁ for each. */
@@ -42,10 +43,20 @@ function runTogether(ends: Float64Array, a: number, b: number, gap: number): boo
   return Math.max(Math.abs(offsetAt(low)), Math.abs(offsetAt(high))) <= Math.min(gap, 1e-3 * (high - low));
 }
 
+/** A node's rings are those of all its rows, each once: rows may repeat an area, or hold its parts. */
+function outlinesByNode(outlines: readonly (readonly Ring[])[], nodeOfRow: Int32Array): Ring[][] {
+  const distinct: Map<string, Ring>[] = [];
+  outlines.forEach((rings, row) => {
+    distinct[nodeOfRow[row]] ??= new Map();
+    for (const ring of rings) distinct[nodeOfRow[row]].set(ring.join(), ring);
+  });
+  return distinct.map((rings) => [...rings.values()]);
+}
+
 /** Joins the polygons that share a stretch of border. Touching at a corner is not enough. */
-export async function sharedBorders(table: Table): Promise<Edges> {
-  const outlines = table.geometry?.outlines;
-  if (!outlines) {
+export async function sharedBorders(table: Table, options: PairOptions = {}): Promise<Edges> {
+  const rowOutlines = table.geometry?.outlines;
+  if (!rowOutlines) {
     throw badInput(
       "invalid-argument",
       table.file,
@@ -53,6 +64,8 @@ export async function sharedBorders(table: Table): Promise<Edges> {
       "Give a GeoJSON file of polygons.",
     );
   }
+  const { ids, nodeOfRow } = nodeIdsOf(table, options);
+  const outlines = nodeOfRow ? outlinesByNode(rowOutlines, nodeOfRow) : rowOutlines;
   const { ends, owner } = segmentsOf(outlines);
   const pairs = new Set<number>();
   if (owner.length > 0) {
@@ -86,7 +99,7 @@ export async function sharedBorders(table: Table): Promise<Edges> {
     .slice(0, 1)
     .map(
       (row) =>
-        `${table.locate(row)} shares no border with another polygon (${countOf(alone.length, "such feature")}).`,
+        `${table.locate(nodeOfRow?.indexOf(row) ?? row)} shares no border with another polygon (${countOf(alone.length, "such feature")}).`,
     );
-  return { source, target, warnings };
+  return { source, target, ...(nodeOfRow && { ids, nodeOfRow }), warnings };
 }

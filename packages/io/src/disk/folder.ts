@@ -1,13 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
-import { open } from "node:fs/promises";
+import { type FileHandle, open } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError } from "@graph-matern/core";
 import { onExit } from "signal-exit";
-import { systemReason } from "../messages.js";
+import type { FileContent, Patch } from "../write/content.js";
 import { isPlainName, MANIFEST, replaceOutputs } from "./replace.js";
-
-export type FileContent = string | Uint8Array | Iterable<string | Uint8Array>;
+import { systemReason } from "./system-reason.js";
 
 export interface OutputOptions {
   /** The files that the run has read. They are never removed as stale, nor set aside. */
@@ -46,13 +45,22 @@ export function checkOutputFolder(folder: string): void {
   }
 }
 
+async function overwrite(handle: FileHandle, { position, bytes }: Patch): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+  }
+}
+
 /** Returns the file's size. */
 async function writeDurably(path: string, content: FileContent, signal?: AbortSignal): Promise<number> {
   const handle = await open(path, "wx");
   try {
-    for (const chunk of typeof content === "string" || content instanceof Uint8Array ? [content] : content) {
+    for await (const chunk of typeof content === "string" || content instanceof Uint8Array
+      ? [content]
+      : content) {
       signal?.throwIfAborted();
-      await handle.writeFile(chunk);
+      if (typeof chunk === "string" || chunk instanceof Uint8Array) await handle.writeFile(chunk);
+      else await overwrite(handle, chunk);
     }
     await handle.datasync();
     return (await handle.stat()).size;

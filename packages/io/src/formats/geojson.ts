@@ -1,9 +1,9 @@
-import { isObject, type JsonObject, recordSheet } from "../formats/records.js";
-import type { Sheet } from "../formats/sheet.js";
 import { badInput, malformed, quote } from "../messages.js";
-import { foldName } from "../table/names.js";
-import { looksSwapped } from "../table/plausibility.js";
-import { centroidOf, type Ring } from "./geometry.js";
+import { centroidOf, type Ring } from "../shapes/geometry.js";
+import { looksSwapped } from "../shapes/swapped.js";
+import { foldName } from "../text/clean.js";
+import { isObject, type JsonObject, recordSheet } from "./records.js";
+import type { Sheet } from "./sheet.js";
 
 /** Polygons of rings. A point is one ring of one position. */
 type Shape = Ring[][];

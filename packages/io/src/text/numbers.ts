@@ -50,3 +50,18 @@ export function isNumber(text: string): boolean {
 /** A number with something attached: "$5", "12%", "(3.5)", "3.5-", "<0.01", "4.2 mm". */
 export const isQuantity = (text: string): boolean =>
   /^(?:-?\p{Sc} ?-?[\d., ]+|-?[\d., ]+[%\p{Sc}°-]|\([\d.,]+\)|[<>~]? ?-?\d+[.,]\d+ ?\D{0,8})$/u.test(text);
+
+/** 1 where the true value lies under the one given, and −1 where it lies above. */
+export type Side = 1 | -1;
+
+export function sideOf(sign: string): Side | undefined {
+  if (/^([<＜]=?|=<|[≤≦⩽])$/.test(sign)) return 1;
+  return /^([>＞]=?|=>|[≥≧⩾])$/.test(sign) ? -1 : undefined;
+}
+
+/** The parts of a cell such as "<0.5", "< 0,5" or "≥100". */
+export function limitOf(text: string): { side: Side; number: string } | undefined {
+  const [, sign = "", number] = /^([<>=＜＞≤≦⩽≥≧⩾]{1,2})\s*(.+)$/.exec(text) ?? [];
+  const side = sideOf(sign);
+  return side && isNumber(number) ? { side, number } : undefined;
+}

@@ -5,6 +5,8 @@ export interface Geometry {
   readonly kind: "points" | "polygons";
   /** False where the file names a projection, or where its numbers cannot be degrees. */
   readonly isLonLat: boolean;
+  /** The coordinate system, where it is known: a code such as `EPSG:28992`, or a definition. */
+  readonly crs?: string;
   /** Each row's point, or its polygons' centroid. */
   readonly points: { readonly dimension: 2; readonly values: Float64Array };
   /** Each row's rings, holes among them. For polygons only. */

@@ -1,0 +1,14 @@
+export { sharedBorders } from "./graph/borders.js";
+export type { Distances, Edges, PairOptions } from "./graph/pairs.js";
+export { parseDistances, parseEdges } from "./graph/read.js";
+export type { DateOrder, ReadOptions } from "./options.js";
+export type { Geometry } from "./shapes/geometry.js";
+export { parseFeatures } from "./table/features.js";
+export { tableFromColumns } from "./table/from-columns.js";
+export { parseTable } from "./table/read.js";
+export type { Column, ColumnOptions, Matrix, Table } from "./table/table.js";
+export { formatTime, parseTime, type Times } from "./table/times.js";
+export type { FileContent } from "./write/content.js";
+export { formatCsv, type OutputColumn } from "./write/csv.js";
+export { formatGeoJson } from "./write/geojson.js";
+export { formatEdgeList, formatMatrixMarket, type WeightMatrix } from "./write/graph.js";
