@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { InputError, type RunOptions } from "@graph-matern/core";
 import type { Executor, Job } from "@graph-matern/jobs";
-import type { Flags } from "./flags/groups.js";
+import type { Flags } from "@graph-matern/workflow/flags";
 import { interruptible } from "./run/interrupt.js";
 import type { TaskSetup } from "./tasks.js";
 

@@ -1,8 +1,8 @@
 import { once } from "node:events";
+import { counted } from "@graph-matern/workflow";
 import { loadRedis, taskModule } from "../executors.js";
 import { interruptible } from "../run/interrupt.js";
 import type { Session } from "../run/session.js";
-import { counted } from "../run/words.js";
 import type { TaskSetup } from "../tasks.js";
 
 export async function run({ flags, note, warn }: Session): Promise<void> {
