@@ -398,6 +398,37 @@ importers:
         specifier: workspace:^
         version: link:../graphs
 
+  packages/mesh:
+    dependencies:
+      '@graph-matern/core':
+        specifier: workspace:^
+        version: link:../core
+      '@graph-matern/graphs':
+        specifier: workspace:^
+        version: link:../graphs
+      '@graph-matern/sparse-linalg':
+        specifier: workspace:^
+        version: link:../sparse-linalg
+      delaunator:
+        specifier: ^5.1.0
+        version: 5.1.0
+      flatbush:
+        specifier: ^4.5.0
+        version: 4.7.0
+      robust-predicates:
+        specifier: ^3.0.2
+        version: 3.0.3
+    devDependencies:
+      '@graph-matern/laplacians':
+        specifier: workspace:^
+        version: link:../laplacians
+      '@graph-matern/matern-prior':
+        specifier: workspace:^
+        version: link:../matern-prior
+      '@types/delaunator':
+        specifier: ^5.0.3
+        version: 5.0.3
+
   packages/models:
     dependencies:
       '@graph-matern/core':

@@ -56,11 +56,20 @@ function skippedPointError(points: Points, node: number): Error {
   });
 }
 
+/** Triangles that are known already. Half-edge e starts at `corners[e]`, in triangle ⌊e/3⌋. */
+interface KnownTriangles {
+  readonly corners: Int32Array;
+  /** The same edge in the triangle on its other side, or −1 on the outline. */
+  readonly twins: Int32Array;
+  /** The outline is a real boundary. Otherwise the slivers along it are left out. */
+  readonly isBounded?: boolean;
+}
+
 /**
  * The Delaunay triangulation of points in the plane or on the globe, with cotangent weights and lumped areas.
  * With the `volume` normalization it is the finite-element model of Lindgren, Rue and Lindström (2011).
  */
-export function delaunayGraph(points: Points): Graph {
+export function delaunayGraph(points: Points, triangles?: KnownTriangles): Graph {
   if (requirePoints(points).dimension > 2) {
     throw new InputError(
       "too-many-coordinates",
@@ -70,9 +79,11 @@ export function delaunayGraph(points: Points): Graph {
       },
     );
   }
-  const shape = triangulate(points);
+  const shape = triangles
+    ? { corners: triangles.corners, twins: triangles.twins.slice() }
+    : triangulate(points);
   if ("order" in shape) return chainGraph(shape, points);
-  const { weights, volumes } = finiteElements(shape, cartesianPoints(points));
+  const { weights, volumes } = finiteElements(shape, cartesianPoints(points), triangles?.isBounded);
   const skipped = volumes.indexOf(0);
   if (skipped >= 0) throw skippedPointError(points, skipped);
   return { size: points.count, weights, volumes, dimension: 2, points, warnings: [] };

@@ -99,7 +99,23 @@ function peelInto(
   return peeled;
 }
 
-export function finiteElements(mesh: Mesh, space: Points): Elements {
+/**
+ * A weight is the length of a Voronoi edge over that of the edge it crosses. Where an obtuse angle faces the
+ * boundary, the Voronoi edges are cut off at the boundary, which leaves no weight negative.
+ */
+function clipAtBoundaryInto(cotangents: Float64Array, { twins }: Mesh): void {
+  for (let edge = 0; edge < twins.length; edge++) {
+    if (twins[edge] >= 0 || cotangents[edge] >= 0) continue;
+    const after = next(edge);
+    const before = next(after);
+    const cotangentAfter = cotangents[after];
+    cotangents[after] = 1 / cotangents[before];
+    cotangents[before] = 1 / cotangentAfter;
+    cotangents[edge] = 0;
+  }
+}
+
+export function finiteElements(mesh: Mesh, space: Points, isBounded = false): Elements {
   const { corners, twins } = mesh;
   const shapes = measure(mesh, space);
   const { areas, cotangents } = shapes;
@@ -108,7 +124,8 @@ export function finiteElements(mesh: Mesh, space: Points): Elements {
     const length = Math.sqrt(squaredDistance(space, corners[edge], space, corners[next(edge)]));
     return Math.min(1e-3, 1e-9 + (4 * roundingError(space, corners[edge])) / length);
   };
-  const peeled = peelInto(mesh, shapes, space, noise);
+  if (isBounded) clipAtBoundaryInto(cotangents, mesh);
+  const peeled = isBounded ? new Uint8Array(areas.length) : peelInto(mesh, shapes, space, noise);
 
   // Triangles on one circle, as in a grid, meet at edges of weight zero, and which diagonal was drawn is an
   // accident of row order. They are joined into one polygon, whose corners share its area equally.

@@ -1,0 +1,4 @@
+export { buildMesh, type MeshOptions, type SiteMesh } from "./build.js";
+export { type CoarseMesh, coarsenMesh } from "./coarsen.js";
+export { type Locations, locatePoints, meshProjection } from "./locate.js";
+export { type Boundary, type Mesh, meshGraph, meshPoints, stretchMesh } from "./mesh.js";
