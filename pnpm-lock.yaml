@@ -440,9 +440,6 @@ importers:
       '@graph-matern/inference':
         specifier: workspace:^
         version: link:../inference
-      '@graph-matern/jobs':
-        specifier: workspace:^
-        version: link:../jobs
       '@graph-matern/laplacians':
         specifier: workspace:^
         version: link:../laplacians
@@ -468,6 +465,9 @@ importers:
         specifier: ^1.6.0
         version: 1.6.0(typescript@6.0.3)
     devDependencies:
+      '@graph-matern/jobs':
+        specifier: workspace:^
+        version: link:../jobs
       '@types/delaunator':
         specifier: ^5.0.3
         version: 5.0.3

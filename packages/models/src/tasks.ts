@@ -1,7 +1,7 @@
-import type { Registry, RunOptions } from "@graph-matern/core";
-import type { Tasks } from "@graph-matern/jobs";
-import { type ChainJob, runChainJob } from "./fit/infer.js";
-import { builtInRegistry } from "./plugins.js";
+import type { Registry, RunOptions, Tasks } from "@graph-matern/core";
+import type { ChainJob } from "./infer/infer.js";
+import { runChainJob } from "./infer/infer.js";
+import { builtInRegistry } from "./settings/plugins.js";
 import { type FoldJob, runFoldJob } from "./validation/fold.js";
 
 /** What an executor must serve for `crossValidate` and `fitDataset`. Jobs name plugins; `registry` holds them. */

@@ -3,8 +3,8 @@ import { inlineExecutor } from "@graph-matern/jobs";
 import { normalDistribution } from "@graph-matern/likelihoods";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { transforms } from "../src/data/transform.js";
 import { describeGraph, fitDataset, modelTasks, sampleDataset } from "../src/index.js";
+import { transforms } from "../src/response/transform.js";
 import {
   denseKriging,
   FIXED,

@@ -1,4 +1,4 @@
-import type { Contest, Entry } from "./contest.js";
+import type { FittedModel, ModelSearch } from "./model-search.js";
 
 /** (a, b) stands for exp(½ [a b; b −a]): it keeps areas, and the ratio of its axes is exp(√(a² + b²)). */
 type Stretch = readonly [number, number];
@@ -18,20 +18,21 @@ function matrixOf([a, b]: Stretch): number[] {
 const logPrior = ([a, b]: Stretch): number => -(a * a + b * b) / (2 * SPREAD ** 2);
 
 /**
- * Learns a linear anisotropy for the leader by Newton's method on differences: the triangles change with it,
+ * Learns a linear anisotropy for the best model by Newton's method on differences: the triangles change with it,
  * so the evidence has no exact gradient. The two parameters are integrated out by Laplace's method, like the rest.
  */
-export async function learnAnisotropy(contest: Contest): Promise<Entry | undefined> {
-  const { fields, ...geometry } = contest.leader.model.structure;
-  const fitAt = (stretch: Stretch, from: Entry, maxIterations?: number): Promise<Entry | undefined> =>
-    contest.fit({
-      geometry: { ...geometry, anisotropy: matrixOf(stretch) },
-      fields,
-      start: from.posterior.hyperparameters,
+export async function learnAnisotropy(search: ModelSearch): Promise<FittedModel | undefined> {
+  const fitAt = (
+    stretch: Stretch,
+    from: FittedModel,
+    maxIterations?: number,
+  ): Promise<FittedModel | undefined> =>
+    search.fit({
+      ...search.vary({ anisotropy: matrixOf(stretch) }, from.posterior.hyperparameters),
       maxIterations,
     });
 
-  let [current, at, occam] = [contest.leader, [0, 0] as Stretch, 0];
+  let [current, at, penalty] = [search.best, [0, 0] as Stretch, 0];
   for (let round = 0; round < ROUNDS; round++) {
     const here = current.posterior.logEvidence + logPrior(at);
     const step = [0, 0];
@@ -56,8 +57,8 @@ export async function learnAnisotropy(contest: Contest): Promise<Entry | undefin
     const next: Stretch = [at[0] + share * step[0], at[1] + share * step[1]];
     const entry = await fitAt(next, current);
     if (!(entry && entry.posterior.logEvidence + logPrior(next) > here)) break;
-    [current, at, occam] = [entry, next, logNarrowing - logPrior(next)];
+    [current, at, penalty] = [entry, next, logNarrowing - logPrior(next)];
     if (length < PROBE) break;
   }
-  return current === contest.leader ? undefined : { ...current, charge: occam };
+  return current === search.best ? undefined : { ...current, penalty: search.best.penalty + penalty };
 }

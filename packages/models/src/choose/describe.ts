@@ -1,4 +1,5 @@
-import type { FieldStructure, GraphStructure, Structure } from "../structure/structure.js";
+import type { DraftStructure, FieldStructure, GraphStructure } from "../structure/structure.js";
+import { termKind } from "../terms/kinds.js";
 
 function describeGraph(graph: GraphStructure): string {
   if (graph.kind === "knn") return `${graph.k} nearest neighbours`;
@@ -16,11 +17,18 @@ function describeField({ smoothness, nonstationary, coarse }: FieldStructure): s
 }
 
 /** In a few words, for the list of candidates. */
-export function describeStructure({ graph, laplacian, anisotropy, fields }: Structure): string {
+export function describeStructure({
+  graph,
+  laplacian,
+  anisotropy,
+  fields,
+  terms = [],
+}: DraftStructure): string {
   return [
-    describeGraph(graph),
-    ...(graph.kind === "mesh" ? [] : [`${laplacian.name} Laplacian`]),
+    ...(graph.kind === "none" ? [] : [describeGraph(graph)]),
+    ...(graph.kind === "mesh" || graph.kind === "none" ? [] : [`${laplacian.name} Laplacian`]),
     ...(anisotropy ? ["anisotropic"] : []),
     ...fields.flatMap(describeField),
+    ...terms.map((term) => termKind(term.kind).describe(term)),
   ].join(", ");
 }

@@ -1,7 +1,7 @@
 import { type Dataset, hasPoints } from "../data/dataset.js";
+import { graphKinds } from "../domain/graph-kinds.js";
 import { kernelChoice } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-import { graphKinds } from "../structure/graph-kinds.js";
 import type { Geometry, GraphStructure, PluginChoice } from "../structure/structure.js";
 
 /** Small sets get several auxiliary nodes for each site; large ones only in their gaps and around them. */
@@ -14,6 +14,7 @@ function graphs(dataset: Dataset, settings: Settings, mayMesh: boolean): GraphSt
   const { graph, k, radius } = settings;
   if (graph === "epsilon") return [{ kind: graph, radius: radius as number }];
   if (graph === "delaunay" || graph === "recorded") return [{ kind: graph }];
+  if (graph === "mesh" || dataset.boundary) return [{ kind: "mesh", spacing: meshSpacing(rowCount) }];
   if (k !== undefined) return [{ kind: "knn", k }];
 
   const spatial = hasPoints(sites) && sites.kind !== "features";
@@ -65,4 +66,19 @@ export function geometryOptions(
     })),
     laplacians,
   };
+}
+
+/** The observation solver makes a high smoothness cheap up to about this many observations. */
+const FEW = 1500;
+
+/** The first guess comes first. */
+export function smoothnesses(
+  options: GeometryOptions,
+  { sites }: Dataset,
+  observed: number,
+  isLabels: boolean,
+): number[] {
+  if (options.graphs[0].graph.kind === "mesh") return [2, 3];
+  if (observed > FEW || sites.kind === "coordinates" || sites.kind === "lonlat") return [2, 1, 3];
+  return isLabels ? [4, 2, 3] : [2, 1, 3, 4];
 }

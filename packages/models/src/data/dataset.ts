@@ -1,4 +1,4 @@
-import { InputError, requireInteger, requireLength } from "@graph-matern/core";
+import { InputError } from "@graph-matern/core";
 
 /** One point per row. `lonlat` is in degrees, and its distances are in kilometres. */
 export interface PointSites {
@@ -8,25 +8,29 @@ export interface PointSites {
   readonly values: Float64Array;
 }
 
-/** Pairs of rows, counted from 0. An edge listed in both directions is one edge. */
-export interface EdgeSites {
-  readonly kind: "edges";
+/** Pairs of nodes, counted from 0. Each row is a node, unless `nodeOfRow` says otherwise. */
+interface Pairs {
   readonly source: Int32Array;
   readonly target: Int32Array;
-  /** 1 where left out. */
-  readonly weights?: Float64Array;
-  /** The rows' names, for messages. */
+  /** For rows that share nodes, as the years of an area do. */
+  readonly nodeOfRow?: Int32Array;
+  /** The nodes' names, for messages. */
   readonly ids?: readonly string[];
 }
 
-/** Distances between some or all pairs of rows, counted from 0. */
-export interface DistanceSites {
+/** An edge listed in both directions is one edge. */
+export interface EdgeSites extends Pairs {
+  readonly kind: "edges";
+  /** 1 where left out. */
+  readonly weights?: Float64Array;
+  /** What describes each row, such as the words of a paper: rows × dimension, row-major. */
+  readonly features?: Pick<PointSites, "dimension" | "values">;
+}
+
+/** Distances between some or all pairs. */
+export interface DistanceSites extends Pairs {
   readonly kind: "distances";
-  readonly source: Int32Array;
-  readonly target: Int32Array;
   readonly distances: Float64Array;
-  /** The rows' names, for messages. */
-  readonly ids?: readonly string[];
 }
 
 export type Sites = PointSites | EdgeSites | DistanceSites;
@@ -38,6 +42,16 @@ export interface Column {
   /** In sort order. */
   readonly labels?: readonly string[];
 }
+
+export interface TimeColumn {
+  readonly name: string;
+  readonly values: Float64Array;
+  /** Whether the values are days since 1970-01-01 UTC. */
+  readonly isDate?: boolean;
+}
+
+/** Polygons, each a list of rings with the outer one first. A ring is x₀, y₀, x₁, y₁, … */
+export type Boundary = readonly (readonly Float64Array[])[];
 
 /** Plain data, so that it can travel to a worker. Every array has one entry per row. */
 export interface Dataset {
@@ -53,6 +67,19 @@ export interface Dataset {
   readonly noise?: Float64Array;
   readonly tau?: Float64Array;
   readonly kappa?: Float64Array;
+  /** 1 where the true value lies under the target's, −1 where it lies above, and 0 where it is exact. */
+  readonly censored?: Float64Array;
+  readonly time?: TimeColumn;
+  /** Columns of labels, each with a random effect. */
+  readonly random?: readonly Column[];
+  /** Covariates whose coefficients change from place to place. */
+  readonly varying?: readonly Column[];
+  /** Covariates with a nonlinear effect. */
+  readonly smooth?: readonly Column[];
+  /** In the sites' coordinates. The field lives inside, and is correlated only along paths that stay inside. */
+  readonly boundary?: Boundary;
+  /** The coordinate system of the sites, such as `EPSG:28992`. It is saved with a fit, and changes no result. */
+  readonly crs?: string;
 }
 
 /**
@@ -62,6 +89,12 @@ export interface Dataset {
 export const withOwnSites = (dataset: Dataset): Dataset => ({ ...dataset, sites: { ...dataset.sites } });
 
 export const hasPoints = (sites: Sites): sites is PointSites => "values" in sites;
+
+/** The number of nodes that the pairs of a dataset without points join. */
+export function nodeCount({ ids, nodeOfRow }: Pairs, rowCount: number): number {
+  if (!nodeOfRow) return rowCount;
+  return ids?.length ?? nodeOfRow.reduce((last, node) => Math.max(last, node), 0) + 1;
+}
 
 /** An error about one entry of a column. `row` counts from 0, so that a caller can find it in a file. */
 export class RowError extends InputError {
@@ -74,37 +107,6 @@ export class RowError extends InputError {
     this.column = at.column;
     this.row = at.row;
     this.problem = problem;
-  }
-}
-
-function checkColumn({ name, values, labels }: Column, rowCount: number): void {
-  requireLength(`"${name}"`, values, rowCount);
-  const row = values.findIndex(
-    (value) => !Number.isNaN(value) && (labels ? labels[value] === undefined : !Number.isFinite(value)),
-  );
-  if (row < 0) return;
-  const problem = `${values[row]} is not ${labels ? "the index of a label" : "a finite number"}`;
-  throw new RowError({ column: name, row }, problem, "Correct it, or mark it as unknown.");
-}
-
-export function checkDataset(dataset: Dataset): void {
-  const { rowCount, sites, target, covariates = [] } = dataset;
-  requireInteger("The number of rows", rowCount, 1);
-  if (hasPoints(sites)) requireLength("The coordinates", sites.values, rowCount * sites.dimension);
-  if (target) checkColumn(target, rowCount);
-  for (const covariate of covariates) checkColumn(covariate, rowCount);
-  for (const name of ["exposure", "trials", "noise", "tau", "kappa"] as const) {
-    const values = dataset[name];
-    if (values) requireLength(`"${name}"`, values, rowCount);
-  }
-  for (const name of ["tau", "kappa"] as const) {
-    const row = dataset[name]?.findIndex((value) => !(value > 0 && Number.isFinite(value))) ?? -1;
-    if (row < 0) continue;
-    throw new RowError(
-      { column: name, row },
-      "it is not a positive number",
-      "Give every row a value above 0.",
-    );
   }
 }
 

@@ -2,14 +2,14 @@ import { requireInteger } from "@graph-matern/core";
 import { connectedComponents, degrees } from "@graph-matern/graphs";
 import { effectiveDimension, lowSpectrum } from "@graph-matern/laplacians";
 import { analyze, type CscMatrix } from "@graph-matern/sparse-linalg";
-import { chooseStructure } from "../choose/index.js";
+import { chooseStructure } from "../choose/choose.js";
 import { type Dataset, withOwnSites } from "../data/dataset.js";
-import type { DatasetOptions } from "../fit/fit-dataset.js";
-import { builtInRegistry } from "../plugins.js";
+import type { GraphSize } from "../domain/overview.js";
+import { graphSize } from "../domain/overview.js";
+import type { DatasetOptions } from "../settings/plugins.js";
+import { builtInRegistry } from "../settings/plugins.js";
 import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-
-import { type GraphSize, graphSize } from "../structure/overview.js";
 import type { Geometry } from "../structure/structure.js";
 
 export interface DescribeGraphOptions extends DatasetOptions {
@@ -43,7 +43,11 @@ export async function describeGraph(
   options: DescribeGraphOptions = {},
 ): Promise<GraphDescription> {
   refuseOtherSettings(given, graphSettings, "on the graph");
-  const sites = withOwnSites({ rowCount: dataset.rowCount, sites: dataset.sites });
+  const sites = withOwnSites({
+    rowCount: dataset.rowCount,
+    sites: dataset.sites,
+    boundary: dataset.boundary,
+  });
   const settings = resolveSettings(sites, given);
   const { registry = builtInRegistry(), eigenvalues, onProgress, signal } = options;
   if (eigenvalues !== undefined) requireInteger("`eigenvalues`", eigenvalues, 1);

@@ -5,15 +5,15 @@ import {
   type SamplingMethod,
   samplePrior,
 } from "@graph-matern/matern-prior";
-import { chooseStructure } from "../choose/index.js";
+import { chooseStructure } from "../choose/choose.js";
 import { type Dataset, withOwnSites } from "../data/dataset.js";
-import type { DatasetOptions } from "../fit/fit-dataset.js";
-import { builtInRegistry } from "../plugins.js";
+import type { GraphSize } from "../domain/overview.js";
+import { graphSize } from "../domain/overview.js";
+import { buildPrior } from "../model/prior.js";
+import type { DatasetOptions } from "../settings/plugins.js";
+import { builtInRegistry } from "../settings/plugins.js";
 import { graphSettings, refuseOtherSettings, resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-import { selectRows } from "../structure/domain.js";
-import { type GraphSize, graphSize } from "../structure/overview.js";
-import { buildPrior } from "../structure/prior.js";
 import type { Structure } from "../structure/structure.js";
 
 export interface SampleDatasetOptions extends DatasetOptions {
@@ -33,7 +33,15 @@ export interface PriorSample {
   readonly warnings: readonly string[];
 }
 
-const samplingSettings: (keyof Settings)[] = ["smoothness", "tau", "kappa", "amplitude", "seed"];
+const samplingSettings: (keyof Settings)[] = [
+  "smoothness",
+  "tau",
+  "kappa",
+  "amplitude",
+  "persistence",
+  "randomSd",
+  "seed",
+];
 
 /** Draws of the prior at every row. The target, if there is one, plays no part. */
 export async function sampleDataset(
@@ -54,13 +62,12 @@ export async function sampleDataset(
   requireInteger("`draws`", draws, 1);
   const run = { onProgress, signal };
   const { structure, domain } = await chooseStructure(sites, settings, registry, run);
-  const prior = buildPrior(sites, settings, structure, domain);
-  const atNodes = samplePrior(prior, { ...run, draws, method, modes, seed: settings.seed });
+  const { prior } = buildPrior({ dataset: sites, settings, structure, domain, run });
   return {
     structure,
     graph: graphSize(domain),
     hyperparameters: priorHyperparameters(prior, run),
-    draws: selectRows(atNodes, domain.rows.nodes, draws),
+    draws: samplePrior(prior, { ...run, draws, method, modes, seed: settings.seed }),
     warnings: domain.laplacian.graph.warnings ?? [],
   };
 }

@@ -1,4 +1,5 @@
-import { InputError, type Registry, type RunOptions, requireInteger } from "@graph-matern/core";
+import type { Executor } from "@graph-matern/core";
+import { InputError, requireInteger } from "@graph-matern/core";
 import {
   type Coefficient,
   type CredibleIntervals,
@@ -7,35 +8,29 @@ import {
   type Suggestions,
   suggest,
 } from "@graph-matern/inference";
-import type { Executor } from "@graph-matern/jobs";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import type { Candidate } from "../choose/index.js";
+import type { Candidate } from "../choose/model-search.js";
 import { type Dataset, requireTarget, withOwnSites } from "../data/dataset.js";
-import type { Response } from "../data/response.js";
-import { totalLogJacobian } from "../data/transform.js";
-import { builtInRegistry } from "../plugins.js";
-import { type SavedFit, snapshot } from "../saved/snapshot.js";
+import type { GraphSize, SpectralLayout } from "../domain/overview.js";
+import { graphSize, spectralLayout, unreachedWarnings } from "../domain/overview.js";
+import { infer } from "../infer/infer.js";
+import type { AnyPosterior } from "../model/mode.js";
+import { singleField } from "../model/mode.js";
+import type { Predictions } from "../predictions/predictions.js";
+import { posteriorPredictions } from "../predictions/predictions.js";
+import type { Response } from "../response/response.js";
+import { totalLogJacobian } from "../response/transform.js";
+import type { SavedFit } from "../saved/saved-fit.js";
+import { snapshot } from "../saved/snapshot.js";
+import type { DatasetOptions } from "../settings/plugins.js";
+import { builtInRegistry } from "../settings/plugins.js";
 import { resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
-import {
-  type GraphSize,
-  graphSize,
-  type SpectralLayout,
-  spectralLayout,
-  unreachedWarnings,
-} from "../structure/overview.js";
 import type { Structure } from "../structure/structure.js";
 import { leaveOneOut } from "../validation/leave-one-out.js";
 import { calibrationWarnings, type Validation } from "../validation/scores.js";
-import { type LearnedField, learnedFields, lengthScales } from "./fields.js";
-import { type AnyPosterior, infer } from "./infer.js";
-import { singleField } from "./mode.js";
-import { type Predictions, posteriorPredictions } from "./predictions.js";
-
-export interface DatasetOptions extends RunOptions {
-  /** Where the settings' plugin names are looked up. Default: the built-in plugins. */
-  readonly registry?: Registry;
-}
+import type { LearnedField } from "./learned-fields.js";
+import { learnedFields, lengthScales } from "./learned-fields.js";
 
 export interface FitDatasetOptions extends DatasetOptions {
   /** Runs the chains of MCMC side by side. It must serve `modelTasks`. */

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { createRegistry, InputError, type Plugin, type Registry } from "@graph-matern/core";
-import { builtInPlugins } from "../plugins.js";
+import { builtInPlugins } from "../settings/plugins.js";
 
 /** Whether a plugin is named by its file, as opposed to its package. */
 function isPluginPath(specifier: string, directory: string): boolean {

@@ -7,8 +7,8 @@ import {
   type Prior,
   priorSd,
 } from "@graph-matern/matern-prior";
-import { diffusivity, distanceBetween, typicalValue } from "../fit/length-scale.js";
-import { average } from "../validation/scores.js";
+import { average, typicalValue } from "../data/arrays.js";
+import { diffusivity, distanceBetween } from "../domain/length-scale.js";
 
 /** Around some nodes, a field's covariance at distance d is about sd² · exp(−(d/length)^power). */
 export interface LocalCovariance {

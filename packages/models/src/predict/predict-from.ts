@@ -2,25 +2,19 @@ import { InputError, requireInteger, requireLength } from "@graph-matern/core";
 import type { Observations } from "@graph-matern/inference";
 import { type Likelihood, type Predictive, withParameters } from "@graph-matern/likelihoods";
 import { cscFromTriplets } from "@graph-matern/sparse-linalg";
+import { joinArrays, unknowns } from "../data/arrays.js";
 import type { Dataset, PointSites } from "../data/dataset.js";
-import { designColumns } from "../data/design.js";
-import { checkRows } from "../data/response.js";
-import type { DatasetOptions } from "../fit/fit-dataset.js";
-import { fitMode } from "../fit/mode.js";
-import {
-  classPredictions,
-  joinArrays,
-  type Predictions,
-  type Predictor,
-  predictionsOf,
-  selectPredictions,
-  unknowns,
-} from "../fit/predictions.js";
-import { builtInRegistry } from "../plugins.js";
+import type { Stencil } from "../domain/layout.js";
+import { fitMode } from "../model/mode.js";
+import type { Predictions, Predictor } from "../predictions/predictions.js";
+import { classPredictions, predictionsOf, selectPredictions } from "../predictions/predictions.js";
+import { bindFitted } from "../response/bind.js";
+import { designColumns } from "../response/design.js";
+import { checkRows } from "../response/response.js";
 import { restorePrior } from "../saved/restore.js";
-import type { SavedFit } from "../saved/snapshot.js";
-import type { Stencil } from "../structure/layout.js";
-import { bindFitted } from "../validation/scores.js";
+import type { SavedFit } from "../saved/saved-fit.js";
+import type { DatasetOptions } from "../settings/plugins.js";
+import { builtInRegistry } from "../settings/plugins.js";
 import { onNode, placePoints } from "./stencils.js";
 
 export interface NewRows extends Pick<Dataset, "rowCount" | "covariates" | "exposure" | "trials" | "noise"> {

@@ -1,10 +1,12 @@
 import { checkpoint, InputError, type RunOptions } from "@graph-matern/core";
 import { cartesianPoints, nearestNeighbors, type Points, selectPoints } from "@graph-matern/graphs";
 import type { Prior } from "@graph-matern/matern-prior";
+import { otherNodes } from "../data/arrays.js";
 import type { PointSites } from "../data/dataset.js";
-import { distanceBetween } from "../fit/length-scale.js";
-import { otherNodes, type SavedFit } from "../saved/snapshot.js";
-import { type Layout, pointsOf, type Stencil } from "../structure/layout.js";
+import type { Layout, Stencil } from "../domain/layout.js";
+import { pointsOf } from "../domain/layout.js";
+import { distanceBetween } from "../domain/length-scale.js";
+import type { SavedFit } from "../saved/saved-fit.js";
 import { type LocalCovariance, localLength, measureCovariance } from "./local-covariance.js";
 
 const STENCIL_SIZE = 12;

@@ -1,65 +1,27 @@
 import * as v from "valibot";
+import { floats, integers, matrix, names } from "../data/schemas.js";
+import { layoutSchema } from "../domain/layout.js";
+import { savedFieldSchema, savedGraphSchema } from "../fields/saved-fields.js";
+import { responseSchema } from "../response/response.js";
+import { isSavedTerm } from "../terms/kinds.js";
 import { damaged, pack, unpack } from "./container.js";
-import type { SavedFit } from "./snapshot.js";
+import type { SavedFit } from "./saved-fit.js";
 
-const FORMAT_VERSION = 1;
-
-const floats = v.instance(Float64Array);
-const integers = v.instance(Int32Array);
-const count = v.pipe(v.number(), v.integer(), v.minValue(0));
-const names = v.array(v.string());
-const local = v.union([v.number(), floats]);
-
-const matrix = v.pipe(
-  v.object({ rows: count, columns: count, columnStart: integers, rowIndex: integers, values: floats }),
-  v.check(
-    ({ rows, columns, columnStart, rowIndex, values }) =>
-      columnStart.length === columns + 1 &&
-      columnStart.every((start, j) => (j === 0 ? start === 0 : start >= columnStart[j - 1])) &&
-      columnStart[columns] === rowIndex.length &&
-      values.length === rowIndex.length &&
-      rowIndex.every((row) => row >= 0 && row < rows),
-  ),
-);
+/** Version 2 only adds optional entries, so a file of version 1 needs no migration. */
+const FORMAT_VERSION = 2;
 
 const schema = v.object({
   target: v.string(),
   sites: v.picklist(["coordinates", "lonlat", "features", "edges", "distances"]),
   auxiliary: integers,
-  layout: v.optional(
-    v.object({
-      points: v.object({
-        count,
-        dimension: count,
-        coordinates: floats,
-        metric: v.picklist(["euclidean", "great-circle"]),
-      }),
-      center: v.optional(v.tuple([v.number(), v.number()])),
-      anisotropy: v.optional(v.array(v.number())),
-    }),
-  ),
-  graphs: v.array(v.object({ weights: matrix, operatorScale: floats, fieldScale: floats })),
-  fields: v.pipe(
-    v.array(
-      v.object({
-        graph: count,
-        smoothness: v.number(),
-        dimension: v.number(),
-        tolerance: v.number(),
-        tau: local,
-        kappa: local,
-        amplitude: local,
-        projection: v.optional(matrix),
-      }),
-    ),
-    v.minLength(1),
-  ),
-  response: v.object({
-    kind: v.picklist(["number", "count", "class"]),
-    likelihood: v.object({ name: v.string() }),
-    labels: v.optional(names),
-    transform: v.optional(v.picklist(["log", "sqrt"])),
-  }),
+  layout: v.optional(layoutSchema),
+  graphs: v.array(savedGraphSchema),
+  fields: v.array(savedFieldSchema),
+  components: v.optional(v.array(v.custom(isSavedTerm))),
+  boundary: v.optional(v.array(v.array(floats))),
+  crs: v.optional(v.string()),
+  time: v.optional(v.object({ name: v.string(), isDate: v.optional(v.boolean()) })),
+  response: responseSchema,
   hyperparameters: v.record(v.string(), v.number()),
   sharpness: v.optional(v.number()),
   inference: v.string(),
@@ -73,10 +35,15 @@ const schema = v.object({
       exposure: v.optional(floats),
       trials: v.optional(floats),
       noise: v.optional(floats),
+      censored: v.optional(floats),
       nodes: integers,
+      projection: v.optional(matrix),
+      times: v.optional(floats),
       covariates: v.array(v.object({ name: v.string(), values: floats })),
     }),
-    v.check(({ values, nodes }) => nodes.length === values.length),
+    v.check(({ values, nodes, projection, times = values }) =>
+      [nodes.length, projection?.rows ?? nodes.length, times.length].every((rows) => rows === values.length),
+    ),
   ),
   columns: v.optional(v.object({ sites: v.optional(names) })),
   ids: v.optional(names),
@@ -94,5 +61,6 @@ export function decodeFit(bytes: Uint8Array): SavedFit {
   if (issues) throw damaged(`its entry "${v.getDotPath(issues[0]) ?? "header"}" is missing or malformed`);
   const saved = content as SavedFit;
   if (saved.fields.some(({ graph }) => graph >= saved.graphs.length)) throw damaged("a field has no graph");
+  if (saved.fields.length === 0 && !saved.components?.length) throw damaged("it has no prior");
   return saved;
 }

@@ -1,8 +1,9 @@
 import { InputError } from "@graph-matern/core";
-import { checkDataset, type Dataset, type Sites } from "../data/dataset.js";
-import { graphKinds } from "../structure/graph-kinds.js";
-import type { GraphName, PluginChoice } from "../structure/structure.js";
-import { typicalRadius } from "./radius.js";
+import { checkDataset } from "../data/check.js";
+import type { Dataset, Sites } from "../data/dataset.js";
+import { graphKinds, namedGraphs } from "../domain/graph-kinds.js";
+import { typicalRadius } from "../domain/radius.js";
+import type { PluginChoice } from "../structure/structure.js";
 import { checkSettings } from "./schema.js";
 import type { Settings } from "./settings.js";
 
@@ -51,7 +52,6 @@ function withImplications(settings: Settings): Settings {
     kernel: settings.kernel ?? (given("bandwidth") ? "gaussian" : given("volume") ? "continuum" : undefined),
     inference: settings.inference ?? (given("sampler") ? "mcmc" : undefined),
     rescale: settings.rescale || undefined,
-    transform: settings.transform === "none" ? undefined : settings.transform,
   };
 }
 
@@ -64,14 +64,13 @@ function checkGraph(sites: Sites, settings: Settings): void {
   if (!graph) return;
   const kind = graphKinds[graph];
   if (!kind.accepts(sites)) {
-    const suitable = (Object.keys(graphKinds) as GraphName[]).filter(
-      (name) => name !== "mesh" && graphKinds[name].accepts(sites),
-    );
+    const suitable = namedGraphs.filter((name) => graphKinds[name].accepts(sites));
     throw new InputError("unsuitable-graph", `\`graph\` ${graph} needs ${kind.needs}.`, {
       remedy: `For these data choose one of ${suitable.join(", ")}.`,
     });
   }
-  if (graph !== "knn") refuseSettings(settings, ["k"], `on a ${graph} graph`, "set `graph` to knn");
+  if (graph !== "knn" && (graph as string) !== "balanced")
+    refuseSettings(settings, ["k"], `on a ${graph} graph`, "set `graph` to knn");
   if (graph !== "epsilon")
     refuseSettings(settings, ["radius"], `on a ${graph} graph`, "set `graph` to epsilon");
 
@@ -80,10 +79,33 @@ function checkGraph(sites: Sites, settings: Settings): void {
   }
 }
 
+/** Only a mesh can follow a boundary. */
+function requireMesh(dataset: Dataset, settings: Settings): void {
+  const { graph = "mesh", kernel, laplacian = "volume" } = settings;
+  const perRow = (["tau", "kappa"] as const).find((name) => dataset[name]);
+  const clash =
+    (graph !== "mesh" && "graph") ||
+    (kernel && "kernel") ||
+    (laplacian !== "volume" && "laplacian") ||
+    perRow;
+  if (!clash) return;
+  throw new InputError(
+    "conflicting-settings",
+    `\`boundary\` needs a mesh, which this \`${clash}\` rules out.`,
+    {
+      remedy: "Leave one of them out.",
+    },
+  );
+}
+
 function checkPrior(dataset: Dataset, settings: Settings): void {
   const { nonstationary = "none" } = settings;
   for (const name of ["tau", "kappa", "amplitude"] as const) {
     const perRow = name !== "amplitude" && dataset[name];
+    if (perRow && settings.graph === "mesh") {
+      const message = `\`${name}\` is given for each row, but a mesh has nodes that are not rows.`;
+      throw new InputError("conflicting-settings", message, { remedy: "Set `graph` to delaunay." });
+    }
     if (perRow) refuseSettings(settings, [name], "when it is given for each row");
     if (nonstationary !== name || !(perRow || settings[name])) continue;
     throw new InputError(
@@ -121,7 +143,10 @@ export function resolveSettings(dataset: Dataset, given: Settings): Settings {
   checkSettings(given);
   const settings = withImplications(given);
   checkGraph(dataset.sites, settings);
+  if (dataset.boundary) requireMesh(dataset, settings);
   checkPrior(dataset, settings);
+  if (!dataset.time) refuseSettings(settings, ["persistence"], "without `time`");
+  if (!dataset.random?.length) refuseSettings(settings, ["randomSd"], "without `random`");
   if (settings.inference !== "mcmc") {
     refuseSettings(settings, chainSettings, "without MCMC", "set `inference` to mcmc");
   }

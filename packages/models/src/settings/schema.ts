@@ -1,6 +1,6 @@
-import { InputError } from "@graph-matern/core";
+import { InputError, nearestName } from "@graph-matern/core";
 import * as v from "valibot";
-import { graphKinds } from "../structure/graph-kinds.js";
+import { namedGraphs } from "../domain/graph-kinds.js";
 import type { Settings } from "./settings.js";
 
 const number = (wanted: string, accepts: (value: number) => boolean): v.GenericSchema =>
@@ -21,7 +21,7 @@ const options = v.record(
 
 /** Each schema's message says what is wanted. */
 const schemas: Record<keyof Settings, v.GenericSchema> = {
-  graph: oneOf(...Object.keys(graphKinds).filter((kind) => kind !== "edges" && kind !== "mesh")),
+  graph: oneOf(...namedGraphs),
   k: whole(1),
   radius: positive,
   kernel: name,
@@ -44,6 +44,8 @@ const schemas: Record<keyof Settings, v.GenericSchema> = {
   fieldLocation: number("a number", () => true),
   fieldSpread: positive,
   fieldDeviation: positive,
+  persistence: number("from 0 up to, but not including, 1", (value) => value >= 0 && value < 1),
+  randomSd: hyperparameter,
   mean: oneOf("zero", "constant"),
   likelihood: name,
   likelihoodOptions: options,
@@ -63,8 +65,12 @@ const schemas: Record<keyof Settings, v.GenericSchema> = {
 export function checkSettings(settings: Settings): void {
   for (const [key, value] of Object.entries(settings)) {
     if (value === undefined) continue;
-    if (!Object.hasOwn(schemas, key))
-      throw new InputError("unknown-setting", `There is no setting "${key}".`);
+    if (!Object.hasOwn(schemas, key)) {
+      const meant = nearestName(key, Object.keys(schemas));
+      throw new InputError("unknown-setting", `There is no setting "${key}".`, {
+        remedy: meant && `Did you mean \`${meant}\`?`,
+      });
+    }
     const { issues } = v.safeParse(schemas[key as keyof Settings], value);
     if (!issues) continue;
     const shown = typeof value === "number" ? value : JSON.stringify(value);

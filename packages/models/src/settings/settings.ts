@@ -6,7 +6,7 @@ import type { GraphName } from "../structure/structure.js";
  * chosen. Error messages write a setting's name in backticks.
  */
 export interface Settings {
-  readonly graph?: Exclude<GraphName, "edges" | "mesh">;
+  readonly graph?: Exclude<GraphName, "edges" | "none">;
   /** Neighbours of a `knn` graph. */
   readonly k?: number;
   /** Of an `epsilon` graph. */
@@ -39,6 +39,11 @@ export interface Settings {
   readonly fieldLocation?: number;
   readonly fieldSpread?: number;
   readonly fieldDeviation?: number;
+
+  /** The correlation of the space-time field over one unit of time, which for dates is a day. */
+  readonly persistence?: number;
+  /** The sd of every random effect. */
+  readonly randomSd?: Hyperparameter;
 
   readonly mean?: "zero" | "constant";
   readonly likelihood?: string;

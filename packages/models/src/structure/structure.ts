@@ -1,13 +1,16 @@
 import type { Hyperparameter, PluginOptions } from "@graph-matern/core";
+import type { MeshStructure } from "./mesh.js";
+import type { NeighborGraph } from "./neighbors.js";
+import type { ScaleStructure } from "./scale.js";
 
-/** One member for each entry of the table in graph-kinds.ts. */
+/** One member for each entry of the table of graph kinds. */
 export type GraphStructure =
-  | { readonly kind: "knn"; readonly k: number }
-  | { readonly kind: "epsilon"; readonly radius: number }
+  | NeighborGraph
+  | MeshStructure
   | { readonly kind: "delaunay" }
-  | { readonly kind: "mesh"; readonly spacing: number }
-  | { readonly kind: "recorded" }
-  | { readonly kind: "edges" };
+  | { readonly kind: "edges" }
+  /** The prior has only terms, which need no graph. */
+  | { readonly kind: "none" };
 
 export type GraphName = GraphStructure["kind"];
 
@@ -26,6 +29,8 @@ export interface Geometry {
   readonly dimension?: number;
   /** Of a mesh: a row-major 2 × 2 matrix. The triangles are built on its products with the coordinates. */
   readonly anisotropy?: readonly number[];
+  /** A length for each coordinate or feature, which is divided by it before any distance is taken. */
+  readonly scales?: readonly number[];
 }
 
 export interface FieldStructure {
@@ -37,8 +42,26 @@ export interface FieldStructure {
   readonly coarse?: boolean;
 }
 
-/** A model with nothing left to choose, as plain data. Its prior is the sum of its fields. */
+/** A part of the prior that is not a plain Matérn field. Its kind decides what else it holds. */
+export interface TermStructure {
+  readonly kind: string;
+  /** Of its component. */
+  readonly name: string;
+  readonly [setting: string]: unknown;
+}
+
+/** A model with nothing left to choose, as plain data. Its prior is the sum of its fields and its terms. */
 export interface Structure extends Geometry {
   readonly dimension: number;
   readonly fields: readonly FieldStructure[];
+  readonly terms?: readonly TermStructure[];
+  /** Present where the scale of the target was chosen from the data. */
+  readonly scale?: ScaleStructure;
+}
+
+/** A structure whose dimension may be left to its graph. */
+export type DraftStructure = Omit<Structure, "dimension"> & Pick<Geometry, "dimension">;
+
+export function geometryOf({ graph, kernel, laplacian, dimension, anisotropy, scales }: Geometry): Geometry {
+  return { graph, kernel, laplacian, dimension, anisotropy, scales };
 }

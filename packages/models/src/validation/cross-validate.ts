@@ -1,15 +1,18 @@
+import type { Executor } from "@graph-matern/core";
 import { checkpoint, InputError, type Registry, type RunOptions } from "@graph-matern/core";
-import type { Executor } from "@graph-matern/jobs";
+import { average, joinArrays } from "../data/arrays.js";
 import { type Dataset, knownRows, withOwnSites } from "../data/dataset.js";
-import { buildResponse, isJoint, type Response } from "../data/response.js";
-import type { DatasetOptions } from "../fit/fit-dataset.js";
-import { checkRequest } from "../fit/infer.js";
-import { joinArrays, joinPredictions } from "../fit/predictions.js";
-import { builtInRegistry } from "../plugins.js";
+import { checkRequest } from "../infer/infer.js";
+import { joinPredictions } from "../predictions/predictions.js";
+import type { Response } from "../response/response.js";
+import { buildResponse, isJoint } from "../response/response.js";
+import type { DatasetOptions } from "../settings/plugins.js";
+import { builtInRegistry } from "../settings/plugins.js";
 import { resolveSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
 import { type FoldJob, type FoldResult, runFoldJob } from "./fold.js";
-import { average, calibrationWarnings, type Scores, type Validation } from "./scores.js";
+import type { Scores, Validation } from "./scores.js";
+import { calibrationWarnings } from "./scores.js";
 import { makeSplits, type SplitOptions } from "./splits.js";
 
 export interface CrossValidationOptions extends DatasetOptions, SplitOptions {

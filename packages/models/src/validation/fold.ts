@@ -1,14 +1,14 @@
 import { InputError, NumericalError, type Registry, type RunOptions } from "@graph-matern/core";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
+import { selectRows } from "../data/arrays.js";
 import { type Column, type Dataset, requireTarget } from "../data/dataset.js";
-import { labelOf, transformValues } from "../data/response.js";
-import { totalLogJacobian } from "../data/transform.js";
-import { infer } from "../fit/infer.js";
-import { fitMode } from "../fit/mode.js";
-import { posteriorPredictions, selectPredictions, withLabels } from "../fit/predictions.js";
+import { infer } from "../infer/infer.js";
+import { fitMode } from "../model/mode.js";
+import type { Model } from "../model/model.js";
+import { posteriorPredictions, selectPredictions, withLabels } from "../predictions/predictions.js";
+import { labelOf, transformValues } from "../response/response.js";
+import { totalLogJacobian } from "../response/transform.js";
 import type { Settings } from "../settings/settings.js";
-import { selectRows } from "../structure/domain.js";
-import type { Model } from "../structure/model.js";
 import type { Structure } from "../structure/structure.js";
 import { type Validation, validate } from "./scores.js";
 

@@ -1,13 +1,15 @@
 import type { RunOptions } from "@graph-matern/core";
 import type { ClassPosterior, Posterior } from "@graph-matern/inference";
+import { selectRows, unknowns } from "../data/arrays.js";
 import type { Column } from "../data/dataset.js";
-import { isGaussian, isJoint } from "../data/response.js";
-import type { AnyPosterior } from "../fit/infer.js";
-import { fitMode, type Problem } from "../fit/mode.js";
-import { classPredictions, predictionsOf, unknowns } from "../fit/predictions.js";
+import type { AnyPosterior, Problem } from "../model/mode.js";
+import { fitMode } from "../model/mode.js";
+import { classPredictions, predictionsOf } from "../predictions/predictions.js";
+import { bindFitted, selectData } from "../response/bind.js";
+import { isGaussian, isJoint } from "../response/response.js";
 import type { Settings } from "../settings/settings.js";
-import { selectRows } from "../structure/domain.js";
-import { bindFitted, type Forecast, selectData, type Validation, validate } from "./scores.js";
+import type { Forecast, Validation } from "./scores.js";
+import { validate } from "./scores.js";
 
 /** Scores that need quadrature are taken on at most this many evenly spaced rows. */
 const MOST_INTEGRATED = 1000;

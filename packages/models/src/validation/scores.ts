@@ -1,18 +1,16 @@
 import {
   type BoundLikelihood,
-  bindLikelihood,
   classificationScores,
   coverage,
-  type Likelihood,
   probabilityIntegralTransform,
-  type ResponseData,
   rootMeanSquaredError,
 } from "@graph-matern/likelihoods";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import { transforms } from "../data/transform.js";
-import type { Problem } from "../fit/mode.js";
-import type { Predictions, Predictor } from "../fit/predictions.js";
-import { selectRows } from "../structure/domain.js";
+import { average } from "../data/arrays.js";
+import type { Problem } from "../model/mode.js";
+import type { Predictions, Predictor } from "../predictions/predictions.js";
+import { bindFitted, selectData } from "../response/bind.js";
+import { transforms } from "../response/transform.js";
 
 /** In the data's units. Lower is better, but for `coverage`, which should be near 0.95. */
 export interface NumberScores {
@@ -41,35 +39,6 @@ export interface Validation {
   /** For numbers: each value's probability integral transform, which is uniform when all is well. */
   readonly probabilityTransform?: Float64Array;
   readonly scores: Scores;
-}
-
-export const average = (values: ArrayLike<number>): number => {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum / values.length;
-};
-
-export function selectData(
-  { values, exposure, trials, noise }: ResponseData,
-  rows: Int32Array,
-): ResponseData {
-  const select = (column?: Float64Array): Float64Array | undefined => column && selectRows(column, rows);
-  return {
-    values: selectRows(values, rows),
-    exposure: select(exposure),
-    trials: select(trials),
-    noise: select(noise),
-  };
-}
-
-/** A likelihood on the given rows, and the fitted values of its parameters. */
-export function bindFitted(
-  likelihood: Likelihood,
-  data: ResponseData,
-  hyperparameters: Hyperparameters,
-): { bound: BoundLikelihood; parameters: Float64Array } {
-  const bound = bindLikelihood(likelihood, data);
-  return { bound, parameters: Float64Array.from(bound.parameters, ({ name }) => hyperparameters[name]) };
 }
 
 export interface Forecast {

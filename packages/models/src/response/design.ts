@@ -1,5 +1,6 @@
 import { InputError } from "@graph-matern/core";
-import { type Column, RowError } from "./dataset.js";
+import type { Column } from "../data/dataset.js";
+import { RowError } from "../data/dataset.js";
 
 /** How one covariate enters the mean. It is saved with a fit, so that new rows are coded alike. */
 export interface Term {

@@ -1,6 +1,8 @@
 import { requireLength } from "@graph-matern/core";
 import type { Points } from "@graph-matern/graphs";
+import * as v from "valibot";
 import type { PointSites } from "../data/dataset.js";
+import { count, floats } from "../data/schemas.js";
 import { type Center, stereographic } from "../mesh/chart.js";
 
 /** Where the nodes lie. It is saved with a fit, and is all that placing a new point may use. */
@@ -10,7 +12,21 @@ export interface Layout {
   /** Of the stereographic chart that has taken longitudes and latitudes to the plane. */
   readonly center?: Center;
   readonly anisotropy?: readonly number[];
+  /** What each coordinate has been divided by. */
+  readonly scales?: readonly number[];
 }
+
+export const layoutSchema = v.object({
+  points: v.object({
+    count,
+    dimension: count,
+    coordinates: floats,
+    metric: v.picklist(["euclidean", "great-circle"]),
+  }),
+  center: v.optional(v.tuple([v.number(), v.number()])),
+  anisotropy: v.optional(v.array(v.number())),
+  scales: v.optional(v.array(v.number())),
+});
 
 /** The field at a point is Σ weights · field[nodes], plus an independent part with the given variance. */
 export interface Stencil {
@@ -37,10 +53,11 @@ export function stretched(points: Points, anisotropy?: readonly number[]): Point
 /** The sites in the space of a layout's points. */
 export function pointsOf(
   { kind, dimension, values }: PointSites,
-  { center, anisotropy }: Omit<Layout, "points"> = {},
+  { center, anisotropy, scales }: Omit<Layout, "points"> = {},
 ): Points {
   const count = values.length / dimension;
   const metric = kind === "lonlat" && !center ? "great-circle" : "euclidean";
-  const coordinates = center ? stereographic(values, center) : values;
+  const flat = center ? stereographic(values, center) : values;
+  const coordinates = scales ? flat.map((value, at) => value / scales[at % dimension]) : flat;
   return stretched({ count, dimension, coordinates, metric }, anisotropy);
 }

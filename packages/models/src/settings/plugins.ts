@@ -1,3 +1,4 @@
+import type { RunOptions } from "@graph-matern/core";
 import { createRegistry, type Plugin, type Registry } from "@graph-matern/core";
 import { kernelPlugins } from "@graph-matern/graphs";
 import { samplerPlugins } from "@graph-matern/inference";
@@ -12,3 +13,8 @@ export const builtInPlugins: readonly Plugin[] = [
 ];
 
 export const builtInRegistry = (): Registry => createRegistry(builtInPlugins);
+
+export interface DatasetOptions extends RunOptions {
+  /** Where the settings' plugin names are looked up. Default: the built-in plugins. */
+  readonly registry?: Registry;
+}

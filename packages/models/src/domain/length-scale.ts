@@ -1,14 +1,6 @@
 import { cartesianPoints, type Points } from "@graph-matern/graphs";
 import type { Laplacian } from "@graph-matern/laplacians";
 
-/** Of at most about a thousand evenly spaced entries. Those that are not positive are left out. */
-export function typicalValue(size: number, at: (index: number) => number): number | undefined {
-  const stride = Math.ceil(size / 1001);
-  const values = Float64Array.from({ length: Math.ceil(size / stride) }, (_, k) => at(k * stride));
-  const sorted = values.filter((value) => value > 0).sort();
-  return sorted[sorted.length >> 1];
-}
-
 export function distanceBetween(a: Points, i: number, b: Points, j: number): number {
   const { dimension } = a;
   let sum = 0;

@@ -1,9 +1,10 @@
 import type { Predictive } from "@graph-matern/likelihoods";
-import { isJoint, type Response } from "../data/response.js";
-import { transforms } from "../data/transform.js";
-import { selectRows } from "../structure/domain.js";
-import type { AnyPosterior } from "./infer.js";
-import { type Problem, singleField } from "./mode.js";
+import { joinArrays, selectRows, unknowns } from "../data/arrays.js";
+import type { AnyPosterior, Problem } from "../model/mode.js";
+import { singleField } from "../model/mode.js";
+import type { Response } from "../response/response.js";
+import { isJoint } from "../response/response.js";
+import { transforms } from "../response/transform.js";
 
 /** The linear predictor, on the transformed scale. With more than two classes, that of the likeliest. */
 export interface Predictor {
@@ -31,8 +32,6 @@ export interface ClassPredictions extends Predictor {
 
 /** One entry per row. */
 export type Predictions = NumberPredictions | ClassPredictions;
-
-export const unknowns = (length: number): Float64Array => new Float64Array(length).fill(Number.NaN);
 
 function likeliest(probabilities: Float64Array, classes: number): Float64Array {
   return new Float64Array(probabilities.length / classes).map((_, row) => {
@@ -99,16 +98,6 @@ export function selectPredictions(predictions: Predictions, rows: ArrayLike<numb
     value instanceof Float64Array ? selectRows(value, rows, value.length / predictions.mean.length) : value,
   ]);
   return Object.fromEntries(entries);
-}
-
-export function joinArrays(parts: readonly ArrayLike<number>[]): Float64Array {
-  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    joined.set(part, offset);
-    offset += part.length;
-  }
-  return joined;
 }
 
 /** The predictions of several sets of rows, one after another. They must be of one kind, with the same labels. */

@@ -1,22 +1,18 @@
 import type { RunOptions } from "@graph-matern/core";
 import { delaunayGraph } from "@graph-matern/graphs";
-import { type Laplacian, laplacian, volume } from "@graph-matern/laplacians";
-import type { CscMatrix } from "@graph-matern/sparse-linalg";
+import { laplacian, volume } from "@graph-matern/laplacians";
 import type { PointSites } from "../data/dataset.js";
-import type { BuiltGraph } from "../structure/graph-kinds.js";
-import { stretched } from "../structure/layout.js";
-import { buildMesh, type Mesh } from "./mesh.js";
-
-/** Finite elements on few nodes, and their interpolation to all the mesh's nodes. */
-export interface CoarseLevel {
-  readonly laplacian: Laplacian;
-  readonly projection: CscMatrix;
-}
+import { hasPoints } from "../data/dataset.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { buildMesh, canMesh } from "../mesh/mesh.js";
+import type { MeshStructure } from "../structure/mesh.js";
+import type { BuiltGraph, CoarseLevel, GraphKind } from "./built-graph.js";
+import { stretched } from "./layout.js";
 
 /** The nodes do not depend on the anisotropy, so models that differ in it share them and compare fairly. */
 const meshes = new WeakMap<PointSites, { spacing: number; mesh: Mesh; coarse?: CoarseLevel }>();
 
-export function meshGraph(
+function meshGraph(
   sites: PointSites,
   { spacing, anisotropy }: { readonly spacing: number; readonly anisotropy?: readonly number[] },
   run: RunOptions,
@@ -38,3 +34,11 @@ export function meshGraph(
     },
   };
 }
+
+export const meshKind: GraphKind<MeshStructure> = {
+  needs: "two coordinates, or longitude and latitude",
+  takesKernel: false,
+  accepts: (sites) => hasPoints(sites) && canMesh(sites),
+  build: ({ spacing }, { dataset, geometry: { anisotropy }, run }) =>
+    meshGraph(dataset.sites as PointSites, { spacing, anisotropy }, run),
+};

@@ -2,7 +2,8 @@ import { NumericalError, type RunOptions } from "@graph-matern/core";
 import { connectedComponents, degrees, type Graph } from "@graph-matern/graphs";
 import { laplacian, symmetric } from "@graph-matern/laplacians";
 import { type CscMatrix, lowestEigenpairs } from "@graph-matern/sparse-linalg";
-import { type Domain, selectRows } from "./domain.js";
+import { selectRows } from "../data/arrays.js";
+import type { Domain } from "./domain.js";
 
 export interface GraphSize {
   readonly nodes: number;
@@ -37,12 +38,13 @@ export function unreachedWarnings({ laplacian, rows }: Domain, values: Float64Ar
   ];
 }
 
-export function graphSize({ laplacian: { graph }, neighborRecall }: Domain): GraphSize {
+export function graphSize({ laplacian: { graph }, neighborRecall, kind }: Domain): GraphSize {
   const { size: nodes, weights } = graph;
   return {
     nodes,
     edges: weights.columnStart[nodes] / 2,
-    components: connectedComponents(graph).count,
+    // Without a graph, the prior joins every pair of points.
+    components: kind === "none" ? 1 : connectedComponents(graph).count,
     neighborRecall,
   };
 }

@@ -1,6 +1,6 @@
 import { distanceGraph, indicator, knnGraph, uniquePoints } from "@graph-matern/graphs";
-import { type Dataset, type DistanceSites, hasPoints } from "../data/dataset.js";
-import { pointsOf } from "../structure/layout.js";
+import { type Dataset, type DistanceSites, hasPoints, nodeCount } from "../data/dataset.js";
+import { pointsOf } from "./layout.js";
 
 /** Each node's distance to its k-th neighbour, ascending. */
 function sortedReach({ sites, rowCount }: Dataset, k: number): Float64Array {
@@ -8,7 +8,10 @@ function sortedReach({ sites, rowCount }: Dataset, k: number): Float64Array {
   const { source, target, distances: distance, ids } = sites as DistanceSites;
   const { reach } = hasPoints(sites)
     ? knnGraph(uniquePoints(pointsOf(sites)).points, options)
-    : distanceGraph({ size: rowCount, source, target, distance, ids }, options);
+    : distanceGraph(
+        { size: nodeCount(sites as DistanceSites, rowCount), source, target, distance, ids },
+        options,
+      );
   return reach?.toSorted() ?? new Float64Array(1);
 }
 

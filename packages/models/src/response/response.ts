@@ -6,10 +6,14 @@ import {
   type ResponseData,
   withParameters,
 } from "@graph-matern/likelihoods";
+import * as v from "valibot";
+import type { Column, Dataset } from "../data/dataset.js";
+import { RowError, requireTarget } from "../data/dataset.js";
+import { names } from "../data/schemas.js";
 import { refuseSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
+import type { ScaleStructure } from "../structure/scale.js";
 import type { PluginChoice } from "../structure/structure.js";
-import { type Column, type Dataset, RowError, requireTarget } from "./dataset.js";
 import { type TransformName, transforms } from "./transform.js";
 
 /** How the target is modelled, as plain data. */
@@ -20,6 +24,13 @@ export interface Response {
   readonly labels?: readonly string[];
   readonly transform?: TransformName;
 }
+
+export const responseSchema = v.object({
+  kind: v.picklist(["number", "count", "class"]),
+  likelihood: v.object({ name: v.string() }),
+  labels: v.optional(names),
+  transform: v.optional(v.picklist(["log", "sqrt"])),
+});
 
 export interface BuiltResponse {
   readonly response: Response;
@@ -84,7 +95,12 @@ export function checkRows(likelihood: Likelihood, data: ResponseData, target: st
   }
 }
 
-export function buildResponse(dataset: Dataset, settings: Settings, registry: Registry): BuiltResponse {
+export function buildResponse(
+  dataset: Dataset,
+  settings: Settings,
+  registry: Registry,
+  scale?: ScaleStructure,
+): BuiltResponse {
   const target = requireTarget(dataset);
   const name = settings.likelihood ?? (target.labels ? "probit" : "gaussian");
   const choice = { name, options: settings.likelihoodOptions };
@@ -103,7 +119,8 @@ export function buildResponse(dataset: Dataset, settings: Settings, registry: Re
     );
   }
   if (takes !== "real") refuseSettings(settings, ["rescale"], where);
-  if (settings.transform && !isGaussian(created)) {
+  const transform = settings.transform === "none" ? undefined : (settings.transform ?? scale?.transform);
+  if (transform && !isGaussian(created)) {
     throw new InputError(
       "conflicting-settings",
       `\`transform\` needs Gaussian noise, and cannot be used ${where}.`,
@@ -124,7 +141,6 @@ export function buildResponse(dataset: Dataset, settings: Settings, registry: Re
   if (choice.options?.noise !== undefined)
     refuseSettings(settings, ["noise"], "beside the likelihood's own option");
 
-  const transform = settings.transform as TransformName | undefined;
   const classes = takes === "binary" ? observedClasses(target) : undefined;
   const { exposure, trials, noise } = dataset;
   const data = { values: classes?.values ?? transformValues(target, transform), exposure, trials, noise };

@@ -1,9 +1,10 @@
 import type { MaternField } from "@graph-matern/matern-prior";
+import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import { multiplyVectorInto } from "@graph-matern/sparse-linalg";
-import { selectRows } from "../structure/domain.js";
-import type { Model } from "../structure/model.js";
-import type { AnyPosterior } from "./infer.js";
-import { diffusivity, typicalValue } from "./length-scale.js";
+import { typicalValue } from "../data/arrays.js";
+import { diffusivity } from "../domain/length-scale.js";
+import type { AnyPosterior } from "../model/mode.js";
+import type { Model } from "../model/model.js";
 
 /** A positive quantity that was learned as a function of place, at every row. */
 export interface LearnedField {
@@ -24,24 +25,22 @@ function unitLength({ domain }: Model, { laplacian, dimension }: MaternField): n
 
 /** For each field, √(κ/τ) at a typical node in the units of the coordinates. Absent without coordinates. */
 export function lengthScales(model: Model, { fields }: AnyPosterior): number[] | undefined {
-  const scales = fields.map(({ tau, kappa }, f) => {
+  const scales = fields.slice(0, model.structure.fields.length).map(({ tau, kappa }, f) => {
     const ratio = typicalValue(tau.length, (node) => kappa[node] / tau[node]) ?? Number.NaN;
     return (unitLength(model, model.prior.fields[f]) ?? Number.NaN) * Math.sqrt(ratio);
   });
-  return scales.every(Number.isFinite) ? scales : undefined;
+  return scales.length > 0 && scales.every(Number.isFinite) ? scales : undefined;
 }
 
 export function learnedFields(model: Model, posterior: AnyPosterior): LearnedField[] {
-  const { nodes } = model.domain.rows;
   const intervals = "fieldIntervals" in posterior ? posterior.fieldIntervals : [];
-  return model.prior.fields.flatMap((field, f) => {
+  return model.prior.fields.slice(0, model.structure.fields.length).flatMap((field, f) => {
     const suffix = f > 0 ? `.${f + 1}` : "";
-    const { projection } = field;
+    const projection = field.projection as CscMatrix;
     const read = (values: Float64Array): Float64Array => {
-      if (!projection) return selectRows(values, nodes);
       const logs = new Float64Array(projection.rows);
       multiplyVectorInto(logs, projection, values.map(Math.log));
-      return selectRows(logs, nodes).map(Math.exp);
+      return logs.map(Math.exp);
     };
     const words = (["tau", "kappa", "amplitude"] as const).filter((word) => {
       const value = field[word];

@@ -1,25 +1,24 @@
+import type { Executor } from "@graph-matern/core";
 import { InputError, type Registry, type RunOptions } from "@graph-matern/core";
 import {
   type Chain,
   fitInla,
   fitMcmc,
-  type InlaPosterior,
   type McmcOptions,
   type McmcPosterior,
   poolChains,
   runChain,
   type Sampler,
 } from "@graph-matern/inference";
-import type { Executor } from "@graph-matern/jobs";
-import { type Choice, chooseStructure } from "../choose/index.js";
+import { type Choice, chooseStructure } from "../choose/choose.js";
 import type { Dataset } from "../data/dataset.js";
-import { buildResponse, hasManyClasses } from "../data/response.js";
+import type { AnyPosterior } from "../model/mode.js";
+import { fitMode } from "../model/mode.js";
+import type { Model } from "../model/model.js";
+import { buildModel } from "../model/model.js";
+import { buildResponse, hasManyClasses } from "../response/response.js";
 import type { Settings } from "../settings/settings.js";
-import { buildModel, type Model } from "../structure/model.js";
 import type { Structure } from "../structure/structure.js";
-import { fitMode, type ModePosterior } from "./mode.js";
-
-export type AnyPosterior = ModePosterior | InlaPosterior | McmcPosterior;
 
 export interface InferOptions extends RunOptions {
   readonly registry: Registry;

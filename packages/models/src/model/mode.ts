@@ -1,3 +1,4 @@
+import type { InlaPosterior, McmcPosterior } from "@graph-matern/inference";
 import {
   type ClassOptions,
   type ClassPosterior,
@@ -7,7 +8,7 @@ import {
 } from "@graph-matern/inference";
 
 import type { Settings } from "../settings/settings.js";
-import type { Model } from "../structure/model.js";
+import type { Model } from "./model.js";
 
 export type ModePosterior = Posterior | ClassPosterior;
 
@@ -29,3 +30,5 @@ export function fitMode(problem: Problem, settings: Settings, options: ClassOpti
   if (!response.labels || inference !== "map") return fit(prior, likelihood, observations, all);
   return fitClasses(prior, likelihood, { ...observations, classes: response.labels.length }, all);
 }
+
+export type AnyPosterior = ModePosterior | InlaPosterior | McmcPosterior;

@@ -7,12 +7,16 @@ import {
   type Normalization,
   symmetric,
 } from "@graph-matern/laplacians";
+import type { CscMatrix } from "@graph-matern/sparse-linalg";
+import { selection } from "../data/arrays.js";
 import type { Dataset } from "../data/dataset.js";
-import { type BuiltGraph, type GraphKind, graphKinds } from "./graph-kinds.js";
-import type { Geometry, GraphStructure } from "./structure.js";
+import type { Geometry, GraphName, GraphStructure } from "../structure/structure.js";
+import type { BuiltGraph, GraphKind, RowMap } from "./built-graph.js";
+import { graphKinds } from "./graph-kinds.js";
 
 /** A Laplacian with the way from the rows to its nodes. Models that differ only in their fields share one. */
 export interface Domain extends Omit<BuiltGraph, "graph"> {
+  readonly kind: GraphName;
   readonly laplacian: Laplacian;
   readonly dimension: number;
 }
@@ -27,7 +31,8 @@ export async function buildDomain(
   const kernel = weights && registry.create<WeightKernel>("kernel", weights.name, weights.options);
   const normalization = registry.create<Normalization>("laplacian", scales.name, scales.options);
   const kind: GraphKind<GraphStructure> = graphKinds[geometry.graph.kind];
-  const { graph, ...rest } = await kind.build(geometry.graph, { dataset, geometry, kernel, run });
+  const { graph, ...built } = await kind.build(geometry.graph, { dataset, geometry, kernel, run });
+  const rest = { ...built, kind: geometry.graph.kind };
 
   const known = geometry.dimension ?? (dataset.sites.kind === "features" ? undefined : graph.dimension);
   if (known !== undefined) return { ...rest, laplacian: laplacian(graph, normalization), dimension: known };
@@ -40,11 +45,12 @@ export async function buildDomain(
   return { ...rest, laplacian: laplacian(withDimension(graph, dimension), normalization), dimension };
 }
 
-/** The given rows of a row-major block with `count` columns. */
-export function selectRows(block: Float64Array, rows: ArrayLike<number>, count = 1): Float64Array {
-  const out = new Float64Array(rows.length * count);
-  for (let i = 0; i < rows.length; i++) {
-    for (let k = 0; k < count; k++) out[i * count + k] = block[rows[i] * count + k];
-  }
-  return out;
+const projections = new WeakMap<RowMap, CscMatrix>();
+
+/** Rows × nodes: what each row reads of a field on the domain. */
+export function rowProjection({ rows, laplacian: { size } }: Pick<Domain, "rows" | "laplacian">): CscMatrix {
+  if (rows.projection) return rows.projection;
+  const known = projections.get(rows) ?? selection(rows.nodes, size);
+  projections.set(rows, known);
+  return known;
 }

@@ -1,2 +1,0 @@
-export { type Choice, chooseStructure } from "./choose.js";
-export type { Candidate } from "./contest.js";

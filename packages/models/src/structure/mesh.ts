@@ -1,0 +1,4 @@
+export interface MeshStructure {
+  readonly kind: "mesh";
+  readonly spacing: number;
+}
