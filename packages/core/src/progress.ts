@@ -4,6 +4,8 @@ export interface Progress {
   readonly completed: number;
   /** Absent when the amount of work is not known beforehand. */
   readonly total?: number;
+  /** An estimate, from 0 to 1, of how far along the whole run is. It never falls. */
+  readonly overall?: number;
 }
 
 /** Accepted by every function that can run for long. */

@@ -1,15 +1,6 @@
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import { identity, transpose } from "@graph-matern/sparse-linalg";
 
-/** The given rows of a row-major block with `count` columns. */
-export function selectRows(block: Float64Array, rows: ArrayLike<number>, count = 1): Float64Array {
-  const out = new Float64Array(rows.length * count);
-  for (let i = 0; i < rows.length; i++) {
-    for (let k = 0; k < count; k++) out[i * count + k] = block[rows[i] * count + k];
-  }
-  return out;
-}
-
 export const unknowns = (length: number): Float64Array => new Float64Array(length).fill(Number.NaN);
 
 export function joinArrays(parts: readonly ArrayLike<number>[]): Float64Array {

@@ -1,8 +1,7 @@
 import { NumericalError, type RunOptions } from "@graph-matern/core";
 import { connectedComponents, degrees, type Graph } from "@graph-matern/graphs";
 import { laplacian, symmetric } from "@graph-matern/laplacians";
-import { type CscMatrix, lowestEigenpairs } from "@graph-matern/sparse-linalg";
-import { selectRows } from "../data/arrays.js";
+import { type CscMatrix, lowestEigenpairs, selectRows } from "@graph-matern/sparse-linalg";
 import type { Domain } from "./domain.js";
 
 export interface GraphSize {

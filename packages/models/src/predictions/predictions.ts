@@ -1,5 +1,6 @@
 import type { Predictive } from "@graph-matern/likelihoods";
-import { joinArrays, selectRows, unknowns } from "../data/arrays.js";
+import { selectRows } from "@graph-matern/sparse-linalg";
+import { joinArrays, unknowns } from "../data/arrays.js";
 import type { AnyPosterior, Problem } from "../model/mode.js";
 import { singleField } from "../model/mode.js";
 import type { Response } from "../response/response.js";

@@ -1,7 +1,7 @@
 import type { BoundLikelihood, Likelihood, ResponseData } from "@graph-matern/likelihoods";
 import { bindLikelihood } from "@graph-matern/likelihoods";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import { selectRows } from "../data/arrays.js";
+import { selectRows } from "@graph-matern/sparse-linalg";
 
 export function selectData(
   { values, exposure, trials, noise }: ResponseData,

@@ -1,6 +1,6 @@
 import type { Laplacian } from "@graph-matern/laplacians";
-import { multiply } from "@graph-matern/sparse-linalg";
-import { otherNodes, selection, selectRows } from "../data/arrays.js";
+import { multiply, selectRows } from "@graph-matern/sparse-linalg";
+import { otherNodes, selection } from "../data/arrays.js";
 import { type Dataset, knownRows, requireTarget } from "../data/dataset.js";
 import type { SavedField } from "../fields/saved-fields.js";
 import { saveField, saveGraph } from "../fields/saved-fields.js";

@@ -1,6 +1,6 @@
 import { InputError, NumericalError, type Registry, type RunOptions } from "@graph-matern/core";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import { selectRows } from "../data/arrays.js";
+import { selectRows } from "@graph-matern/sparse-linalg";
 import { type Column, type Dataset, requireTarget } from "../data/dataset.js";
 import { infer } from "../infer/infer.js";
 import { fitMode } from "../model/mode.js";

@@ -1,6 +1,7 @@
 import type { RunOptions } from "@graph-matern/core";
 import type { ClassPosterior, Posterior } from "@graph-matern/inference";
-import { selectRows, unknowns } from "../data/arrays.js";
+import { selectRows } from "@graph-matern/sparse-linalg";
+import { unknowns } from "../data/arrays.js";
 import type { Column } from "../data/dataset.js";
 import type { AnyPosterior, Problem } from "../model/mode.js";
 import { fitMode } from "../model/mode.js";
