@@ -72,11 +72,17 @@ async function search(
 const isNamed = (entry: RegisterEntry, name: string): boolean =>
   foldName(entry.name) === foldName(name) || foldName(entry.description) === foldName(name);
 
-export const findProjected = (name: string): Promise<RegisterEntry | undefined> =>
-  search(PROJECTED_CODES, (entry) => entry.wkt.startsWith("PROJCS") && isNamed(entry, name));
+/** A search that finds nothing takes half a second, so these names are not looked for. */
+const isPlaceholder = (name: string): boolean => /^(GCS_|D_)?(unknown|unnamed|$)/i.test(name);
+
+export const findProjected = async (name: string): Promise<RegisterEntry | undefined> =>
+  isPlaceholder(name)
+    ? undefined
+    : search(PROJECTED_CODES, (entry) => entry.wkt.startsWith("PROJCS") && isNamed(entry, name));
 
 /** A geographic system of this name, or on this datum. */
-export function findGeographic(name: string, datum = ""): Promise<RegisterEntry | undefined> {
+export async function findGeographic(name: string, datum = ""): Promise<RegisterEntry | undefined> {
+  if (isPlaceholder(name) && isPlaceholder(datum)) return undefined;
   const bare = (text = ""): string => foldName(text.replace(/^D_/, ""));
   return search(
     GEOGRAPHIC_CODES,
