@@ -5,8 +5,16 @@ import {
   requireLength,
   requirePositive,
 } from "@graph-matern/core";
-import { checkSideColumns, checkValues, rowReader, rowsWithValues, summarize } from "./data.js";
-import { numericalDerivatives, numericalParameterDerivatives } from "./differences.js";
+import { censoredSides, censoredTerm } from "./censoring.js";
+import {
+  checkSideColumns,
+  checkValues,
+  guessPredictor,
+  rowReader,
+  rowsWithValues,
+  summarize,
+} from "./data.js";
+import { completeTerm, type RowTerm } from "./differences.js";
 import type {
   BoundLikelihood,
   DataSummary,
@@ -20,6 +28,7 @@ import { marginalOf } from "./predictive/marginal.js";
 import { predictRows } from "./predictive/rows.js";
 import { scoreRows } from "./scores/rows.js";
 
+/** Whether it is a density of all the rows at once. */
 export const isJoint = (likelihood: Likelihood): likelihood is JointLikelihood =>
   "jointLogDensity" in likelihood;
 
@@ -38,18 +47,33 @@ export function withParameters<T extends Likelihood>(
   values: Readonly<Record<string, Hyperparameter | undefined>>,
 ): T {
   const parameters = (summary: DataSummary): LikelihoodParameter[] =>
-    resolveParameters(likelihood, summary).map(({ name, value }) => ({ name, value: values[name] ?? value }));
+    resolveParameters(likelihood, summary).map((own) => ({ ...own, value: values[own.name] ?? own.value }));
   return { ...likelihood, parameters };
+}
+
+function checkParameter(owner: string, { name, value, bounds }: LikelihoodParameter): void {
+  const what = `The ${owner} likelihood's ${name}`;
+  const typical =
+    typeof value === "number" ? requirePositive(what, value) : logNormal(value?.median, value?.spread).median;
+  if (!bounds || (typical > bounds[0] && typical < bounds[1])) return;
+  throw new InputError(
+    "invalid-argument",
+    `${what} must lie between ${bounds.join(" and ")}, not ${typical}.`,
+  );
 }
 
 function resolveParameters(likelihood: Likelihood, summary: DataSummary): readonly LikelihoodParameter[] {
   const { parameters = [] } = likelihood;
   const resolved = typeof parameters === "function" ? parameters(summary) : parameters;
-  for (const { name, value } of resolved) {
-    if (typeof value === "number") requirePositive(`The ${likelihood.name} likelihood's ${name}`, value);
-    else logNormal(value?.median, value?.spread);
-  }
+  for (const parameter of resolved) checkParameter(likelihood.name, parameter);
   return resolved;
+}
+
+/** The derivative of a parameter's logarithm with respect to the coordinate in which it is learned. */
+function coordinateSlope({ bounds }: LikelihoodParameter, value: number): number {
+  if (!bounds) return 1;
+  const [low, high] = bounds;
+  return ((value - low) * (high - value)) / ((high - low) * value);
 }
 
 function bindPointwise(likelihood: PointwiseLikelihood, data: ResponseData): BoundLikelihood {
@@ -59,13 +83,19 @@ function bindPointwise(likelihood: PointwiseLikelihood, data: ResponseData): Bou
       remedy: "Give a value for at least one row.",
     });
   }
+  const { link, response } = likelihood;
   const read = rowReader(data);
-  checkValues(likelihood, rows, read);
-  const summary = summarize(data, rows);
-  const predictorScale = likelihood.predictorScale ?? (likelihood.response === "real" ? summary.spread : 1);
-  const differentiate = likelihood.derivativesInto ?? numericalDerivatives(likelihood, predictorScale);
-  const differentiateParameter =
-    likelihood.parameterDerivativesInto ?? numericalParameterDerivatives(likelihood, differentiate);
+  const censored = censoredSides(likelihood, data);
+  checkValues(likelihood, rows, read, censored);
+  const summary = summarize(data, rows, link === "log" ? undefined : link);
+  const inOwnUnits = link ? link !== "log" : response === "real";
+  const predictorScale = likelihood.predictorScale ?? (inOwnUnits ? summary.spread : 1);
+  const exact = completeTerm(likelihood, predictorScale);
+  const [under, over] = [1, -1].map((side) => censored && censoredTerm(likelihood, side, predictorScale));
+  const termOf = (row: number): RowTerm =>
+    (censored?.[row] ? (censored[row] > 0 ? under : over) : exact) ?? exact;
+  const hasZeros = response === "nonnegative" && data.values.includes(0);
+  const resolved = resolveParameters(likelihood, summary);
   const marginal = marginalOf(likelihood, summary.spread);
   const one = {
     logDensity: Number.NaN,
@@ -76,28 +106,31 @@ function bindPointwise(likelihood: PointwiseLikelihood, data: ResponseData): Bou
 
   return {
     name: likelihood.name,
-    response: likelihood.response,
+    response,
     observedRows: rows,
     pointwise: true,
-    quadratic: likelihood.quadratic === true,
+    quadratic: likelihood.quadratic === true && !censored && !hasZeros,
+    normalNoise: likelihood.quadratic === true,
+    guess: guessPredictor(likelihood, rows, read),
     hasMoments: likelihood.moments !== undefined,
-    parameters: resolveParameters(likelihood, summary),
+    parameters: resolved,
     predictorScale: requirePositive("predictorScale", predictorScale),
     logDensity(predictor, parameters) {
       requireLength("The predictor", predictor, rows.length);
       let sum = 0;
       for (let i = 0; i < rows.length; i++)
-        sum += likelihood.logDensity(read(rows[i]), predictor[i], parameters);
+        sum += termOf(rows[i]).logDensity(read(rows[i]), predictor[i], parameters);
       return sum;
     },
     rowLogDensity(row, parameters) {
       const datum = { ...read(row) };
-      return (predictor) => likelihood.logDensity(datum, predictor, parameters);
+      const term = termOf(row);
+      return (predictor) => term.logDensity(datum, predictor, parameters);
     },
     derivativesInto({ slope, curvature, curvatureSlope }, predictor, parameters) {
       requireLength("The predictor", predictor, rows.length);
       for (let i = 0; i < rows.length; i++) {
-        differentiate.call(likelihood, one, read(rows[i]), predictor[i], parameters);
+        termOf(rows[i]).derivativesInto(one, read(rows[i]), predictor[i], parameters);
         slope[i] = one.slope;
         curvature[i] = one.curvature;
         curvatureSlope[i] = one.curvatureSlope;
@@ -105,23 +138,24 @@ function bindPointwise(likelihood: PointwiseLikelihood, data: ResponseData): Bou
     },
     parameterDerivativesInto({ logDensity, slope, curvature }, predictor, parameters, which) {
       requireLength("The predictor", predictor, rows.length);
+      const factor = coordinateSlope(resolved[which], parameters[which]);
       for (let i = 0; i < rows.length; i++) {
-        differentiateParameter.call(likelihood, one, read(rows[i]), predictor[i], parameters, which);
-        logDensity[i] = one.logDensity;
-        slope[i] = one.slope;
-        curvature[i] = one.curvature;
+        termOf(rows[i]).parameterDerivativesInto(one, read(rows[i]), predictor[i], parameters, which);
+        logDensity[i] = factor * one.logDensity;
+        slope[i] = factor * one.slope;
+        curvature[i] = factor * one.curvature;
       }
     },
-    predictive(mean, sd, parameters) {
+    predictive(mean, sd, parameters, options = {}) {
       requireLength("The predictor's mean", mean, data.values.length);
       requireLength("The predictor's sd", sd, data.values.length);
-      return predictRows(marginal, read, { mean, sd, parameters });
+      return predictRows(marginal, read, { mean, sd, parameters }, options);
     },
     moments: (row, mean, sd, parameters) => marginal.moments(read(row), mean, sd, parameters),
     score(mean, sd, parameters) {
       requireLength("The predictor's mean", mean, rows.length);
       requireLength("The predictor's sd", sd, rows.length);
-      return scoreRows({ likelihood, marginal, read, rows }, { mean, sd, parameters });
+      return scoreRows({ termOf, marginal, read, rows, censored }, { mean, sd, parameters });
     },
   };
 }

@@ -5,7 +5,12 @@ import type { BoundLikelihood, Datum, Likelihood, PointwiseLikelihood, ResponseD
 import { marginalOf } from "./predictive/marginal.js";
 import { tableSource } from "./predictive/table.js";
 
-const SAMPLE_VALUES = { real: [0.3, 1.1, 2.4], count: [0, 1, 4], binary: [0, 1] };
+const SAMPLE_VALUES = {
+  real: [0.3, 1.1, 2.4],
+  nonnegative: [0.3, 1.1, 2.4],
+  count: [0, 1, 4],
+  binary: [0, 1],
+};
 
 function sampleData(likelihood: Likelihood): ResponseData {
   const values = Float64Array.from(SAMPLE_VALUES[isJoint(likelihood) ? "real" : likelihood.response]);
@@ -21,7 +26,7 @@ function checkShape(likelihood: Likelihood): string[] {
   if (typeof likelihood.logDensity !== "function")
     problems.push("it has neither logDensity nor jointLogDensity");
   if (!Object.hasOwn(SAMPLE_VALUES, likelihood.response)) {
-    problems.push('its response must be "real", "count" or "binary"');
+    problems.push('its response must be "real", "nonnegative", "count" or "binary"');
   }
   return problems;
 }
@@ -86,6 +91,17 @@ function checkDistribution(
   if (table && likelihood.distribution) {
     const got = likelihood.distribution(datum, predictor, parameters);
     compare("distribution", got, table.distribution(datum.value), 5e-3);
+  }
+  if (table && likelihood.logTail) {
+    const atMost = table.distribution(datum.value);
+    const tail = (above: boolean): number =>
+      Math.exp(likelihood.logTail?.(datum, predictor, parameters, above) ?? 0);
+    compare("logTail", tail(false), atMost, 5e-3);
+    compare("logTail above", tail(true), 1 - atMost, 5e-3);
+  }
+  if (table && likelihood.predictive) {
+    const got = likelihood.predictive(datum, predictor, 0, parameters).logTail(datum.value, false);
+    compare("predictive's logTail", Math.exp(got), table.distribution(datum.value), 5e-3);
   }
   if (!likelihood.moments) return;
   const sd = 0.3 * scale;

@@ -12,11 +12,11 @@ import type {
 export class ObservationError extends InputError {
   /** Counted from 0. */
   readonly row: number;
-  readonly column: "values" | SideColumn;
+  readonly column: "values" | "censored" | SideColumn;
   /** The message without the row, for callers that name rows in their own way. */
   readonly reason: string;
 
-  constructor(row: number, column: "values" | SideColumn, reason: string, remedy: string) {
+  constructor(row: number, column: "values" | "censored" | SideColumn, reason: string, remedy: string) {
     super("invalid-observation", `At index ${row}, ${reason}.`, { remedy });
     this.row = row;
     this.column = column;
@@ -61,8 +61,13 @@ export function checkSideColumns(likelihood: Likelihood, data: ResponseData): vo
   }
 }
 
-export function checkValues(likelihood: PointwiseLikelihood, rows: Int32Array, read: RowReader): void {
-  const fault = (datum: Datum): string | undefined => {
+export function checkValues(
+  likelihood: PointwiseLikelihood,
+  rows: Int32Array,
+  read: RowReader,
+  censored?: Float64Array,
+): void {
+  const fault = (datum: Datum, side = 0): string | undefined => {
     const { value } = datum;
     if (!Number.isFinite(value)) return `the value ${value} is not finite`;
     if (likelihood.response === "count" && !isCount(value)) {
@@ -71,10 +76,14 @@ export function checkValues(likelihood: PointwiseLikelihood, rows: Int32Array, r
     if (likelihood.response === "binary" && value !== 0 && value !== 1) {
       return `the ${likelihood.name} likelihood needs a label of 0 or 1, not ${value}`;
     }
+    const isBounded = likelihood.response === "nonnegative" || likelihood.response === "count";
+    if (isBounded && value < 0)
+      return `the ${likelihood.name} likelihood needs a number from 0 up, not ${value}`;
+    if (isBounded && value === 0 && side > 0) return "the value is said to lie under 0, where none can";
     return likelihood.validate?.(datum);
   };
   for (const row of rows) {
-    const reason = fault(read(row));
+    const reason = fault(read(row), censored?.[row]);
     if (reason)
       throw new ObservationError(row, "values", reason, "Correct the row, or choose another likelihood.");
   }
@@ -100,14 +109,46 @@ export function rowReader({ values, exposure, trials, noise }: ResponseData): Ro
   };
 }
 
-export function summarize(data: ResponseData, rows: Int32Array): DataSummary {
+/** A predictor for each of the rows that is near its mode, or nothing where zero serves as well. */
+export function guessPredictor(
+  { link, response }: PointwiseLikelihood,
+  rows: Int32Array,
+  read: RowReader,
+): Float64Array | undefined {
+  if (!link && response !== "real") return undefined;
+  const guess = new Float64Array(rows.length);
+  if (link !== "log") {
+    for (let i = 0; i < rows.length; i++) guess[i] = link ? link(read(rows[i]).value) : read(rows[i]).value;
+    return guess;
+  }
+  let total = 0;
+  let exposure = 0;
+  for (const row of rows) {
+    total += read(row).value;
+    exposure += read(row).exposure;
+  }
+  if (!(total > 0)) return undefined;
+  // Halfway to the overall rate, which keeps zeros finite.
+  for (let i = 0; i < rows.length; i++) {
+    const datum = read(rows[i]);
+    guess[i] = Math.log((datum.value / (datum.exposure || 1) + total / exposure) / 2);
+  }
+  return guess;
+}
+
+export function summarize(
+  data: ResponseData,
+  rows: Int32Array,
+  link = (value: number) => value,
+): DataSummary {
   // Welford's recurrence, which gives exactly zero for constant data.
   let mean = 0;
   let squares = 0;
   for (let i = 0; i < rows.length; i++) {
-    const gap = data.values[rows[i]] - mean;
+    const value = link(data.values[rows[i]]);
+    const gap = value - mean;
     mean += gap / (i + 1);
-    squares += gap * (data.values[rows[i]] - mean);
+    squares += gap * (value - mean);
   }
   return {
     spread: squares > 0 ? Math.sqrt(squares / (rows.length - 1)) : Math.abs(mean) || 1,

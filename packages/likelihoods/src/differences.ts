@@ -1,13 +1,18 @@
 import type { PointwiseLikelihood } from "./likelihood.js";
 
-type Differentiate = NonNullable<PointwiseLikelihood["derivativesInto"]>;
-type DifferentiateParameter = NonNullable<PointwiseLikelihood["parameterDerivativesInto"]>;
+type PartialTerm = Pick<PointwiseLikelihood, "logDensity" | "derivativesInto" | "parameterDerivativesInto">;
+
+/** One row's term of the log likelihood, with its derivatives. */
+export type RowTerm = Required<PartialTerm>;
+
+type Differentiate = RowTerm["derivativesInto"];
+type DifferentiateParameter = RowTerm["parameterDerivativesInto"];
 
 /** The step as a fraction of the log density's own width: truncation and rounding are then both near 1e-8. */
 const RELATIVE_STEP = 0.01;
 
 /** Five-point central differences. `scale` bounds the step, which shrinks where the density is narrower. */
-export function numericalDerivatives(likelihood: PointwiseLikelihood, scale: number): Differentiate {
+export function numericalDerivatives(likelihood: PartialTerm, scale: number): Differentiate {
   return (out, datum, predictor, parameters) => {
     const centre = likelihood.logDensity(datum, predictor, parameters);
     let step = RELATIVE_STEP * scale;
@@ -36,7 +41,7 @@ export function numericalDerivatives(likelihood: PointwiseLikelihood, scale: num
 
 /** Central differences in the logarithm of a parameter. */
 export function numericalParameterDerivatives(
-  likelihood: PointwiseLikelihood,
+  likelihood: PartialTerm,
   differentiate: Differentiate,
 ): DifferentiateParameter {
   // Differences of differences carry more rounding, and so need the longer step.
@@ -55,5 +60,16 @@ export function numericalParameterDerivatives(
       out.slope += weight * at.slope;
       out.curvature += weight * at.curvature;
     }
+  };
+}
+
+/** Fills in the derivatives that are left out. `scale` is the predictor's. */
+export function completeTerm(term: PartialTerm, scale: number): RowTerm {
+  const derivativesInto = term.derivativesInto?.bind(term) ?? numericalDerivatives(term, scale);
+  return {
+    logDensity: term.logDensity.bind(term),
+    derivativesInto,
+    parameterDerivativesInto:
+      term.parameterDerivativesInto?.bind(term) ?? numericalParameterDerivatives(term, derivativesInto),
   };
 }

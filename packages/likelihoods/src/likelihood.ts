@@ -1,6 +1,7 @@
 import type { Hyperparameter } from "@graph-matern/core";
 
-export type ResponseKind = "real" | "count" | "binary";
+/** `nonnegative` values have a density above 0, and may have a probability of being exactly 0. */
+export type ResponseKind = "real" | "nonnegative" | "count" | "binary";
 
 /** The columns that may stand beside the values. */
 export type SideColumn = "exposure" | "trials" | "noise";
@@ -15,6 +16,11 @@ export interface ResponseData {
   readonly trials?: Float64Array;
   /** Known standard deviations. May be NaN on a row without a value, which then takes their median. */
   readonly noise?: Float64Array;
+  /**
+   * 1 where the true value lies under the one given, −1 where it lies above, and 0 or NaN where it is exact.
+   * Any likelihood of numbers that has a `distribution` takes it.
+   */
+  readonly censored?: Float64Array;
 }
 
 /** One row. The object is reused from call to call: do not keep it. */
@@ -32,11 +38,13 @@ export interface Datum {
 export interface LikelihoodParameter {
   readonly name: string;
   readonly value: Hyperparameter;
+  /** It lies strictly between these, and is learned as log((x − low) / (high − x)), whose sd `spread` then is. */
+  readonly bounds?: readonly [low: number, high: number];
 }
 
 /** What a likelihood may know of the data when it sets its defaults. */
 export interface DataSummary {
-  /** The sd of the values; for constant data their magnitude, or 1. Always positive. */
+  /** The sd of the values, after a `link` that is a function; for constant data their magnitude, or 1. Always positive. */
   readonly spread: number;
   readonly hasKnownNoise: boolean;
 }
@@ -60,6 +68,18 @@ export interface Moments {
   readonly variance: number;
 }
 
+/** The distribution of a new observation, with the predictor integrated out. */
+export interface PredictiveLaw {
+  /** log P(observation > value) if `above`, and otherwise log P(observation ≤ value). */
+  logTail(value: number, above: boolean): number;
+  /** At an exact zero of a nonnegative response, the log of its probability. */
+  logDensity(value: number): number;
+  quantile(probability: number): number;
+  crps(value: number): number;
+  /** The sd of E[observation | predictor]. */
+  expectationSd(): number;
+}
+
 interface LikelihoodBase {
   readonly name: string;
   /** Their values reach every method as `parameters`, in this order. */
@@ -77,8 +97,16 @@ export interface PointwiseLikelihood extends LikelihoodBase {
   readonly response: ResponseKind;
   /** With all constants. */
   logDensity(datum: Datum, predictor: number, parameters: Float64Array): number;
-  /** True if the value is the predictor plus normal noise, whose variance `moments` then gives. */
+  /**
+   * True if the value is the predictor plus normal noise, whose variance `moments` then gives. With `predictive`,
+   * it is enough that some increasing function of the value is.
+   */
   readonly quadratic?: boolean;
+  /**
+   * What takes a value to the predictor's scale, which is where the search for the mode starts. `log` promises that
+   * the predictor and the exposure act only through the mean, exposure · exp(predictor).
+   */
+  readonly link?: "log" | ((value: number) => number);
   /** Says what is wrong with an observed row, if anything. */
   validate?(datum: Datum): string | undefined;
   derivativesInto?(out: Derivatives, datum: Datum, predictor: number, parameters: Float64Array): void;
@@ -91,6 +119,10 @@ export interface PointwiseLikelihood extends LikelihoodBase {
   ): void;
   /** P(observation ≤ datum.value) given the predictor. */
   distribution?(datum: Datum, predictor: number, parameters: Float64Array): number;
+  /** log P(observation > datum.value) if `above`, or else the log of `distribution`, accurate far into the tail. */
+  logTail?(datum: Datum, predictor: number, parameters: Float64Array, above: boolean): number;
+  /** Replaces quadrature in quantiles and scores, when the predictor is N(mean, sd²). */
+  predictive?(datum: Datum, mean: number, sd: number, parameters: Float64Array): PredictiveLaw;
   /** Of a new observation when the predictor is N(mean, sd²); sd may be 0. `datum.value` is not used. */
   moments?(datum: Datum, mean: number, sd: number, parameters: Float64Array): Moments;
 }
@@ -103,6 +135,15 @@ export interface JointLikelihood extends LikelihoodBase {
 
 export type Likelihood = PointwiseLikelihood | JointLikelihood;
 
+/** What to give beside the moments and the 95% interval. */
+export interface PredictiveOptions {
+  /** Levels between 0 and 1. */
+  readonly quantiles?: readonly number[];
+  /** Thresholds, in the values' units. */
+  readonly exceed?: readonly number[];
+  readonly expectationSd?: boolean;
+}
+
 /** A new observation on every row. */
 export interface Predictive {
   /** For a binary response, the probability of 1. */
@@ -112,9 +153,18 @@ export interface Predictive {
   readonly lower: Float64Array;
   /** The 97.5% quantile. */
   readonly upper: Float64Array;
+  /** These three are there if they were asked for. */
+  readonly quantiles?: readonly { readonly level: number; readonly values: Float64Array }[];
+  /** The chance of a value above each threshold. */
+  readonly exceedances?: readonly { readonly threshold: number; readonly values: Float64Array }[];
+  /** The sd of E[observation | predictor], which leaves the noise out. */
+  readonly expectationSd?: Float64Array;
 }
 
-/** How well forecasts met the values. One entry per observed row. */
+/**
+ * How well forecasts met the values. One entry per observed row. A censored row is scored on its range: `logDensity`
+ * is of the range's probability, `below` and `atMost` are at its ends, and `crps` leaves out the thresholds inside it.
+ */
 export interface RowScores {
   /** Of the value, with the predictor integrated out. The marginal log score is minus its mean. */
   readonly logDensity: Float64Array;
@@ -136,6 +186,10 @@ export interface BoundLikelihood {
   readonly pointwise: boolean;
   /** Laplace's approximation is exact, and the curvature does not depend on the predictor. */
   readonly quadratic: boolean;
+  /** The noise is normal on some scale. Unless rows are censored, the likelihood is then `quadratic` too. */
+  readonly normalNoise?: boolean;
+  /** A predictor from which to search for the mode, if the values suggest one. */
+  readonly guess?: Float64Array;
   /** False when `moments` has to integrate the density, which is slow. */
   readonly hasMoments: boolean;
   readonly parameters: readonly LikelihoodParameter[];
@@ -147,6 +201,7 @@ export interface BoundLikelihood {
   rowLogDensity(row: number, parameters: Float64Array): (predictor: number) => number;
   /** The curvature may be negative. */
   derivativesInto(out: Derivatives<Float64Array>, predictor: Float64Array, parameters: Float64Array): void;
+  /** With respect to the parameter's logarithm, or to its log odds if it has `bounds`. */
   parameterDerivativesInto(
     out: ParameterDerivatives<Float64Array>,
     predictor: Float64Array,
@@ -154,7 +209,12 @@ export interface BoundLikelihood {
     which: number,
   ): void;
   /** One entry per row, observed or not, given that its predictor is N(mean, sd²). */
-  predictive(mean: Float64Array, sd: Float64Array, parameters: Float64Array): Predictive;
+  predictive(
+    mean: Float64Array,
+    sd: Float64Array,
+    parameters: Float64Array,
+    options?: PredictiveOptions,
+  ): Predictive;
   /** The mean and variance in `predictive` for one row, observed or not, without the cost of quantiles. */
   moments(row: number, mean: number, sd: number, parameters: Float64Array): Moments;
   /** Scores each observed row's value, given that its predictor is N(mean, sd²). */

@@ -1,7 +1,9 @@
 import type { Plugin, PluginOption } from "@graph-matern/core";
 import { negativeBinomial, poisson } from "./families/counts.js";
+import { gamma } from "./families/gamma.js";
 import { binomial, logit, probit } from "./families/proportions.js";
 import { gaussian, studentT } from "./families/real.js";
+import { tweedie } from "./families/tweedie.js";
 import type { Likelihood } from "./likelihood.js";
 
 /** Every option of a built-in likelihood is a positive number that fixes the parameter of that name. */
@@ -39,5 +41,12 @@ export const likelihoodPlugins: readonly Plugin<Likelihood>[] = /* @__PURE__ */ 
   plugin(poisson, "Counts, with an optional exposure"),
   plugin(negativeBinomial, "Counts that vary more than Poisson's, with an optional exposure", {
     dispersion: "The variance is mean + dispersion × mean²; learned if left out",
+  }),
+  plugin(gamma, "Positive amounts whose sd grows with their mean, with an optional exposure", {
+    dispersion: "The variance is dispersion × mean²; learned if left out",
+  }),
+  plugin(tweedie, "Amounts with exact zeros, such as catches or rain, with an optional exposure", {
+    power: "The variance is dispersion × mean^power; between 1 and 2, and learned if left out",
+    dispersion: "The variance at a mean of 1; learned if left out",
   }),
 ])();

@@ -6,6 +6,7 @@ import type { Datum, Moments, PointwiseLikelihood } from "../likelihood.js";
 import { logistic, softplus } from "../math/logistic.js";
 import { sumOfMasses } from "../math/recurrence.js";
 import { rememberLast } from "../math/remember.js";
+import { logBetaTail, logGammaTail } from "../math/tails.js";
 
 const validate = ({ value, exposure }: Datum): string | undefined =>
   value > 0 && exposure === 0 ? `a count of ${value} cannot come from an exposure of 0` : undefined;
@@ -38,6 +39,8 @@ export function poisson(): PointwiseLikelihood {
       if (!Number.isFinite(rate)) return 0;
       return sumOfMasses(value, Math.exp(-rate), 0, rate) ?? gammainc(rate, value + 1, true, true);
     },
+    logTail: ({ value, exposure }, predictor, _, above) =>
+      logGammaTail(value + 1, exposure * Math.exp(predictor), !above),
     moments: (datum, mean, sd) => countMoments(datum, mean, sd, 0),
   };
 }
@@ -84,6 +87,10 @@ export function negativeBinomial({
         sumOfMasses(datum.value, failure ** size, 1 - failure, (size - 1) * (1 - failure)) ??
         betainc(failure, size, datum.value + 1)
       );
+    },
+    logTail(datum, predictor, parameters, above) {
+      const odds = logOdds(datum, predictor, parameters);
+      return logBetaTail(odds, datum.value + 1, 1 / parameters[0], !above);
     },
     moments: (datum, mean, sd, parameters) => countMoments(datum, mean, sd, parameters[0]),
   };

@@ -11,6 +11,7 @@ import {
 import { normalExpectation } from "../math/quadrature.js";
 import { sumOfMasses } from "../math/recurrence.js";
 import { rememberLast } from "../math/remember.js";
+import { logBetaTail } from "../math/tails.js";
 
 export interface ProbitOptions {
   /** 1 unless given: only its ratio to the field's amplitude matters. */
@@ -71,6 +72,10 @@ export function binomial(): PointwiseLikelihood {
         sumOfMasses(value, failure ** trials, -odds, (trials + 1) * odds) ??
         betainc(failure, trials - value, value + 1)
       );
+    },
+    logTail({ value, trials }, predictor, _, above) {
+      if (value >= trials) return above ? Number.NEGATIVE_INFINITY : 0;
+      return logBetaTail(predictor, value + 1, trials - value, !above);
     },
     moments({ trials }, mean, sd) {
       // Of the rarer outcome, whose probability has digits to spare.

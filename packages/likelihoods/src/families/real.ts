@@ -6,12 +6,15 @@ import { LOG_ROOT_TWO_PI, normalDistribution } from "../math/normal.js";
 import { rememberLast } from "../math/remember.js";
 
 /** Noise that is known per row needs no parameter; one that is asked for all the same adds its variance. */
-function noiseParameter(noise: Hyperparameter | undefined, summary: DataSummary): LikelihoodParameter[] {
+export function noiseParameter(
+  noise: Hyperparameter | undefined,
+  summary: DataSummary,
+): LikelihoodParameter[] {
   if (noise === undefined && summary.hasKnownNoise) return [];
   return [{ name: "noise", value: noise ?? logNormal(0.2 * summary.spread, 2) }];
 }
 
-const squaredNoise = (datum: Datum, parameters: Float64Array, index: number): number =>
+export const squaredNoise = (datum: Datum, parameters: Float64Array, index: number): number =>
   (index < parameters.length ? parameters[index] * parameters[index] : 0) +
   (datum.noise > 0 ? datum.noise * datum.noise : 0);
 
@@ -101,6 +104,14 @@ export function studentT({ noise, degreesOfFreedom = 4 }: StudentTOptions = {}):
       }
       const tail = 0.5 * betainc(width / (width + residual ** 2), parameters[0] / 2, 0.5);
       return residual < 0 ? tail : 1 - tail;
+    },
+    logTail(datum, predictor, parameters, above) {
+      const width = knee(datum, parameters);
+      const residual = datum.value - predictor;
+      const tail = 0.5 * betainc(width / (width + residual ** 2), parameters[0] / 2, 0.5);
+      // Near the centre that argument is 1 to within rounding, and the complement keeps the digits.
+      const middle = 0.5 * betainc(residual ** 2 / (width + residual ** 2), 0.5, parameters[0] / 2);
+      return Math.log(residual > 0 !== above ? 0.5 + middle : middle < 0.25 ? 0.5 - middle : tail);
     },
     moments: (datum, mean, sd, parameters) => ({
       mean,

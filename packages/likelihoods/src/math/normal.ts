@@ -1,10 +1,8 @@
 import erfc from "@stdlib/math-base-special-erfc";
 import erfcinv from "@stdlib/math-base-special-erfcinv";
+import { rememberLast } from "./remember.js";
 
 export const LOG_ROOT_TWO_PI = 0.5 * Math.log(2 * Math.PI);
-
-/** The standard normal's 97.5% quantile. */
-export const NORMAL_975 = 1.959963984540054;
 
 export const normalDensity = (z: number): number => Math.exp(-0.5 * z * z - LOG_ROOT_TWO_PI);
 
@@ -13,6 +11,9 @@ export const normalDistribution = (z: number): number => 0.5 * erfc(-z * Math.SQ
 
 /** The inverse of Φ. */
 export const normalQuantile = (probability: number): number => -Math.SQRT2 * erfcinv(2 * probability);
+
+/** For one level at many rows. */
+export const rememberedNormalQuantile = /* @__PURE__ */ rememberLast(normalQuantile);
 
 /** Below this, 40 terms of the continued fraction reach rounding error. */
 const TAIL = -5;
@@ -25,6 +26,7 @@ function fraction(x: number, from: number): number {
 }
 
 export function logNormalDistribution(z: number): number {
+  if (z === Number.NEGATIVE_INFINITY) return z;
   if (z > 0) return Math.log1p(-normalDistribution(-z));
   if (z > TAIL) return Math.log(normalDistribution(z));
   return -0.5 * z * z - LOG_ROOT_TWO_PI - Math.log(fraction(-z, 1) - z);
@@ -49,4 +51,11 @@ export function logNormalDistributionDerivativesInto(
   out.slope = first - z;
   out.curvature = out.slope * first;
   out.curvatureSlope = out.curvature * first * second * (second - third);
+}
+
+/** The continuous ranked probability score of N(mean, sd²) for one value. Lower is better. */
+export function normalCrps(value: number, mean: number, sd: number): number {
+  if (sd === 0) return Math.abs(value - mean);
+  const z = (value - mean) / sd;
+  return sd * (z * (2 * normalDistribution(z) - 1) + 2 * normalDensity(z) - 1 / Math.sqrt(Math.PI));
 }

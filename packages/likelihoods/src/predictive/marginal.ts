@@ -1,12 +1,15 @@
-import type { Datum, Moments, PointwiseLikelihood, ResponseKind } from "../likelihood.js";
-import { normalDistribution } from "../math/normal.js";
+import type { Datum, Moments, PointwiseLikelihood, PredictiveLaw, ResponseKind } from "../likelihood.js";
 import { normalExpectation, smoothNormalExpectation } from "../math/quadrature.js";
+import { NormalLaw } from "./normal-law.js";
 import { tableSource } from "./table.js";
 
 /** A new observation with its predictor, N(mean, sd²), integrated out. */
 export interface Marginal {
   readonly response: ResponseKind;
-  readonly normal: boolean;
+  /** The predictor and the exposure act only through exposure · exp(predictor). */
+  readonly hasLogLink: boolean;
+  /** There if no quadrature is needed. */
+  readonly closedForm?: (datum: Datum, mean: number, sd: number, parameters: Float64Array) => PredictiveLaw;
   moments(datum: Datum, mean: number, sd: number, parameters: Float64Array): Moments;
   /** The distribution function, with a rough centre and scale from which to search it. */
   law(datum: Datum, mean: number, sd: number, parameters: Float64Array): Law;
@@ -21,7 +24,6 @@ export interface Law {
 export function marginalOf(likelihood: PointwiseLikelihood, spread: number): Marginal {
   const { response } = likelihood;
   const table = tableSource(likelihood, spread);
-  const normal = likelihood.quadratic === true;
 
   const numericalMoments: Marginal["moments"] = (datum, mean, sd, parameters) => {
     if (response === "binary") {
@@ -40,14 +42,21 @@ export function marginalOf(likelihood: PointwiseLikelihood, spread: number): Mar
   };
   const moments = likelihood.moments?.bind(likelihood) ?? numericalMoments;
 
+  const normalLaw: Marginal["closedForm"] = (datum, mean, sd, parameters) => {
+    const { mean: centre, variance } = moments(datum, mean, sd, parameters);
+    return new NormalLaw(centre, Math.sqrt(variance), sd);
+  };
+  const closedForm =
+    likelihood.predictive?.bind(likelihood) ?? (likelihood.quadratic ? normalLaw : undefined);
+
   const law: Marginal["law"] = (datum, mean, sd, parameters) => {
-    if (normal || response === "binary") {
+    if (closedForm || response === "binary") {
       const { mean: centre, variance } = moments(datum, mean, sd, parameters);
-      const scale = Math.sqrt(variance);
-      const distribution = normal
-        ? (value: number) => normalDistribution((value - centre) / scale)
+      const known = closedForm?.(datum, mean, sd, parameters);
+      const distribution = known
+        ? (value: number) => Math.exp(known.logTail(value, false))
         : (value: number) => (value < 0 ? 0 : value < 1 ? 1 - centre : 1);
-      return { centre, scale, distribution };
+      return { centre, scale: Math.sqrt(variance), distribution };
     }
     const probe = { ...datum };
     const given = (x: number): number =>
@@ -65,11 +74,20 @@ export function marginalOf(likelihood: PointwiseLikelihood, spread: number): Mar
       centre: middle.mean,
       scale: Math.hypot(noise, signal) || spread,
       distribution(value) {
-        if (response === "count" && value < 0) return 0;
-        probe.value = value;
+        if (response !== "real" && value < 0) return 0;
+        probe.value = response === "count" ? Math.floor(value) : value;
         return Math.min(1, expectation(given, mean, sd, 1e-5));
       },
     };
   };
-  return { response, normal, moments, law };
+  return { response, hasLogLink: likelihood.link === "log", closedForm, moments, law };
+}
+
+/** The law of the logarithm of a nonnegative value. Zeros lie at −∞. */
+export function lawOfLogarithm({ centre, scale, distribution }: Law): Law {
+  return {
+    centre: Math.log(centre),
+    scale: Math.log1p(scale / centre),
+    distribution: (logarithm) => distribution(Math.exp(logarithm)),
+  };
 }

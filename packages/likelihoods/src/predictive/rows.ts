@@ -1,7 +1,10 @@
+import { InputError } from "@graph-matern/core";
 import type { RowReader } from "../data.js";
-import type { Predictive } from "../likelihood.js";
-import { NORMAL_975 } from "../math/normal.js";
-import type { Law, Marginal } from "./marginal.js";
+import type { Datum, Predictive, PredictiveOptions } from "../likelihood.js";
+import { interpolated } from "../math/interpolation.js";
+import { normalExpectation } from "../math/quadrature.js";
+import type { Marginal } from "./marginal.js";
+import { quantile } from "./quantile.js";
 
 /** The linear predictor of every row as N(mean, sd²), and the values of the likelihood's parameters. */
 export interface Forecast {
@@ -10,61 +13,91 @@ export interface Forecast {
   readonly parameters: Float64Array;
 }
 
-const logOdds = (p: number): number => Math.log(p / (1 - p));
+/** One number about a row's new observation. */
+type Statistic = (datum: Datum, mean: number, sd: number) => number;
 
-/** The least value whose distribution function reaches `probability`; a whole number if `discrete`. */
-export function quantile(law: Law, probability: number, discrete: boolean): number {
-  const round = discrete ? Math.round : (x: number): number => x;
-  // On the scale of log odds a distribution function is nearly straight, which suits false position.
-  const excess = (x: number): number => logOdds(law.distribution(x)) - logOdds(probability);
-  let low = round(law.centre + 0.535 * logOdds(probability) * law.scale);
-  if (!Number.isFinite(low)) return low;
-  if (discrete) low = Math.max(0, low);
-  let atLow = excess(low);
-  let [high, atHigh] = [low, atLow];
-  let step = discrete ? Math.ceil(law.scale / 4) : law.scale / 4;
-  for (; atHigh < 0 && Number.isFinite(high); step *= 3) {
-    [low, atLow] = [high, atHigh];
-    high += step;
-    atHigh = excess(high);
-  }
-  for (; atLow >= 0 && Number.isFinite(low); step *= 3) {
-    [high, atHigh] = [low, atLow];
-    low = discrete ? Math.max(-1, low - step) : low - step;
-    atLow = excess(low);
-  }
-  if (Number.isNaN(atLow) || Number.isNaN(atHigh)) return Number.NaN;
-  for (let turn = 0; turn < 200 && high - low > (discrete ? 1 + 1e-6 * high : 0); turn++) {
-    // Every fourth turn halves the bracket, which bounds the worst case.
-    const share = turn % 4 < 3 && Number.isFinite(atHigh - atLow) ? atLow / (atLow - atHigh) : 0.5;
-    let x = round(low + share * (high - low));
-    if (discrete) x = Math.min(high - 1, Math.max(low + 1, x));
-    const value = excess(x);
-    if (!discrete && Math.abs(value) < 1e-4) return x;
-    if (value < 0) [low, atLow] = [x, value];
-    else [high, atHigh] = [x, value];
-  }
-  return high;
+/** The relative error that an interpolated quantile may have. */
+const QUANTILE_TOLERANCE = 1e-3;
+
+function quantileOf(marginal: Marginal, level: number, parameters: Float64Array): Statistic {
+  const { closedForm, response } = marginal;
+  if (closedForm) return (datum, mean, sd) => closedForm(datum, mean, sd, parameters).quantile(level);
+  const searched: Statistic = (datum, mean, sd) =>
+    quantile(marginal.law(datum, mean, sd, parameters), level, response);
+  if (!marginal.hasLogLink || response !== "nonnegative") return searched;
+  // The quantile is then one smooth surface for all the rows, over the log of the mean and its sd.
+  const unit = { value: Number.NaN, exposure: 1, trials: 1, noise: Number.NaN };
+  const surface = interpolated((mean, sd) => Math.log(searched(unit, mean, sd)), QUANTILE_TOLERANCE);
+  return ({ exposure }, mean, sd) => (exposure > 0 ? Math.exp(surface(mean + Math.log(exposure), sd)) : 0);
 }
 
-export function predictRows(marginal: Marginal, read: RowReader, forecast: Forecast): Predictive {
+function exceedanceOf({ closedForm, law }: Marginal, threshold: number, parameters: Float64Array): Statistic {
+  if (!closedForm) return (datum, mean, sd) => 1 - law(datum, mean, sd, parameters).distribution(threshold);
+  return (datum, mean, sd) => Math.exp(closedForm(datum, mean, sd, parameters).logTail(threshold, true));
+}
+
+function expectationSdOf({ closedForm, moments }: Marginal, parameters: Float64Array): Statistic {
+  if (closedForm) return (datum, mean, sd) => closedForm(datum, mean, sd, parameters).expectationSd();
+  return (datum, mean, sd) => {
+    const given = (predictor: number): number => moments(datum, predictor, 0, parameters).mean;
+    const centre = moments(datum, mean, sd, parameters).mean;
+    const unit = Math.abs(given(mean + sd) - given(mean - sd)) || 1;
+    return unit * Math.sqrt(normalExpectation((x) => ((given(x) - centre) / unit) ** 2, mean, sd));
+  };
+}
+
+function checkOptions({ quantiles = [], exceed = [] }: PredictiveOptions): void {
+  for (const level of quantiles) {
+    if (level > 0 && level < 1) continue;
+    throw new InputError("invalid-argument", `A quantile's level must lie between 0 and 1, not ${level}.`);
+  }
+  for (const threshold of exceed) {
+    if (Number.isFinite(threshold)) continue;
+    throw new InputError(
+      "invalid-argument",
+      `A threshold to exceed must be a finite number, not ${threshold}.`,
+    );
+  }
+}
+
+export function predictRows(
+  marginal: Marginal,
+  read: RowReader,
+  forecast: Forecast,
+  options: PredictiveOptions,
+): Predictive {
+  checkOptions(options);
+  const { parameters } = forecast;
+  const { quantiles, exceed, expectationSd } = options;
   const rows = forecast.mean.length;
-  const [mean, sd, lower, upper] = Array.from({ length: 4 }, () => new Float64Array(rows));
+  const column = (statistic: Statistic): Float64Array => {
+    const values = new Float64Array(rows);
+    for (let row = 0; row < rows; row++)
+      values[row] = statistic(read(row), forecast.mean[row], forecast.sd[row]);
+    return values;
+  };
+  const mean = new Float64Array(rows);
+  const sd = new Float64Array(rows);
   for (let row = 0; row < rows; row++) {
-    const moments = marginal.moments(read(row), forecast.mean[row], forecast.sd[row], forecast.parameters);
+    const moments = marginal.moments(read(row), forecast.mean[row], forecast.sd[row], parameters);
     mean[row] = moments.mean;
     sd[row] = Math.sqrt(moments.variance);
-    if (marginal.normal) {
-      lower[row] = mean[row] - NORMAL_975 * sd[row];
-      upper[row] = mean[row] + NORMAL_975 * sd[row];
-    } else if (marginal.response === "binary") {
-      lower[row] = mean[row] > 0.975 ? 1 : 0;
-      upper[row] = mean[row] > 0.025 ? 1 : 0;
-    } else {
-      const law = marginal.law(read(row), forecast.mean[row], forecast.sd[row], forecast.parameters);
-      lower[row] = quantile(law, 0.025, marginal.response === "count");
-      upper[row] = quantile(law, 0.975, marginal.response === "count");
-    }
   }
-  return { mean, sd, lower, upper };
+  const quantileAt = (level: number): Float64Array => {
+    if (marginal.response === "binary") return mean.map((chance) => (chance > 1 - level ? 1 : 0));
+    return column(quantileOf(marginal, level, parameters));
+  };
+  const exceedanceAt = (threshold: number): Float64Array =>
+    column(exceedanceOf(marginal, threshold, parameters));
+  return {
+    mean,
+    sd,
+    lower: quantileAt(0.025),
+    upper: quantileAt(0.975),
+    ...(quantiles && { quantiles: quantiles.map((level) => ({ level, values: quantileAt(level) })) }),
+    ...(exceed && {
+      exceedances: exceed.map((threshold) => ({ threshold, values: exceedanceAt(threshold) })),
+    }),
+    ...(expectationSd && { expectationSd: column(expectationSdOf(marginal, parameters)) }),
+  };
 }

@@ -21,12 +21,16 @@ interface Cell {
   readonly mean: number;
 }
 
+interface TableOfCells extends Table {
+  readonly cells: readonly Cell[];
+}
+
 function tabulate(
   logDensity: (value: number) => number,
   counts: boolean,
   start: number,
   scale: number,
-): Table {
+): TableOfCells {
   // A count k stands for the interval from k − ½ to k + ½.
   const at = counts
     ? (x: number) => (x < -0.5 ? Number.NEGATIVE_INFINITY : logDensity(Math.round(x)))
@@ -63,6 +67,7 @@ function tabulate(
   const mean = cells.reduce((sum, cell) => sum + cell.mass * cell.mean, 0) / total;
   const within = ({ from, to }: Cell): number => ((to - from) ** 2 - (counts ? 1 : 0)) / 12;
   return {
+    cells,
     mass: total * Math.exp(peak.height),
     mean,
     variance:
@@ -82,6 +87,28 @@ function tabulate(
       const tilt = 6 * ((centre - from) / (to - from) - 0.5);
       return (before[low] + mass * share * (1 - tilt * (1 - share))) / total;
     },
+  };
+}
+
+/** Tabulates the logarithm of the positive values, whose density has no pole, and adds the chance of a zero. */
+function tabulateNonnegative(logDensity: (value: number) => number, start: number): Table {
+  const logs = tabulate((x) => (Math.exp(x) > 0 ? logDensity(Math.exp(x)) + x : Number.NaN), false, start, 1);
+  const atZero = Math.exp(logDensity(0));
+  // A density may be infinite or undefined at 0, which is no probability.
+  const zero = atZero <= 1 ? atZero : 0;
+  const mass = zero + logs.mass;
+  const unit = logs.mass / mass / logs.cells.reduce((sum, cell) => sum + cell.mass, 0);
+  const moment = (order: number): number =>
+    logs.cells.reduce((sum, cell) => {
+      const within = (order * (cell.to - cell.from)) ** 2 / 24;
+      return sum + unit * cell.mass * Math.exp(order * cell.mean + within);
+    }, 0);
+  const mean = moment(1);
+  return {
+    mass,
+    mean,
+    variance: moment(2) - mean * mean,
+    distribution: (value) => (zero + (value > 0 ? logs.mass * logs.distribution(Math.log(value)) : 0)) / mass,
   };
 }
 
@@ -110,7 +137,10 @@ export function tableSource(
         probe.value = value;
         return likelihood.logDensity(probe, predictor, kept);
       };
-      table = tabulate(logDensity, likelihood.response === "count", predictor, spread);
+      table =
+        likelihood.response === "nonnegative"
+          ? tabulateNonnegative(logDensity, Math.log(spread))
+          : tabulate(logDensity, likelihood.response === "count", predictor, spread);
       tables.set(predictor, table);
     }
     return table;

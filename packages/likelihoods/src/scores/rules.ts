@@ -1,6 +1,5 @@
 import { createRandom, InputError, requireInteger, requireLength } from "@graph-matern/core";
 import type { RowScores } from "../likelihood.js";
-import { normalDensity, normalDistribution } from "../math/normal.js";
 
 /** The mean of `term` over the rows that have a value. */
 function averageOverKnown(values: ArrayLike<number>, term: (row: number) => number): number {
@@ -29,13 +28,6 @@ export function coverage(
   requireLength("lower", lower, values.length);
   requireLength("upper", upper, values.length);
   return averageOverKnown(values, (row) => (lower[row] <= values[row] && values[row] <= upper[row] ? 1 : 0));
-}
-
-/** The continuous ranked probability score of N(mean, sd²) for one value. Lower is better. */
-export function normalCrps(value: number, mean: number, sd: number): number {
-  if (sd === 0) return Math.abs(value - mean);
-  const z = (value - mean) / sd;
-  return sd * (z * (2 * normalDistribution(z) - 1) + 2 * normalDensity(z) - 1 / Math.sqrt(Math.PI));
 }
 
 /** Uniform on (0, 1) if the forecasts are calibrated. A discrete value is spread at random over its jump. */
