@@ -11,6 +11,8 @@ export interface Layout {
   readonly edges?: { readonly source: ArrayLike<number>; readonly target: ArrayLike<number> };
   /** Each row's rings of [x, y] positions, drawn in place of its point. */
   readonly outlines?: readonly (readonly (readonly (readonly number[])[])[])[];
+  /** The rings of the region that the field lives in, each as x, y, x, y, … A ring inside another is a hole. */
+  readonly boundary?: readonly Float64Array[];
 }
 
 /** A new observation at each row, with its 95% interval. */
@@ -22,6 +24,8 @@ export interface NumberPredictions {
   readonly upper: Float64Array;
   /** The linear predictor. With counts, it gives a map of the rate. */
   readonly mean?: Float64Array;
+  /** The chance that the observation is above each threshold. */
+  readonly exceedances?: readonly { readonly threshold: number; readonly values: Float64Array }[];
 }
 
 export interface ClassPredictions {
@@ -34,6 +38,52 @@ export interface ClassPredictions {
 }
 
 export type Predictions = NumberPredictions | ClassPredictions;
+
+/** Predictions between the rows, at the centres of a grid's cells, line by line from the north-west. */
+export interface Surface {
+  /** The outer edges in the layout's coordinates: least x, least y, greatest x, greatest y. */
+  readonly extent: readonly [number, number, number, number];
+  readonly columns: number;
+  /** NaN leaves a cell blank. */
+  readonly predictions: Predictions;
+}
+
+/** One of the times that are mapped. */
+export interface Snapshot {
+  readonly label: string;
+  /** The rows at that time, or near it. */
+  readonly rows: ArrayLike<number>;
+  readonly surface?: Surface;
+}
+
+export interface Timeline {
+  readonly name: string;
+  /** One for each row. Dates are days since 1970-01-01. */
+  readonly values: Float64Array;
+  readonly isDate?: boolean;
+  /** In order of time. The last is also the one of the main maps. */
+  readonly snapshots: readonly Snapshot[];
+  /** The sites whose series are drawn. */
+  readonly sites: readonly { readonly name: string; readonly rows: ArrayLike<number> }[];
+}
+
+/** A term of the linear predictor, with its posterior mean and sd at each of its labels, values or rows. */
+export interface Effect {
+  readonly title: string;
+  readonly mean: Float64Array;
+  readonly sd: Float64Array;
+  /** Without this or `curve`, there is one entry for each row, and the term is mapped. */
+  readonly labels?: readonly string[];
+  readonly curve?: { readonly name: string; readonly values: Float64Array; readonly isDate?: boolean };
+}
+
+/** A sum over a group of rows, with its 95% interval. */
+export interface Total {
+  readonly group: string;
+  readonly total: number;
+  readonly lower: number;
+  readonly upper: number;
+}
 
 /** Predictions made without the values that they are compared with. */
 export interface HeldOut {
@@ -53,6 +103,8 @@ export interface HeldOut {
 export interface Estimate {
   readonly name: string;
   readonly value: number;
+  /** Such as "km". */
+  readonly unit?: string;
   readonly standardError?: number;
   /** A 95% interval. */
   readonly lower?: number;
@@ -65,7 +117,7 @@ export interface Estimate {
 export interface ModelDescription {
   readonly likelihood: string;
   readonly transform?: string;
-  /** `knn`, `epsilon`, `delaunay`, `recorded`, `edges` or `mesh`; any other text is shown as it is. */
+  /** `knn`, `balanced`, `epsilon`, `delaunay`, `recorded`, `edges` or `mesh`; any other text is shown as it is. */
   readonly graph?: string;
   readonly k?: number;
   readonly radius?: number;
@@ -81,6 +133,10 @@ export interface ModelDescription {
   readonly anisotropic?: boolean;
   readonly inference?: string;
   readonly sampler?: string;
+  /** What the hyperparameters mean in the data's units: `range`, `fieldSd`, `noiseSd` and the like. It leads the page. */
+  readonly variogram?: readonly Estimate[];
+  /** The other terms of the linear predictor, in words, such as "a random effect of vessel". */
+  readonly terms?: readonly string[];
   readonly hyperparameters?: readonly Estimate[];
   readonly logEvidence?: number;
   readonly converged?: boolean;
@@ -129,6 +185,11 @@ export interface FitReport extends ReportContent {
   readonly lengthScale?: Float64Array;
   /** At each row, the learned amplitude of the field. */
   readonly amplitude?: Float64Array;
+  /** The field between the rows. With `time`, each snapshot has its own. */
+  readonly surface?: Surface;
+  readonly time?: Timeline;
+  readonly effects?: readonly Effect[];
+  readonly totals?: readonly Total[];
   readonly coefficients?: readonly Estimate[];
   readonly traces?: readonly Trace[];
   /** The rows most worth measuring next, marked on the map of uncertainty. */

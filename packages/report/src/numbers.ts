@@ -1,3 +1,6 @@
+/** The half-width of a central 95% interval, in standard deviations of a normal distribution. */
+export const NORMAL_95 = 1.959964;
+
 const withMinus = (text: string): string => text.replace(/-/g, "−");
 
 export const formatCount = (count: number): string =>

@@ -13,6 +13,7 @@ p{margin:0 0 10px}
 .kind{margin:0 0 4px;color:#2563a8;font-size:13px;font-weight:600;letter-spacing:.06em;text-transform:uppercase}
 .source{margin:4px 0 0;color:#5b6875}
 .tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(150px,1fr));gap:12px;margin:20px 0 0}
+.tiles+.tiles{margin-top:12px}
 .tiles div,section{background:#fff;border:1px solid #e1e5ea;border-radius:10px}
 .tiles div{padding:12px 18px}
 .tiles b{display:block;font-size:26px;font-weight:600;line-height:1.25}
@@ -60,11 +61,15 @@ function warningSection({ warnings = [], model }: ReportContent): Content {
   return html`<section class="warnings"><h2>Warnings</h2><ul>${items}${rest}</ul></section>\n`;
 }
 
+const tileRow = (tiles: readonly Tile[]): Content =>
+  tiles.length > 0 &&
+  html`<div class="tiles">${tiles.map(({ value, label }) => html`<div><b>${value}</b><span>${label}</span></div>`)}</div>`;
+
 /** The policy forbids scripts and requests, so the page does the same wherever it is opened. */
 export function page(
   kind: string,
   content: ReportContent,
-  tiles: readonly Tile[],
+  tiles: readonly (readonly Tile[])[],
   sections: readonly Content[],
 ): string {
   return html`<!doctype html>
@@ -79,7 +84,7 @@ export function page(
 </head>
 <body><main>
 <header><p class="kind">${kind}</p><h1>${content.target}</h1><p class="source">${content.source}</p>
-<div class="tiles">${tiles.map(({ value, label }) => html`<div><b>${value}</b><span>${label}</span></div>`)}</div></header>
+${tiles.map(tileRow)}</header>
 ${warningSection(content)}${sections}<footer>Made with graph-matern</footer>
 </main></body>
 </html>

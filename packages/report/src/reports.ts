@@ -4,8 +4,10 @@ import { type Content, html, section, table } from "./html.js";
 import { countKnown, formatCount, formatNumber } from "./numbers.js";
 import { page } from "./page.js";
 import { compare } from "./sections/checks.js";
-import { fitMaps, heldOutMaps } from "./sections/maps.js";
-import { coefficientSection, estimateTable, modelSection, traceSection } from "./sections/model.js";
+import { effectSection, totalSection } from "./sections/effects.js";
+import { atlasOf, fitMaps, heldOutMaps } from "./sections/maps.js";
+import { coefficientSection, estimateTable, modelSection, traceSection, withUnit } from "./sections/model.js";
+import { timeSections } from "./sections/time.js";
 import { explain } from "./sections/words.js";
 
 function checkPredictions(predictions: Predictions, length: number): void {
@@ -35,6 +37,10 @@ export function renderFitReport(report: FitReport): string {
   checkPredictions(predictions, observed.length);
   for (const field of [report.lengthScale, report.amplitude])
     if (field) requireLength("A learned field", field, observed.length);
+  if (report.time) requireLength("The times", report.time.values, observed.length);
+  for (const { title, mean, sd, labels, curve } of report.effects ?? [])
+    for (const values of [mean, sd])
+      requireLength(title, values, (labels ?? curve?.values ?? observed).length);
   const known = countKnown(observed);
   const { charts, tiles } = compare(heldOut ?? { method: "", observed, predictions }, model);
   const counts = [
@@ -43,12 +49,19 @@ export function renderFitReport(report: FitReport): string {
   ];
   const scores = heldOut ? tiles.map(({ value, label }) => ({ value, label: `${label} when held out` })) : [];
   const suggested = suggestions.map(({ id }, rank) => [rank + 1, id]);
+  const variogram = (model.variogram ?? []).map((entry) => ({
+    value: withUnit(entry),
+    label: explain(entry.name)[0],
+  }));
+  const atlas = report.layout && atlasOf(report.layout);
   return page(
     "Fit",
     report,
-    [...counts, ...scores],
+    [variogram, [...counts, ...scores]],
     [
-      fitMaps(report),
+      fitMaps(report, atlas),
+      timeSections(report, atlas),
+      totalSection(report.totals),
       charts &&
         section(
           "How well it predicts",
@@ -58,6 +71,7 @@ export function renderFitReport(report: FitReport): string {
         ),
       modelSection(model, report.choice),
       coefficientSection(report.coefficients),
+      effectSection(report.effects, atlas),
       traceSection(report.traces),
       section("Worth measuring next", table([{ title: "Rank", numeric: true }, { title: "Id" }], suggested)),
     ],
@@ -85,7 +99,7 @@ export function renderCrossValidationReport(report: CrossValidationReport): stri
   return page(
     "Cross-validation",
     report,
-    [...counts, ...tiles],
+    [[...counts, ...tiles]],
     [
       section("How well it predicts", heldOutNote(heldOut), charts, estimateTable("Score", heldOut.scores)),
       heldOutMaps(report),

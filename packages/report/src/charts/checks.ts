@@ -1,7 +1,16 @@
 import { areaY, dot, frame, line, type Markish, ruleX } from "@observablehq/plot";
 import type { ClassPredictions, HeldOut, NumberPredictions } from "../content.js";
 import { type Content, html, type Markup } from "../html.js";
-import { extent, formatCount, formatPercent, padded, quantile, shorten, sortedSample } from "../numbers.js";
+import {
+  extent,
+  formatCount,
+  formatPercent,
+  NORMAL_95,
+  padded,
+  quantile,
+  shorten,
+  sortedSample,
+} from "../numbers.js";
 import {
   CLEAR,
   channelsOf,
@@ -103,7 +112,7 @@ export function coverageCurve(
     if (ranks) distance = Math.abs(2 * ranks[k] - 1);
     else if (logNormal)
       distance =
-        (1.959964 * Math.abs(Math.log(observed[k] ** 2 / (lower[k] * upper[k])))) /
+        (NORMAL_95 * Math.abs(Math.log(observed[k] ** 2 / (lower[k] * upper[k])))) /
         Math.log(upper[k] / lower[k]);
     if (Number.isNaN(distance)) continue;
     count++;

@@ -1,4 +1,4 @@
-import { areaY, dot, gridY, line, lineY } from "@observablehq/plot";
+import { areaY, dot, gridY, line, lineY, ruleY } from "@observablehq/plot";
 import type { Layout, Trace } from "../content.js";
 import type { Markup } from "../html.js";
 import { CATEGORIES } from "./colors.js";
@@ -20,10 +20,17 @@ export interface Curve {
   readonly values: Float64Array;
   readonly band?: readonly [Float64Array, Float64Array];
   readonly observed?: Float64Array;
+  /** Draws a line at zero. */
+  readonly zero?: boolean;
 }
 
-/** Draws values along a line of points. */
-export function curvesAlong({ x, axisNames }: Layout): (curve: Curve) => Markup {
+const DAY = 86_400_000;
+
+/** Draws values along a line of points. With `isDate`, they are days since 1970-01-01. */
+export function curvesAlong(
+  { x, axisNames }: Pick<Layout, "x" | "axisNames">,
+  isDate = false,
+): (curve: Curve) => Markup {
   const order = Int32Array.from(x.keys())
     .filter((row) => Number.isFinite(x[row]))
     .sort((a, b) => x[a] - x[b]);
@@ -36,17 +43,20 @@ export function curvesAlong({ x, axisNames }: Layout): (curve: Curve) => Markup 
     (values: Float64Array) =>
     (row: number): number =>
       values[row];
-  return ({ label, values, band, observed }) => {
+  const place = isDate ? (row: number): Date => new Date(x[row] * DAY) : at(x);
+  const xAxis = axis(axisNames?.[0]);
+  return ({ label, values, band, observed, zero }) => {
     const rows = known(values);
     return draw("Curve", {
       height: 300,
-      x: axis(axisNames?.[0]),
+      x: isDate ? { type: "utc", label: null, ticks: 5 } : xAxis,
       y: { ...axis(label), nice: true },
       marks: [
         gridY({ ticks: 5 }),
-        band && areaY(rows, { x: at(x), y1: at(band[0]), y2: at(band[1]), fill: ACCENT, fillOpacity: 0.16 }),
-        observed && dot(known(observed), { x: at(x), y: at(observed), r: 2, fill: INK, fillOpacity: 0.6 }),
-        line(rows, { x: at(x), y: at(values), stroke: ACCENT, strokeWidth: 1.8 }),
+        zero ? ruleY([0], { stroke: INK, strokeOpacity: 0.4 }) : undefined,
+        band && areaY(rows, { x: place, y1: at(band[0]), y2: at(band[1]), fill: ACCENT, fillOpacity: 0.16 }),
+        observed && dot(known(observed), { x: place, y: at(observed), r: 2, fill: INK, fillOpacity: 0.6 }),
+        line(rows, { x: place, y: at(values), stroke: ACCENT, strokeWidth: 1.8 }),
       ],
     });
   };

@@ -8,6 +8,7 @@ export interface Frame {
   readonly y: Float64Array;
   /** Brings an outline's x to the same side of the date line as the points. */
   readonly unwrap: (x: number) => number;
+  readonly isLonLat: boolean;
   readonly xDomain: [number, number];
   readonly yDomain: [number, number];
   readonly width: number;
@@ -50,6 +51,10 @@ function usefulRange(values: Float64Array): [number, number] {
   return extent(values.filter((value) => value >= 2 * low - high && value <= 2 * high - low));
 }
 
+/** A boundary's rings as lists of [x, y] positions. */
+export const boundaryRings = ({ boundary = [] }: Layout): number[][][] =>
+  boundary.map((ring) => Array.from({ length: ring.length / 2 }, (_, k) => [ring[2 * k], ring[2 * k + 1]]));
+
 function outlineRanges(
   outlines: NonNullable<Layout["outlines"]>,
   unwrap: (x: number) => number,
@@ -70,7 +75,8 @@ function outlineRanges(
 }
 
 export function frameOf(layout: Layout & { readonly y: Float64Array }, margins: number): Frame {
-  const { kind, outlines } = layout;
+  const { kind } = layout;
+  const outlines = layout.outlines ?? (layout.boundary && [boundaryRings(layout)]);
   const unwrap = kind === "lonlat" ? unwrapper(layout.x) : (x: number): number => x;
   const x = kind === "spectral" ? spread(layout.x) : kind === "lonlat" ? layout.x.map(unwrap) : layout.x;
   const y = kind === "spectral" ? spread(layout.y) : layout.y;
@@ -91,5 +97,5 @@ export function frameOf(layout: Layout & { readonly y: Float64Array }, margins: 
     if (!(x[row] >= xDomain[0] && x[row] <= xDomain[1] && y[row] >= yDomain[0] && y[row] <= yDomain[1]))
       leftOut++;
   }
-  return { x, y, unwrap, xDomain, yDomain, width, height, leftOut };
+  return { x, y, unwrap, isLonLat: kind === "lonlat", xDomain, yDomain, width, height, leftOut };
 }

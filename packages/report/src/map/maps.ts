@@ -3,13 +3,18 @@ import { CLEAR, type Coloring, channelsOf, LINE, UNKNOWN } from "../charts/color
 import { axis, draw, FAINT, INK, imageMark } from "../charts/draw.js";
 import type { Layout } from "../content.js";
 import { type Content, html, printable } from "../html.js";
-import { countOf, formatNumber } from "../numbers.js";
+import { countKnown, countOf, formatNumber } from "../numbers.js";
 import { type Frame, frameOf } from "./frame.js";
-import { type Raster, rasterize, STROKE } from "./raster.js";
+import { boundaryMask, type Raster, rasterize, STROKE } from "./raster.js";
+import { boundaryMark, type Cells, surfaceMark } from "./surface.js";
 
 export interface Layer {
   readonly values: Float64Array;
   readonly coloring: Coloring;
+  /** The same quantity between the rows, which is drawn in their place. */
+  readonly cells?: Cells;
+  /** Drawn as dots on top of the cells, on the same scale, where the rows are few. */
+  readonly observed?: Float64Array;
   readonly ringed?: readonly number[];
   /** Rows without a value are left blank, where grey could be taken for a colour of the scale. */
   readonly sparse?: boolean;
@@ -20,6 +25,8 @@ export interface Atlas {
   /** What a reader should know about the layout. */
   readonly note: string;
   map(layer: Layer): Content;
+  /** The same frame with these rows alone. */
+  only(rows: ArrayLike<number>): Atlas;
 }
 
 const MOST_DOTS = 500;
@@ -80,11 +87,12 @@ function dotMarks(
   edges: Layout["edges"],
   values: Float64Array,
   coloring: Coloring,
+  scale = 1,
 ): Markish[] {
   const ends = (rows: ArrayLike<number>, along: Float64Array): number[] =>
     Array.from(rows, (row) => along[row]);
   const isKnown = (row: number): number => Number(coloring.indexOf(values[row]) !== UNKNOWN);
-  const rows = [...x.keys()].sort((a, b) => isKnown(a) - isKnown(b));
+  const rows = [...x.keys()].filter((row) => !Number.isNaN(x[row])).sort((a, b) => isKnown(a) - isKnown(b));
   return [
     edges &&
       link(
@@ -102,10 +110,10 @@ function dotMarks(
     dot(rows, {
       x: (row) => x[row],
       y: (row) => y[row],
-      r: rows.length > 200 ? 4.5 : rows.length > 60 ? 5.5 : 7.5,
+      r: scale * (rows.length > 200 ? 4.5 : rows.length > 60 ? 5.5 : 7.5),
       fill: (row) => coloring.palette[coloring.indexOf(values[row])],
       stroke: INK,
-      strokeOpacity: 0.35,
+      strokeOpacity: scale < 1 ? 0.8 : 0.35,
       strokeWidth: 0.6,
       title: (row) => printable(`Row ${row + 1}: ${coloring.describe(values[row])}`),
       clip: true,
@@ -113,44 +121,73 @@ function dotMarks(
   ];
 }
 
-export function createAtlas(layout: Layout & { readonly y: Float64Array }): Atlas {
+/** Dots on a surface are smaller, so that they hide little of it. */
+const OVERLAY_SCALE = 0.6;
+
+function ringMarks({ x, y }: Frame, rows: readonly number[]): Markish {
+  const ring = (stroke: string, strokeWidth: number): Markish =>
+    dot(rows, { x: (row) => x[row], y: (row) => y[row], r: 9, stroke, strokeWidth, clip: true });
+  return rows.length > 0 ? [ring("#fff", 4), ring("#0b7285", 2)] : undefined;
+}
+
+function noteOn({ kind }: Layout, { leftOut }: Frame): string {
+  const notes = [
+    kind === "spectral" &&
+      "The rows have no map coordinates. They are placed by two eigenvectors of the graph, evened out by rank, so that joined rows tend to lie together.",
+    leftOut > 0 && `Not shown: ${countOf(leftOut, "row")} without a position, or far from the rest.`,
+  ];
+  return notes.filter(Boolean).join(" ");
+}
+
+function withRows(frame: Frame, rows: ArrayLike<number>): Frame {
+  const x = new Float64Array(frame.x.length).fill(Number.NaN);
+  for (let k = 0; k < rows.length; k++) x[rows[k]] = frame.x[rows[k]];
+  return { ...frame, x };
+}
+
+function atlasOn(layout: Layout, frame: Frame, mask: Raster | undefined): Atlas {
   const options = axes(layout);
-  const frame = frameOf(layout, options.marginLeft + options.marginRight);
-  const asDots = frame.x.length <= MOST_DOTS && !layout.outlines;
+  const asDots = countKnown(frame.x) <= MOST_DOTS && !layout.outlines;
   const fewEdges = (layout.edges?.source.length ?? 0) <= MOST_EDGES[asDots ? "vector" : "raster"];
   const edges = fewEdges ? layout.edges : undefined;
-  const raster = asDots ? undefined : rasterize(frame, { ...layout, edges });
-  const notes = [
-    layout.kind === "spectral" &&
-      "The rows have no map coordinates. They are placed by two eigenvectors of the graph, evened out by rank, so that joined rows tend to lie together.",
-    frame.leftOut > 0 &&
-      `Not shown: ${countOf(frame.leftOut, "row")} without a position, or far from the rest.`,
-  ];
+  let raster: Raster | undefined;
+
+  function valueMarks({ values, cells, observed }: Layer, coloring: Coloring): Markish {
+    if (cells) {
+      const seen =
+        observed && [...observed.keys()].filter((row) => !Number.isNaN(observed[row] + frame.x[row]));
+      const dots = seen && seen.length <= MOST_DOTS;
+      return [
+        surfaceMark(frame, cells, coloring, mask),
+        dots ? dotMarks(withRows(frame, seen), undefined, observed, coloring, OVERLAY_SCALE) : undefined,
+      ];
+    }
+    if (asDots) return dotMarks(frame, edges, values, coloring);
+    raster ??= rasterize(frame, { ...layout, edges }, mask);
+    return rasterMark(raster, values, coloring);
+  }
+
   return {
-    note: notes.filter(Boolean).join(" "),
-    map({ values, coloring: given, ringed = [], sparse }) {
+    note: noteOn(layout, frame),
+    only: (rows) => atlasOn(layout, withRows(frame, rows), mask),
+    map(layer) {
+      const { coloring: given, ringed = [], sparse } = layer;
       const coloring = sparse ? { ...given, palette: given.palette.with(UNKNOWN, "#ffffff") } : given;
-      const ring = (stroke: string, strokeWidth: number): Markish =>
-        dot(ringed, {
-          x: (row) => frame.x[row],
-          y: (row) => frame.y[row],
-          r: 9,
-          stroke,
-          strokeWidth,
-          clip: true,
-        });
       const picture = draw("Map", {
         ...options,
         height: frame.height + options.marginTop + options.marginBottom,
         x: { ...options.x, domain: frame.xDomain },
         y: { ...options.y, domain: frame.yDomain },
         color: { type: "identity" },
-        marks: [
-          raster ? rasterMark(raster, values, coloring) : dotMarks(frame, edges, values, coloring),
-          ringed.length > 0 ? [ring("#fff", 4), ring("#0b7285", 2)] : undefined,
-        ],
+        marks: [valueMarks(layer, coloring), boundaryMark(frame, layout), ringMarks(frame, ringed)],
       });
       return html`${picture}${coloring.legend}`;
     },
   };
+}
+
+export function createAtlas(layout: Layout & { readonly y: Float64Array }): Atlas {
+  const { marginLeft, marginRight } = axes(layout);
+  const frame = frameOf(layout, marginLeft + marginRight);
+  return atlasOn(layout, frame, boundaryMask(frame, layout));
 }

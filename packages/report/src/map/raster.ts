@@ -1,5 +1,5 @@
 import type { Layout } from "../content.js";
-import type { Frame } from "./frame.js";
+import { boundaryRings, type Frame } from "./frame.js";
 
 export const [NOTHING, STROKE] = [-1, -2];
 
@@ -12,6 +12,8 @@ export interface Raster {
 
 /** Up to this many rows, the image has two pixels to a CSS pixel. Beyond, a row is too small to have an edge. */
 const MOST_SHARP = 30_000;
+
+type Rings = NonNullable<Layout["outlines"]>[number];
 
 interface Canvas extends Raster {
   readonly toX: (x: number) => number;
@@ -120,41 +122,57 @@ function paintEdges(
 }
 
 /** Scan lines by the even-odd rule, which leaves holes open. */
-function paintPolygons(
-  { width, owner, toX, toY }: Canvas,
-  { unwrap }: Frame,
-  outlines: NonNullable<Layout["outlines"]>,
-): void {
-  outlines.forEach((rings, row) => {
-    const crossings = new Map<number, number[]>();
-    for (const ring of rings) {
-      ring.forEach((from, k) => {
-        const to = ring[(k + 1) % ring.length];
-        const [x0, y0, x1, y1] = [toX(unwrap(from[0])), toY(from[1]), toX(unwrap(to[0])), toY(to[1])];
-        for (let j = Math.ceil(Math.min(y0, y1) - 0.5); j + 0.5 < Math.max(y0, y1); j++) {
-          const x = x0 + ((j + 0.5 - y0) / (y1 - y0)) * (x1 - x0);
-          if (!crossings.get(j)?.push(x)) crossings.set(j, [x]);
-        }
-      });
-    }
-    for (const [j, xs] of crossings) {
-      xs.sort((a, b) => a - b);
-      for (let k = 0; k + 1 < xs.length; k += 2)
-        owner.fill(row, j * width + Math.round(xs[k]), j * width + Math.round(xs[k + 1]));
-    }
-  });
-  if (outlines.length > 4000) return;
+function fillRings({ width, owner, toX, toY }: Canvas, { unwrap }: Frame, rings: Rings, row: number): void {
+  const crossings = new Map<number, number[]>();
+  for (const ring of rings) {
+    ring.forEach((from, k) => {
+      const to = ring[(k + 1) % ring.length];
+      const [x0, y0, x1, y1] = [toX(unwrap(from[0])), toY(from[1]), toX(unwrap(to[0])), toY(to[1])];
+      for (let j = Math.ceil(Math.min(y0, y1) - 0.5); j + 0.5 < Math.max(y0, y1); j++) {
+        const x = x0 + ((j + 0.5 - y0) / (y1 - y0)) * (x1 - x0);
+        if (!crossings.get(j)?.push(x)) crossings.set(j, [x]);
+      }
+    });
+  }
+  const within = (x: number): number => Math.max(0, Math.min(width, Math.round(x)));
+  for (const [j, xs] of crossings) {
+    if (j < 0) continue;
+    xs.sort((a, b) => a - b);
+    for (let k = 0; k + 1 < xs.length; k += 2)
+      owner.fill(row, j * width + within(xs[k]), j * width + within(xs[k + 1]));
+  }
+}
+
+/** With more polygons than this, their borders would hide their colours. */
+const MOST_BORDERED = 4000;
+
+function paintPolygons(canvas: Canvas, frame: Frame, outlines: readonly Rings[]): void {
+  const { width, owner } = canvas;
+  const rows = [...outlines.keys()].filter((row) => !Number.isNaN(frame.x[row]));
+  for (const row of rows) fillRings(canvas, frame, outlines[row], row);
+  if (rows.length > MOST_BORDERED) return;
   for (let at = 0; at + width < owner.length; at++) {
     if (owner[at] !== owner[at + 1] || owner[at] !== owner[at + width]) owner[at] = STROKE;
   }
 }
 
-export function rasterize(frame: Frame, { outlines, edges, kind }: Layout): Raster {
+/** The pixels outside the layout's boundary show nothing. Undefined without one. */
+export function boundaryMask(frame: Frame, layout: Layout): Raster | undefined {
+  if (!layout.boundary) return undefined;
+  const canvas = canvasOf(frame);
+  fillRings(canvas, frame, boundaryRings(layout), 0);
+  return canvas;
+}
+
+export function rasterize(frame: Frame, { outlines, edges, kind }: Layout, mask?: Raster): Raster {
   const canvas = canvasOf(frame);
   if (outlines) paintPolygons(canvas, frame, outlines);
   else {
     if (edges) paintEdges(canvas, frame, edges);
     paintPoints(canvas, frame, kind === "spectral" || edges !== undefined);
   }
+  mask?.owner.forEach((inside, at) => {
+    if (inside === NOTHING) canvas.owner[at] = NOTHING;
+  });
   return canvas;
 }

@@ -1,7 +1,8 @@
 import { classColoring, rampColoring } from "../charts/colors.js";
-import type { ClassPredictions, HeldOut, Predictions } from "../content.js";
+import type { ClassPredictions, HeldOut, Predictions, Surface } from "../content.js";
 import type { Layer } from "../map/maps.js";
-import { countKnown, extent, quantile, sortedSample } from "../numbers.js";
+import type { Cells } from "../map/surface.js";
+import { countKnown, extent, formatNumber, quantile, sortedSample } from "../numbers.js";
 
 /** One quantity at every row. */
 export interface Field extends Layer {
@@ -22,6 +23,22 @@ export function meanByRow({ rows }: HeldOut, values: Float64Array, rowCount: num
 
 const doubtOf = ({ prediction, probabilities, labels }: ClassPredictions): Float64Array =>
   prediction.map((best, row) => 1 - probabilities[row * labels.length + best]);
+
+/** One quantity of a surface's predictions. */
+export function cellsOf(
+  surface: Surface | undefined,
+  pick: (predictions: Predictions) => Float64Array | undefined,
+): Cells | undefined {
+  const values = surface && pick(surface.predictions);
+  if (!surface || !values) return undefined;
+  const { extent, columns, predictions } = surface;
+  return {
+    extent,
+    columns,
+    values,
+    discrete: predictions.kind === "class" && values === predictions.prediction,
+  };
+}
 
 /** The data and the prediction, on one colour scale. */
 export function valueFields(
@@ -45,20 +62,45 @@ export function valueFields(
   ];
 }
 
-export function uncertaintyField(
-  predictions: Predictions,
-  byRow = (values: Float64Array): Float64Array => values,
-): Field {
-  const isClass = predictions.kind === "class";
-  const values = byRow(isClass ? doubtOf(predictions) : predictions.predictionSd);
+/** The prediction of `valueFields` between the rows, where there is a surface. */
+export function onSurface(field: Field, surface: Surface | undefined, observed: Float64Array): Field {
+  const cells = cellsOf(surface, ({ prediction }) => prediction);
+  if (!cells) return field;
+  const caption = `The ${cells.discrete ? "likeliest class" : "expected value"} at each place, on the scale of the data.`;
+  return { ...field, cells, observed, caption };
+}
+
+export const uncertaintyOf = (predictions: Predictions): Float64Array =>
+  predictions.kind === "class" ? doubtOf(predictions) : predictions.predictionSd;
+
+/** `values` are those of `uncertaintyOf`, by row. */
+export function uncertaintyField({ kind }: Predictions, values: Float64Array, surface?: Surface): Field {
+  const isClass = kind === "class";
+  const cells = cellsOf(surface, uncertaintyOf);
   return {
     title: "Uncertainty",
     caption: isClass
       ? "The probability that the likeliest class is wrong."
       : "The standard deviation of a new observation, noise included.",
     values,
-    coloring: rampColoring(values, { scheme: "magma", range: [0.97, 0.15], linear: isClass }),
+    cells,
+    coloring: rampColoring(cells?.values ?? values, {
+      scheme: "magma",
+      range: [0.97, 0.15],
+      linear: isClass,
+    }),
   };
+}
+
+export function exceedanceFields(predictions: Predictions, surface?: Surface): Field[] {
+  const exceedances = (of: Predictions) => (of.kind === "class" ? [] : (of.exceedances ?? []));
+  return exceedances(predictions).map(({ threshold, values }, k) => ({
+    title: `Chance of exceeding ${formatNumber(threshold, 6)}`,
+    caption: "The probability that a new observation is above the threshold.",
+    values,
+    cells: cellsOf(surface, (there) => exceedances(there)[k]?.values),
+    coloring: rampColoring(Float64Array.of(0, 1), { scheme: "ylorrd", range: [0.03, 1], linear: true }),
+  }));
 }
 
 const LEARNED = {

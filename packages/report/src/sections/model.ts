@@ -1,7 +1,7 @@
 import { traceChart } from "../charts/curves.js";
 import type { Estimate, ModelChoice, ModelDescription, Trace } from "../content.js";
 import { type Content, figure, figures, html, section, table } from "../html.js";
-import { formatCount, formatNumber } from "../numbers.js";
+import { formatCount, formatNumber, NORMAL_95 } from "../numbers.js";
 import { explain, modelInWords } from "./words.js";
 
 const interval = ({ lower, upper }: Estimate): string =>
@@ -13,8 +13,11 @@ const ESTIMATE_COLUMNS = [
   { title: "95% interval", numeric: true },
 ];
 
+export const withUnit = ({ value, unit }: Estimate, digits = 3): string =>
+  formatNumber(value, digits) + (unit === undefined ? "" : unit === "°" ? unit : ` ${unit}`);
+
 const estimateCells = (estimate: Estimate): Content[] => [
-  [formatNumber(estimate.value, 4), estimate.fixed && html` <span class="badge">given</span>`],
+  [withUnit(estimate, 4), estimate.fixed && html` <span class="badge">given</span>`],
   formatNumber(estimate.standardError, 2),
   interval(estimate),
 ];
@@ -29,7 +32,7 @@ export function estimateTable(title: string, estimates: readonly Estimate[] = []
 
 export function coefficientSection(coefficients: readonly Estimate[] = []): Content {
   const rows = coefficients.map((given) => {
-    const half = given.standardError === undefined ? undefined : 1.959964 * given.standardError;
+    const half = given.standardError === undefined ? undefined : NORMAL_95 * given.standardError;
     const estimate =
       given.lower !== undefined || half === undefined
         ? given
@@ -76,8 +79,9 @@ export function modelSection(model: ModelDescription, choice: ModelChoice | unde
   return section(
     "The model",
     html`<p class="prose">${modelInWords(model)}</p>`,
-    details.length > 0 && html`<dl>${details}</dl>`,
+    estimateTable("In the data's units", model.variogram),
     estimateTable("Hyperparameter", model.hyperparameters),
+    details.length > 0 && html`<dl>${details}</dl>`,
     choiceTable(choice),
   );
 }

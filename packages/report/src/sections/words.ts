@@ -9,6 +9,9 @@ const phrase = (phrases: Phrases, name = ""): string | undefined =>
 const LIKELIHOODS: Phrases = {
   gaussian: "Each value is taken to be a smooth field plus independent Gaussian noise",
   "student-t": "Each value is taken to be a smooth field plus heavy-tailed noise, which forgives outliers",
+  gamma: "Each value is taken to be gamma, with a log mean that is a smooth field",
+  tweedie:
+    "Each value is taken to be Tweedie, which allows exact zeros, with a log mean that is a smooth field",
   poisson: "Each count is taken to be Poisson, with a log rate that is a smooth field",
   "negative-binomial":
     "Each count is taken to be negative binomial, which varies more than Poisson, with a log mean that is a smooth field",
@@ -32,9 +35,10 @@ const INFERENCE: Phrases = {
 function graphPhrase({ graph, k, radius }: ModelDescription): string | undefined {
   const phrases: Phrases = {
     knn: `joins each site to its ${k === undefined ? "" : `${k} `}nearest neighbours`,
+    balanced: `joins each site to its ${k === undefined ? "" : `${k} `}nearest neighbours, with weights that balance at each node`,
     epsilon: `joins the sites that are ${radius === undefined ? "close" : `closer than ${formatNumber(radius)}`}`,
     delaunay: "is the Delaunay triangulation of the sites",
-    mesh: "is a triangular mesh, with nodes at the sites and between and around them",
+    mesh: "is a triangular mesh over the sites and around them",
     recorded: "joins every pair with a recorded distance",
     edges: "was given as a list of edges",
   };
@@ -58,6 +62,7 @@ export function modelInWords(model: ModelDescription): string {
       `It is the sum of ${model.fieldCount} such fields, each with its own range.`,
     model.anisotropic && "It changes faster in one direction than in the other.",
     phrase(NONSTATIONARY, model.nonstationary),
+    model.terms?.length && `Beside it, the model has ${new Intl.ListFormat("en-GB").format(model.terms)}.`,
     componentCount > 1 &&
       `The graph falls into ${componentCount} separate parts; the field in one says nothing about the field in another.`,
 
@@ -76,6 +81,14 @@ const GLOSSARY: Readonly<Record<string, readonly [name: string, meaning: string]
   amplitude: ["amplitude", "A factor on the size of the field."],
   noise: ["noise", "The scale of what the field does not explain in a single observation."],
   range: ["range", "The distance at which values are nearly unrelated."],
+  fieldSd: [
+    "field sd",
+    "The standard deviation of the field at a typical site: the root of the partial sill.",
+  ],
+  noiseSd: ["noise sd", "The standard deviation of what the field does not explain: the root of the nugget."],
+  anisotropyDirection: ["direction of the longest range", "Clockwise from north, or from the y axis."],
+  anisotropyRatio: ["longest over shortest range", "1 would mean that all directions are alike."],
+  persistence: ["persistence", "The correlation of the field with itself one unit of time later."],
   rmse: ["RMSE", "Root mean squared error, in the data's units. Lower is better."],
   mae: ["MAE", "Mean absolute error, in the data's units. Lower is better."],
   crps: ["CRPS", "Error of the whole predictive distribution, in the data's units. Lower is better."],
