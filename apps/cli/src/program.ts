@@ -18,10 +18,11 @@ const { operands } = flagGroups;
 
 function optionOf(key: string, { type, value, help }: Flag): Option {
   const option = new Option(`--${spelling(key)}${type === "switch" ? "" : ` <${value}>`}`, help);
-  if (type !== "list" && type !== "modules" && type !== "options") return option;
+  const hasCommas = type === "list" || type === "numbers";
+  if (!hasCommas && type !== "modules" && type !== "options") return option;
   return option.argParser((text, earlier: string[] = []) => [
     ...earlier,
-    ...(type === "list" ? text.split(",") : [text]),
+    ...(hasCommas ? text.split(",") : [text]),
   ]);
 }
 

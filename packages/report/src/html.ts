@@ -19,9 +19,11 @@ export function html(parts: TemplateStringsArray, ...values: readonly Content[])
   return new Markup(parts.reduce((text, part, k) => text + part + render(values[k]), ""));
 }
 
+/** Its id is its title in lower case, with dashes between the words, for links into the page. */
 export function section(title: string, ...content: readonly Content[]): Content {
   const inner = render(content);
-  return inner !== "" && html`<section><h2>${title}</h2>${new Markup(inner)}</section>\n`;
+  const id = title.toLowerCase().replace(/\W+/g, "-");
+  return inner !== "" && html`<section id="${id}"><h2>${title}</h2>${new Markup(inner)}</section>\n`;
 }
 
 export function figure(title: string, picture: Content, caption: Content): Markup {

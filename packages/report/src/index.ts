@@ -1,5 +1,6 @@
 export type {
   CrossValidationReport,
+  Effect,
   Estimate,
   FitReport,
   HeldOut,
@@ -7,6 +8,8 @@ export type {
   ModelChoice,
   ModelDescription,
   Predictions,
+  Surface,
+  Timeline,
   Trace,
 } from "./content.js";
 export { renderCrossValidationReport, renderFitReport } from "./reports.js";

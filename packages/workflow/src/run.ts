@@ -1,6 +1,5 @@
-import type { Registry, RunOptions } from "@graph-matern/core";
-import type { Distances, Edges, FileContent, Matrix, PairOptions, Table } from "@graph-matern/io";
-import type { Executor } from "@graph-matern/jobs";
+import type { Executor, Registry, RunOptions } from "@graph-matern/core";
+import type { Distances, Edges, FileContent, Matrix, PairOptions, Table } from "@graph-matern/io/portable";
 import type { Flags } from "./flags/names.js";
 
 /** Open the files that flags name: from a disk, or from what was dropped on a page. */

@@ -3,7 +3,7 @@ import { checkKernel } from "@graph-matern/graphs";
 import { checkSampler } from "@graph-matern/inference";
 import { checkNormalization } from "@graph-matern/laplacians";
 import { checkLikelihood } from "@graph-matern/likelihoods";
-import { counted } from "@graph-matern/workflow";
+import { counted } from "@graph-matern/workflow/flags";
 import type { Session } from "../run/session.js";
 
 const checks: Record<PluginKind, (made: never) => string[]> = {

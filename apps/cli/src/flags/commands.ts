@@ -11,12 +11,17 @@ export interface CommandSpec {
   readonly examples: readonly string[];
 }
 
-const sites = { "Where the rows lie (give one):": { ...groups.pointFlags, ...groups.pairFlags } };
+const sites = {
+  "Where the rows lie (give one, or --edges with --features):": { ...groups.pointFlags, ...groups.pairFlags },
+};
 const graph = { "Graph (chosen when left out):": groups.graphFlags };
+const terms = { "Time and other terms:": { ...groups.timeFlags, ...groups.termFlags } };
+const answers = { ...groups.decisionFlags, ...groups.totalFlags };
 const reading = { "Reading:": groups.tableFlags };
 const model = {
   ...sites,
   "Observations:": { ...groups.likelihoodFlags, ...groups.rowFlags },
+  ...terms,
   ...graph,
   "Prior (learned when left out):": { ...groups.priorFlags, ...groups.learningFlags },
   "Inference:": groups.inferenceFlags,
@@ -31,9 +36,13 @@ export const commands: readonly CommandSpec[] = [
     summary: "predict every row of a table; empty targets are the unknowns",
     operands: ["table"],
     required: ["target", "out"],
-    groups: { "Options:": { ...groups.targetFlags, ...groups.outputFlags, ...groups.extraFlags }, ...model },
+    groups: {
+      "Options:": { ...groups.targetFlags, ...groups.outputFlags, ...answers, ...groups.extraFlags },
+      ...model,
+    },
     examples: [
       "fit stations.csv --lonlat lon,lat --target rain --out results",
+      "fit ozone.csv --lonlat lon,lat --time date --target ppb --exceed 70 --out results",
       "fit areas.csv --id area --edges borders.gal --target cases --likelihood poisson --exposure expected --out results",
     ],
   },
@@ -51,8 +60,12 @@ export const commands: readonly CommandSpec[] = [
     operands: ["fit", "table"],
     required: ["out"],
     groups: {
-      "Options:": groups.outputFlags,
-      "Columns (default: those of the fit):": { ...groups.pointFlags, ...groups.rowFlags },
+      "Options:": { ...groups.outputFlags, ...answers },
+      "Columns (default: those of the fit):": {
+        ...groups.pointFlags,
+        time: groups.timeFlags.time,
+        ...groups.rowFlags,
+      },
       ...reading,
       ...running,
     },
@@ -66,6 +79,7 @@ export const commands: readonly CommandSpec[] = [
     groups: {
       "Options:": { ...groups.samplingFlags, ...groups.outputFlags },
       ...sites,
+      ...terms,
       ...graph,
       "Prior (typical values when left out):": groups.priorFlags,
       ...reading,

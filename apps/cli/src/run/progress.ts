@@ -1,4 +1,6 @@
 import type { Progress } from "@graph-matern/core";
+import { describeProgress } from "@graph-matern/workflow/flags";
+import { printable } from "./printable.js";
 
 /** Milliseconds. Quick work shows nothing, and a log file gets a line now and then. */
 const [BAR_DELAY, LINE_INTERVAL] = [400, 5000];
@@ -9,18 +11,10 @@ export interface ProgressDisplay {
   clear(): void;
 }
 
-function describe({ stage: words, completed, total }: Progress): string {
-  const stage = words.charAt(0).toUpperCase() + words.slice(1);
-  if (total)
-    return `${stage}: ${total > 200 ? `${Math.floor((100 * completed) / total)}%` : `${completed} of ${total}`}`;
-  return completed > 0 ? `${stage}: step ${completed}` : stage;
-}
-
-/** Work of unknown length moves a block to and fro. */
-function cells({ completed, total }: Progress): string {
-  const [from, length] = total
-    ? [0, Math.round((WIDTH * Math.min(completed, total)) / total)]
-    : [(3 * completed) % WIDTH, 3];
+/** Of the whole run where that is known, and otherwise of the stage. Work of unknown length moves a block along. */
+function cells({ completed, total }: Progress, overall: number | undefined): string {
+  const share = overall ?? (total ? Math.min(1, completed / total) : undefined);
+  const [from, length] = share === undefined ? [(3 * completed) % WIDTH, 3] : [0, Math.round(WIDTH * share)];
   return `${"░".repeat(from)}${"█".repeat(length)}`.padEnd(WIDTH, "░");
 }
 
@@ -29,16 +23,19 @@ export async function createProgressDisplay(): Promise<ProgressDisplay> {
   const library = process.stderr.isTTY ? (await import("cli-progress")).default : undefined;
   const started = performance.now();
   let lastLine = started;
+  let overall: number | undefined;
   let bar: import("cli-progress").SingleBar | undefined;
   return {
     update(progress) {
       const now = performance.now();
-      const text = `${describe(progress)} (${Math.round((now - started) / 1000)} s)`;
+      overall = progress.overall ?? overall;
+      const whole = overall === undefined ? "" : `${Math.floor(100 * overall)}% `;
+      const text = `${whole}${printable(describeProgress(progress))} (${Math.round((now - started) / 1000)} s)`;
       if (!library) {
         if (now - lastLine < LINE_INTERVAL) return;
         lastLine = now;
         process.stderr.write(`${text}\n`);
-      } else if (bar) bar.update({ line: `${cells(progress)} ${text}` });
+      } else if (bar) bar.update({ line: `${cells(progress, overall)} ${text}` });
       else if (now - started > BAR_DELAY) {
         // The cursor and the wrapping of lines stay as they are, so Ctrl-C has nothing to restore.
         bar = new library.SingleBar({
@@ -48,7 +45,7 @@ export async function createProgressDisplay(): Promise<ProgressDisplay> {
           hideCursor: false,
           fps: 20,
         });
-        bar.start(1, 0, { line: `${cells(progress)} ${text}` });
+        bar.start(1, 0, { line: `${cells(progress, overall)} ${text}` });
       }
     },
     clear() {

@@ -24,7 +24,9 @@ function unwrapper(longitudes: Float64Array): (x: number) => number {
   const span = ([low, high]: [number, number]): number => high - low;
   const eastward = (x: number): number => (x < 0 ? x + 360 : x);
   const own = span(extent(longitudes));
-  return own > 180 && span(extent(longitudes.map(eastward))) < own - 30 ? eastward : (x) => x;
+  const [least, greatest] = extent(longitudes);
+  const isEastward = least >= 0 && greatest > 180;
+  return isEastward || (own > 180 && span(extent(longitudes.map(eastward))) < own - 30) ? eastward : (x) => x;
 }
 
 /** Eigenvectors crowd most nodes into a speck. Their ranks keep the order and fill the frame. */

@@ -10,6 +10,8 @@ export interface FlagTypes {
   "number-or-text": number | string | { median: number; spread: number };
   /** Separated by commas, and repeatable. */
   list: string[];
+  /** Likewise. */
+  numbers: number[];
   /** Repeatable. */
   modules: string[];
   /** Repeatable NAME=VALUE. */
@@ -53,6 +55,13 @@ function asTexts(value: unknown): string[] | undefined {
   return texts.length > 0 && !texts.includes(undefined) ? (texts as string[]) : undefined;
 }
 
+const splitAtCommas = (value: unknown): unknown => (typeof value === "string" ? value.split(",") : value);
+
+function asNumbers(value: unknown): number[] | undefined {
+  const numbers = [splitAtCommas(value)].flat().map(asNumber);
+  return numbers.length > 0 && numbers.every(Number.isFinite) ? (numbers as number[]) : undefined;
+}
+
 function asOptions(value: unknown): unknown {
   if (isRecord(value)) return value;
   const pairs = asTexts(value)?.map((text) => /^([^=]+)=(.*)$/s.exec(text));
@@ -70,10 +79,8 @@ const readers: Record<keyof FlagTypes, [wanted: string, read: (value: unknown) =
     "a number or a name",
     (value) => asNumber(value) ?? (isRecord(value) ? value : asText(value)),
   ],
-  list: [
-    "names separated by commas",
-    (value) => asTexts(typeof value === "string" ? value.split(",") : value),
-  ],
+  list: ["names separated by commas", (value) => asTexts(splitAtCommas(value))],
+  numbers: ["numbers separated by commas", asNumbers],
   modules: ["a file or a package", asTexts],
   options: ["NAME=VALUE", asOptions],
 };

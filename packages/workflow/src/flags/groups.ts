@@ -4,6 +4,33 @@ export const targetFlags = {
   target: flag("text", "COLUMN", "what to predict; empty cells are the unknowns"),
   covariates: flag("list", "A,B", "columns that enter the mean; those with text are categorical"),
   categorical: flag("list", "A,B", "covariates whose numbers are codes of categories"),
+  censored: flag(
+    "text",
+    "COLUMN",
+    "1 where the value is a limit that the true one lies under, as in a cell <0.5",
+  ),
+};
+
+export const timeFlags = {
+  time: flag("text", "COLUMN", "numbers or dates, at any spacing"),
+  persistence: flag("number", "NUMBER", "the field's correlation over one unit of time, or one day"),
+};
+
+export const termFlags = {
+  random: flag("list", "A,B", "columns of labels, each with a random effect"),
+  randomSd: flag("number-or-text", "NUMBER", "the sd of those effects"),
+  varying: flag("list", "A,B", "covariates whose coefficients change from place to place"),
+  smooth: flag("list", "A,B", "covariates with a nonlinear effect"),
+};
+
+export const decisionFlags = {
+  quantiles: flag("numbers", "P,Q", "add these quantiles of a new observation, such as 0.05,0.5"),
+  exceed: flag("numbers", "A,B", "add the chance that a new observation is above each threshold"),
+};
+
+export const totalFlags = {
+  totalBy: flag("text", "COLUMN", "write each group's total, with its interval, to totals.csv"),
+  totalWeight: flag("text", "COLUMN", "each row's weight in its total, such as its area (default: 1)"),
 };
 
 export const tableFlags = {
@@ -11,13 +38,15 @@ export const tableFlags = {
   encoding: flag("text", "NAME", "of text files, such as windows-1252 (default: detected)"),
   separator: flag("text", "CHARACTER", "between cells (default: detected)"),
   decimal: flag("text", "MARK", "the decimal mark, . or , (default: detected)"),
-  sheet: flag("text", "NAME", "of an xlsx workbook"),
+  dateOrder: flag("text", "ORDER", "dmy, mdy or ymd, for dates such as 01/02/03 (default: detected)"),
+  sheet: flag("text", "NAME", "of an xlsx workbook, or a layer of a GeoPackage"),
 };
 
 export const pointFlags = {
   coords: flag("list", "A,B,…", "Euclidean coordinates"),
   lonlat: flag("list", "LON,LAT", "longitude and latitude in degrees; lengths are then in km"),
   features: flag("list", "PATTERN", "many columns, such as 'px*', or a .npy file"),
+  crs: flag("text", "CODE", "the coordinate system of --coords, such as EPSG:28992"),
 };
 
 export const pairFlags = {
@@ -27,8 +56,8 @@ export const pairFlags = {
 };
 
 export const graphFlags = {
-  graph: flag("text", "KIND", "knn, epsilon, delaunay or recorded"),
-  k: flag("number", "N", "neighbours in a knn graph"),
+  graph: flag("text", "KIND", "mesh, balanced, knn, epsilon, delaunay or recorded"),
+  k: flag("number", "N", "neighbours in a knn or balanced graph"),
   radius: flag("number", "LENGTH", "of an epsilon graph"),
   kernel: flag("text", "NAME", "turns distances into weights; see the plugins command"),
   kernelOptions: flag("options", "NAME=VALUE", "an option of the kernel"),
@@ -40,7 +69,11 @@ export const graphFlags = {
 };
 
 export const priorFlags = {
-  smoothness: flag("number-or-text", "NUMBER|infer", "the exponent s"),
+  smoothness: flag(
+    "number-or-text",
+    "NUMBER|infer",
+    "the exponent s = ν + m/2, so 2 is Matérn ν = 1 in the plane; a number gives one isotropic field",
+  ),
   tau: flag("number-or-text", "NUMBER|COLUMN", "the inverse squared length scale"),
   kappa: flag("number-or-text", "NUMBER|COLUMN", "the diffusivity (default: 1)"),
   amplitude: flag("number-or-text", "NUMBER", "multiplies the field"),
@@ -64,7 +97,7 @@ export const learningFlags = {
 
 export const rowFlags = {
   noise: flag("number-or-text", "NUMBER|COLUMN", "the noise's standard deviation"),
-  exposure: flag("text", "COLUMN", "expected counts, for poisson and negative-binomial"),
+  exposure: flag("text", "COLUMN", "expected counts or effort, for poisson, negative-binomial and tweedie"),
   trials: flag("text", "COLUMN", "the number of trials, for binomial"),
 };
 
@@ -72,7 +105,11 @@ export const likelihoodFlags = {
   likelihood: flag("text", "NAME", "see the plugins command (default: gaussian, or probit for text)"),
   likelihoodOptions: flag("options", "NAME=VALUE", "an option of the likelihood"),
   mean: flag("text", "KIND", "zero or constant (default: constant)"),
-  transform: flag("text", "NAME", "log or sqrt; predictions stay in the target's units"),
+  transform: flag(
+    "text",
+    "NAME",
+    "none, log or sqrt (default: chosen); predictions stay in the target's units",
+  ),
 };
 
 export const inferenceFlags = {
@@ -94,6 +131,9 @@ export const splitFlags = {
   folds: flag("number", "K", "parts that are held out in turn (default: 5)"),
   holdout: flag("number", "FRACTION", "hold out this share of the observed rows, in place of folds"),
   repeats: flag("number", "N", "with new random splits each time (default: 1)"),
+  group: flag("text", "COLUMN", "hold out whole groups, such as stations or boreholes"),
+  blocks: flag("number", "LENGTH", "hold out whole squares of this side"),
+  forecast: flag("number", "N", "hold out the last N times, in place of folds"),
 };
 
 export const samplingFlags = {
@@ -133,10 +173,12 @@ export const settingFlags = {
   ...likelihoodFlags,
   ...inferenceFlags,
   noise: rowFlags.noise,
+  persistence: timeFlags.persistence,
+  randomSd: termFlags.randomSd,
 };
 
 /** Positional on the command line, and named in a config file. */
 export const operands = {
   fit: flag("path", "FIT_DIR", "the folder that fit wrote"),
-  table: flag("path", "TABLE", "CSV, TSV, xlsx, JSON, JSON Lines, Parquet or GeoJSON"),
+  table: flag("path", "TABLE", "CSV, TSV, xlsx, JSON, Parquet, GeoJSON, Shapefile or GeoPackage"),
 };

@@ -1,11 +1,13 @@
 import { InputError } from "@graph-matern/core";
-import type { Table } from "@graph-matern/io";
-import type { Likelihood } from "@graph-matern/likelihoods";
-import { type Column, type Dataset, RowError, type Settings } from "@graph-matern/models";
+import type { Table } from "@graph-matern/io/portable";
+import { type Dataset, RowError, type Settings } from "@graph-matern/models";
 import { settingFlags } from "../flags/groups.js";
 import type { Flags } from "../flags/names.js";
 import type { Run } from "../run.js";
+import { readCrs } from "./crs.js";
 import { readSites } from "./sites.js";
+import { readTarget, targetHints } from "./target.js";
+import { readTerms } from "./terms.js";
 
 export interface Input {
   readonly table: Table;
@@ -42,60 +44,11 @@ function settingsOf(flags: Flags, rowColumns: object): Settings {
   return { ...Object.fromEntries(given), ...(flags.seed !== undefined && { seed: flags.seed }) };
 }
 
-function readTarget(table: Table, { flags, registry }: Run): Column | undefined {
-  const { target, likelihood, likelihoodOptions } = flags;
-  if (target === undefined) return undefined;
-  const chosen = likelihood && registry.create<Likelihood>("likelihood", likelihood, likelihoodOptions);
-  const column = !chosen
-    ? table.column(target)
-    : "response" in chosen && chosen.response === "binary"
-      ? table.labels(target)
-      : { name: table.resolve(target), values: table.numbers(target) };
-  if (column.values.some((value) => !Number.isNaN(value))) return column;
-  throw new InputError(
-    "no-observations",
-    `${table.file} has no observations: the column "${column.name}" is empty.`,
-    {
-      remedy: "Give it a value in at least one row, or name another column with `target`.",
-    },
-  );
-}
-
-function readCovariates(table: Table, flags: Flags, target: Column | undefined): Column[] {
-  const [covariates, categorical] = [flags.covariates, flags.categorical].map((names = []) =>
-    names.map((name) => table.resolve(name)),
-  );
-  return [...new Set([...covariates, ...categorical])].map((name) => {
-    if (name === target?.name) {
-      throw new InputError("invalid-flag", `The target "${name}" cannot be its own covariate.`, {
-        remedy: "Leave it out of them.",
-      });
-    }
-    return categorical.includes(name)
-      ? table.labels(name, { required: true })
-      : table.column(name, { required: true });
-  });
-}
-
-function targetHints(target: Column | undefined, flags: Flags): string[] {
-  if (!target || target.labels || flags.likelihood) return [];
-  const { values, name } = target;
-  if (
-    !values.includes(0) ||
-    !values.includes(1) ||
-    values.some((value) => value !== 0 && value !== 1 && !Number.isNaN(value))
-  )
-    return [];
-  return [
-    `"${name}" holds only 0 and 1, and is fitted as a number. If those are classes, set \`likelihood\` to probit.`,
-  ];
-}
-
 export async function readInput(table: Table, run: Run): Promise<Input> {
   const { flags } = run;
   const ids = table.ids(flags.id);
-  const target = readTarget(table, run);
-  const covariates = readCovariates(table, flags, target);
+  const { target, censored } = readTarget(table, run);
+  const terms = readTerms(table, flags, target?.name);
   const rowColumns = readRowColumns(table, flags);
   const { sites, names, warnings = [] } = await readSites(table, run, ids);
   if (target && names?.includes(target.name)) {
@@ -103,10 +56,11 @@ export async function readInput(table: Table, run: Run): Promise<Input> {
       remedy: "Name another column with `target`.",
     });
   }
+  const crs = await readCrs(table, flags, sites);
   return {
     table,
     ids,
-    dataset: { rowCount: table.rowCount, sites, target, covariates, ...rowColumns },
+    dataset: { rowCount: table.rowCount, sites, crs, target, censored, ...terms, ...rowColumns },
     settings: settingsOf(flags, rowColumns),
     siteNames: names,
     warnings: [...table.warnings, ...warnings, ...targetHints(target, flags)],

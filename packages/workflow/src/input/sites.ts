@@ -1,8 +1,10 @@
 import { InputError } from "@graph-matern/core";
-import { type ReadOptions, sharedBorders, type Table } from "@graph-matern/io";
+import { type Matrix, type ReadOptions, sharedBorders, type Table } from "@graph-matern/io/portable";
 import type { Sites } from "@graph-matern/models";
 import { type Flags, isFeatureFile } from "../flags/names.js";
 import type { Run } from "../run.js";
+import { guessCoordinates } from "./guess.js";
+import { resolveNames } from "./names.js";
 
 export type PointSites = Extract<Sites, { dimension: number }>;
 
@@ -13,15 +15,17 @@ export interface ReadSites<Kind = Sites> {
   readonly warnings?: readonly string[];
 }
 
-export function readOptions({ encoding, separator, decimal, sheet }: Flags): ReadOptions {
-  if (decimal === undefined || decimal === "." || decimal === ",")
-    return { encoding, separator, decimal, sheet };
-  throw new InputError("invalid-flag", `\`decimal\` must be . or , and not "${decimal}".`);
+export function readOptions({ encoding, separator, decimal, dateOrder, sheet }: Flags): ReadOptions {
+  if (decimal !== undefined && decimal !== "." && decimal !== ",")
+    throw new InputError("invalid-flag", `\`decimal\` must be . or , and not "${decimal}".`);
+  if (dateOrder !== undefined && dateOrder !== "dmy" && dateOrder !== "mdy" && dateOrder !== "ymd")
+    throw new InputError("invalid-flag", `\`dateOrder\` must be dmy, mdy or ymd, and not "${dateOrder}".`);
+  return { encoding, separator, decimal, dateOrder, sheet };
 }
 
 function requireOneSource(flags: Flags): void {
   const [first, second] = (["coords", "lonlat", "features", "edges", "distances"] as const).filter(
-    (key) => flags[key],
+    (key) => flags[key] && !(key === "features" && flags.edges),
   );
   if (second) {
     throw new InputError(
@@ -43,21 +47,6 @@ function requireOneSource(flags: Flags): void {
   }
 }
 
-/** Two columns whose names suggest coordinates, and the flag that would take them. */
-export function guessCoordinates(
-  table: Table,
-  target?: string,
-): { flag: string; names: string[] } | undefined {
-  const find = (pattern: RegExp): string | undefined =>
-    table.columnNames.find((name) => pattern.test(name) && name.toLowerCase() !== target?.toLowerCase());
-  const pairs = {
-    lonlat: [find(/^(lon|long|lng|longitude)$/i), find(/^(lat|latitude)$/i)],
-    coords: [find(/^(x|east|easting)$/i), find(/^(y|north|northing)$/i)],
-  };
-  const guess = Object.entries(pairs).find(([, names]) => names.every(Boolean));
-  return guess && { flag: guess[0], names: guess[1] as string[] };
-}
-
 function noSites(table: Table, target?: string): InputError {
   const guess = guessCoordinates(table, target);
   return new InputError("no-sites", `Nothing says where the rows of ${table.file} lie.`, {
@@ -65,23 +54,28 @@ function noSites(table: Table, target?: string): InputError {
   });
 }
 
-/** From the flags, or else from a GeoJSON file's geometry. Undefined if there is neither. */
-export async function readPoints(
+async function readFeatures(
   table: Table,
+  features: readonly string[],
   { flags, readers }: Run,
-): Promise<ReadSites<PointSites> | undefined> {
-  requireOneSource(flags);
-  const { coords, lonlat, features } = flags;
-  if (features && isFeatureFile(features))
-    return { sites: { kind: "features", ...(await readers.features(features[0], table)) } };
+): Promise<{ matrix: Matrix; names?: string[] }> {
+  if (isFeatureFile(features)) return { matrix: await readers.features(features[0], table) };
+  const taken = [flags.target, flags.id, flags.time, flags.censored, flags.group].flatMap((name) =>
+    name && table.has(name) ? table.resolve(name) : [],
+  );
+  const names = table.match(features, taken);
+  return { matrix: table.matrix(names), names };
+}
+
+/** From the flags, or else from the file's own shapes. Undefined if there is neither. */
+export async function readPoints(table: Table, run: Run): Promise<ReadSites<PointSites> | undefined> {
+  requireOneSource(run.flags);
+  const { coords, lonlat, features } = run.flags;
   if (features) {
-    const taken = [flags.target, flags.id].flatMap((name) =>
-      name && table.has(name) ? table.resolve(name) : [],
-    );
-    const names = table.match(features, taken);
-    return { sites: { kind: "features", ...table.matrix(names) }, names };
+    const { matrix, names } = await readFeatures(table, features, run);
+    return { sites: { kind: "features", ...matrix }, names };
   }
-  const names = (coords ?? lonlat)?.map((name) => table.resolve(name));
+  const names = resolveNames(table, coords ?? lonlat);
   if (!names) {
     const { geometry } = table;
     return geometry && { sites: { kind: geometry.isLonLat ? "lonlat" : "coordinates", ...geometry.points } };
@@ -104,10 +98,10 @@ export async function readSites(table: Table, run: Run, ids: readonly string[]):
   const { flags, readers } = run;
   requireOneSource(flags);
   const { id, weightColumn, edges, distances } = flags;
-  const options = { ...readOptions(flags), sheet: undefined, id, weightColumn };
+  const options = { ...readOptions(flags), sheet: undefined, id, weightColumn, repeatedIds: true };
   if (distances) {
     const { warnings, ...pairs } = await readers.distances(distances, table, options);
-    return { sites: { kind: "distances", ...pairs, ids }, warnings };
+    return { sites: { kind: "distances", ids, ...pairs }, warnings };
   }
   const needsPoints = (["coords", "lonlat", "features", "graph", "k", "radius", "kernel"] as const).some(
     (key) => flags[key],
@@ -115,8 +109,13 @@ export async function readSites(table: Table, run: Run, ids: readonly string[]):
   if (edges || (table.geometry?.kind === "polygons" && !needsPoints)) {
     const { warnings, ...pairs } = await (edges
       ? readers.edges(edges, table, options)
-      : sharedBorders(table));
-    return { sites: { kind: "edges", ...pairs, ids }, warnings };
+      : sharedBorders(table, options));
+    const described = flags.features && (await readFeatures(table, flags.features, run));
+    return {
+      sites: { kind: "edges", ids, ...pairs, features: described?.matrix },
+      names: described?.names,
+      warnings,
+    };
   }
   const points = await readPoints(table, run);
   if (points) return points;

@@ -1,18 +1,20 @@
-import type { OutputColumn, Table } from "@graph-matern/io";
+import type { OutputColumn, Table } from "@graph-matern/io/portable";
 import { type Column, type CrossValidation, crossValidate } from "@graph-matern/models";
 import type { Flags } from "../flags/names.js";
+import { counted, rounded } from "../flags/words.js";
 import { type Input, locatingRows, readInput } from "../input/input.js";
-import { formatRecords, predictionColumns, predictionFiles } from "../output/columns.js";
+import { censoredColumns, formatRecords, predictionColumns, predictionFiles } from "../output/columns.js";
 import { describeResponse, describeScores } from "../output/describe.js";
-import { crossValidationReport } from "../output/report.js";
+import { crossValidationReport } from "../picture/report.js";
 import type { Outcome, Run } from "../run.js";
-import { counted, rounded } from "../words.js";
 
-function describeMethod({ holdout, repeats = 1 }: Flags, splits: number): string {
+function describeMethod({ holdout, repeats = 1, group, blocks, forecast }: Flags, splits: number): string {
+  if (forecast) return `a forecast of the last ${forecast === 1 ? "time" : `${forecast} times`}`;
   const method = holdout
     ? `${rounded(100 * holdout)}% hold-out`
     : `${splits / repeats}-fold cross-validation`;
-  return repeats > 1 ? `${method}, repeated ${repeats} times` : method;
+  const unit = group ? ` of whole groups of "${group}"` : blocks ? ` of whole squares of side ${blocks}` : "";
+  return method + unit + (repeats > 1 ? `, repeated ${repeats} times` : "");
 }
 
 /** Each row of the table with its first held-out prediction; blank if it was never held out. */
@@ -31,16 +33,28 @@ function heldOutColumns({ ids, dataset }: Input, result: CrossValidation): Outpu
       values: Float64Array.from(first, (i) => (i < 0 ? Number.NaN : (values[offset + i * stride] as number))),
     }),
   );
-  return [id, observed, ...spread];
+  return [id, observed, ...spread, ...censoredColumns(dataset)];
 }
 
 export async function crossValidationOutcome(table: Table, run: Run): Promise<Outcome> {
-  const { flags, registry, onProgress } = run;
+  const { flags, registry, onProgress, signal } = run;
   const input = await readInput(table, run);
   const { dataset, settings } = input;
-  const { folds, holdout, repeats } = flags;
-  const executor = run.executorFor?.(flags, (holdout ? 1 : (folds ?? 5)) * (repeats ?? 1));
-  const options = { registry, onProgress, executor, folds, holdout, repeats };
+  const { folds, holdout, repeats, blocks, forecast } = flags;
+  const group = flags.group && table.labels(flags.group, { required: dataset.target?.values });
+  const executor = run.executorFor?.(flags, (holdout || forecast ? 1 : (folds ?? 5)) * (repeats ?? 1));
+  const options = {
+    registry,
+    onProgress,
+    signal,
+    executor,
+    folds,
+    holdout,
+    repeats,
+    ...(group && { group }),
+    ...(blocks !== undefined && { blocks }),
+    ...(forecast !== undefined && { forecast }),
+  };
   const result = await locatingRows(table, flags, () => crossValidate(dataset, settings, options));
 
   const { splits, scores, jointLogScore, standardErrors, response, converged } = result;

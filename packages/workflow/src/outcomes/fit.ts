@@ -1,7 +1,10 @@
-import type { Table } from "@graph-matern/io";
+import type { Table } from "@graph-matern/io/portable";
 import { type Column, encodeFit, type Fit, fitDataset, type SavedFit } from "@graph-matern/models";
+import { counted, rounded } from "../flags/words.js";
 import { columnOf, type Input, locatingRows, readInput } from "../input/input.js";
+import { readRequests } from "../input/terms.js";
 import {
+  censoredColumns,
   formatDraws,
   formatRecords,
   posteriorColumns,
@@ -14,15 +17,26 @@ import {
   describeHyperparameters,
   describeResponse,
   describeScores,
+  describeTotals,
+  listed,
 } from "../output/describe.js";
-import { fitReport } from "../output/report.js";
+import { pending } from "../output/pending.js";
+import { termFiles, totalFiles } from "../output/terms.js";
+import { type Picture, pictureOf } from "../picture/picture.js";
+import { fitReport } from "../picture/report.js";
 import { FIT_FILE, type Outcome, type Run } from "../run.js";
-import { counted, rounded } from "../words.js";
 
-function withColumns(saved: SavedFit, { flags }: Run, { ids, siteNames }: Input): SavedFit {
-  const { id, exposure, trials } = flags;
-  const columns = { id, sites: siteNames, exposure, trials, noise: columnOf(flags, "noise") };
-  return { ...saved, columns, ids: saved.layout ? undefined : ids };
+function withColumns(saved: SavedFit, { flags }: Run, { dataset: { sites }, siteNames }: Input): SavedFit {
+  const { id, exposure, trials, censored } = flags;
+  const columns = {
+    id,
+    sites: "values" in sites ? siteNames : undefined,
+    exposure,
+    trials,
+    censored,
+    noise: columnOf(flags, "noise"),
+  };
+  return { ...saved, columns, ids: "values" in sites ? undefined : sites.ids };
 }
 
 function summaryOf(fit: Fit, { settings }: Input): Outcome["summary"] {
@@ -57,21 +71,33 @@ function describeChains({ mcmc, iterations }: Fit): string | undefined {
 }
 
 export interface FitOutcome extends Outcome {
-  readonly fit: Fit;
+  readonly ids: readonly string[];
+  readonly target: Column;
+  readonly predictions: Fit["predictions"];
+  readonly saved?: SavedFit;
+  readonly picture: Picture;
 }
 
 export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
   const input = await readInput(table, run);
-  const { flags, registry, onProgress } = run;
+  const { flags, registry, onProgress, signal } = run;
   const { ids, dataset, settings } = input;
   const sampled = (flags.inference ?? (flags.sampler && "mcmc")) === "mcmc";
   const executor = run.executorFor?.(flags, sampled ? (flags.chains ?? 4) : 0);
-  const options = { registry, onProgress, executor, draws: flags.draws, suggest: flags.suggest };
+  const options = {
+    registry,
+    onProgress,
+    signal,
+    executor,
+    draws: flags.draws,
+    suggest: flags.suggest,
+    ...readRequests(table, flags),
+  };
   const fit = await locatingRows(table, flags, () => fitDataset(dataset, settings, options));
 
   const target = dataset.target as Column;
   const observed = target.values.reduce((count, value) => count + (Number.isNaN(value) ? 0 : 1), 0);
-  const warnings = [...input.warnings, ...fit.warnings];
+  const warnings = [...new Set([...table.warnings, ...input.warnings, ...fit.warnings])];
   const suggestions =
     fit.suggestions &&
     Array.from(fit.suggestions.rows, (row, i) => ({
@@ -80,24 +106,34 @@ export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
       gain: fit.suggestions?.gains[i],
     }));
   const unit = dataset.sites.kind === "lonlat" ? " km" : "";
+  const { terms = [], totals } = pending(fit);
+  const saved = fit.saved && withColumns(fit.saved, run, input);
   onProgress?.({ stage: "Drawing the report", completed: 0 });
+  const picture = pictureOf(input, fit, saved, run);
   return {
-    fit,
+    ids,
+    target,
+    predictions: fit.predictions,
+    saved,
+    picture,
     summary: { target: target.name, rows: table.rowCount, observed, ...summaryOf(fit, input), suggestions },
     warnings,
     files: {
       ...predictionFiles(table, [
         ...predictionColumns(ids, target, fit.predictions),
+        ...censoredColumns(dataset),
         ...posteriorColumns(fit),
       ]),
-      "report.html": await fitReport(input, fit, warnings),
+      "report.html": await fitReport(input, fit, picture, warnings),
       ...(dataset.covariates?.length &&
         fit.coefficients.length && {
           "coefficients.csv": formatRecords(fit.coefficients.map((entry) => ({ ...entry }))),
         }),
+      ...termFiles(ids, terms, dataset),
+      ...totalFiles(totals),
       ...(fit.draws && { "draws.csv": formatDraws(ids, fit.draws) }),
       ...(suggestions && { "suggestions.csv": formatRecords(suggestions) }),
-      ...(fit.saved && { [FIT_FILE]: encodeFit(withColumns(fit.saved, run, input)) }),
+      ...(saved && { [FIT_FILE]: encodeFit(saved) }),
     },
     headline: `Predicted "${target.name}" for ${counted(table.rowCount, "row")} from ${counted(observed, "observation")}.`,
     lines: [
@@ -112,16 +148,17 @@ export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
       ["parameters", describeHyperparameters(fit.hyperparameters, fit.credible)],
       ["length scale", fit.lengthScales?.map((length) => rounded(length) + unit).join(" and ")],
       ["coefficients", describeCoefficients(fit)],
+      ["totals", describeTotals(totals)],
       ["log evidence", Number.isNaN(fit.logEvidence) ? undefined : fit.logEvidence.toFixed(1)],
       ["chains", describeChains(fit)],
       ["leave-one-out", fit.leaveOneOut && describeScores(fit.leaveOneOut.scores)],
       [
         "measure next",
         suggestions &&
-          suggestions
-            .slice(0, 10)
-            .map(({ id }) => id)
-            .join(", ") + (suggestions.length > 10 ? ", …" : ""),
+          listed(
+            suggestions.map(({ id }) => id),
+            10,
+          ),
       ],
     ],
   };

@@ -1,11 +1,9 @@
-import { formatCsv, formatEdgeList, formatMatrixMarket, type Table } from "@graph-matern/io";
+import { formatCsv, formatEdgeList, formatMatrixMarket, type Table } from "@graph-matern/io/portable";
 import { describeGraph, type GraphDescription } from "@graph-matern/models";
+import { counted, rounded } from "../flags/words.js";
 import { readInput } from "../input/input.js";
-import { describeGeometry } from "../output/describe.js";
+import { describeGeometry, listed } from "../output/describe.js";
 import type { Outcome, Run } from "../run.js";
-import { counted, rounded } from "../words.js";
-
-const LISTED = 6;
 
 function spreadOf(values: ArrayLike<number>): Record<"least" | "median" | "mean" | "greatest", number> {
   const sorted = Float64Array.from(values).sort();
@@ -13,15 +11,14 @@ function spreadOf(values: ArrayLike<number>): Record<"least" | "median" | "mean"
   return { least: sorted[0], median: sorted[sorted.length >> 1], mean, greatest: sorted[sorted.length - 1] };
 }
 
-/** A node takes the id of its first row. */
+/** A node takes the id of its first row. One that holds no row, as on a mesh, takes its number. */
 function nodeNames({ nodes, nodeOfRow }: GraphDescription, ids: readonly string[]): string[] {
-  const names = new Array<string>(nodes);
+  const names = Array.from({ length: nodes }, (_, node) => `node ${node + 1}`);
   for (let row = ids.length - 1; row >= 0; row--) names[nodeOfRow[row]] = ids[row];
   return names;
 }
 
-const listed = (values: ArrayLike<number>): string =>
-  Array.from(values).slice(0, LISTED).map(rounded).join(", ") + (values.length > LISTED ? ", …" : "");
+const someOf = (values: ArrayLike<number>): string => listed(Array.from(values, rounded));
 
 export async function graphOutcome(table: Table, run: Run): Promise<Outcome> {
   const { flags, registry, onProgress } = run;
@@ -75,7 +72,7 @@ export async function graphOutcome(table: Table, run: Run): Promise<Outcome> {
       ["graph", describeGeometry(graph.geometry, graph)],
       [
         "components",
-        components > 1 ? `of ${listed(graph.componentSizes)} nodes; ${isolatedNodes} isolated` : "one",
+        components > 1 ? `of ${someOf(graph.componentSizes)} nodes; ${isolatedNodes} isolated` : "one",
       ],
       [
         "neighbours",
@@ -87,7 +84,7 @@ export async function graphOutcome(table: Table, run: Run): Promise<Outcome> {
       ],
       [
         "eigenvalues",
-        [components > 1 ? `0 (${components} times)` : "0", listed(eigenvalues.subarray(components))]
+        [components > 1 ? `0 (${components} times)` : "0", someOf(eigenvalues.subarray(components))]
           .filter(Boolean)
           .join(", "),
       ],

@@ -1,21 +1,29 @@
 import { InputError } from "@graph-matern/core";
-import type { Table } from "@graph-matern/io";
-import { type Column, type NewRows, predictFrom, type SavedFit } from "@graph-matern/models";
+import type { Table } from "@graph-matern/io/portable";
+import { type Column, type Dataset, type NewRows, predictFrom, type SavedFit } from "@graph-matern/models";
 import type { Flags } from "../flags/names.js";
+import { counted } from "../flags/words.js";
 import { locatingRows, readRowColumns } from "../input/input.js";
 import { readPoints } from "../input/sites.js";
-import { predictionColumns, predictionFiles } from "../output/columns.js";
-import { describeHyperparameters, describeResponse } from "../output/describe.js";
+import { readRequests } from "../input/terms.js";
+import { censoredColumns, predictionColumns, predictionFiles } from "../output/columns.js";
+import { describeHyperparameters, describeResponse, describeTotals } from "../output/describe.js";
+import { pending } from "../output/pending.js";
+import { totalFiles } from "../output/terms.js";
 import type { Outcome, Run } from "../run.js";
-import { counted } from "../words.js";
 
 /** What the flags leave out is read from the columns that the fit read, where the table has them. */
-function withFittedColumns(flags: Flags, { columns = {}, sites }: SavedFit, table: Table): Flags {
+function withFittedColumns(flags: Flags, { columns = {}, sites, time }: SavedFit, table: Table): Flags {
   if (flags.noise !== undefined && typeof flags.noise !== "string") {
     throw new InputError(
       "invalid-flag",
       "`noise` must name a column here: a saved fit's own noise is fixed.",
     );
+  }
+  if (flags.time !== undefined && !time) {
+    throw new InputError("setting-without-effect", "`time` has no effect on a fit without time.", {
+      remedy: "Leave it out.",
+    });
   }
   const { sites: names, ...optional } = columns;
   const present = Object.entries(optional).filter(([, name]) => name !== undefined && table.has(name));
@@ -63,6 +71,43 @@ function nodesById(saved: SavedFit, table: Table, flags: Flags): NewRows["sites"
   return { kind: "nodes", nodes };
 }
 
+/** Numbers, or dates as days. */
+function readCovariate(table: Table, name: string): Float64Array {
+  const { labels, values } = table.column(name, { required: true });
+  // Reading text as numbers gives the error that names its first cell.
+  return labels ? table.numbers(name, { required: true }) : values;
+}
+
+function readFittedTerms(
+  saved: SavedFit,
+  table: Table,
+  flags: Flags,
+): Pick<Dataset, "time" | "random" | "varying" | "smooth"> {
+  const columnsOf = (wanted: string): string[] =>
+    (saved.components ?? []).flatMap((term) =>
+      term.kind === wanted ? ((term as { column?: string }).column ?? []) : [],
+    );
+  const numbers = (name: string): Column => ({ name, values: readCovariate(table, name) });
+  const lists = Object.entries({
+    random: columnsOf("random").map((name) => ({ ...table.labels(name, { required: true }), name })),
+    varying: columnsOf("varying").map(numbers),
+    smooth: columnsOf("smooth").map(numbers),
+  });
+  const terms = Object.fromEntries(lists.filter(([, columns]) => columns.length > 0));
+  if (!saved.time) return terms;
+  const { name, isDate = false } = saved.time;
+  if (flags.time === undefined && !table.has(name)) {
+    throw new InputError(
+      "unknown-column",
+      `${table.file} has no column "${name}", from which the fit read its times.`,
+      {
+        remedy: "Give each new row a time, and name that column with `time` if it is called otherwise.",
+      },
+    );
+  }
+  return { ...terms, time: { ...table.times(flags.time ?? name, { required: true, isDate }), name } };
+}
+
 async function readNewRows(saved: SavedFit, table: Table, run: Run): Promise<NewRows> {
   const { flags } = run;
   const sites = saved.layout
@@ -75,35 +120,53 @@ async function readNewRows(saved: SavedFit, table: Table, run: Run): Promise<New
   }
   const covariates = saved.terms.map(({ name, levels }) => {
     if (levels) return { ...table.labels(name, { required: true }), name };
-    return { name, values: table.numbers(name, { required: true }) };
+    return { name, values: readCovariate(table, name) };
   });
-  return { rowCount: table.rowCount, sites, covariates, ...readRowColumns(table, flags) };
+  return {
+    rowCount: table.rowCount,
+    sites,
+    covariates,
+    ...readFittedTerms(saved, table, flags),
+    ...readRowColumns(table, flags),
+  };
 }
 
 /** Copied to the output for comparison. The predictions do not use it. */
-function readObserved({ target, response }: SavedFit, table: Table): Omit<Column, "name"> {
+function readObserved(
+  { target, response }: SavedFit,
+  table: Table,
+  { censored }: Flags,
+): Omit<Column, "name"> & Pick<Dataset, "censored"> {
   if (!table.has(target)) return { values: new Float64Array(table.rowCount).fill(Number.NaN) };
-  return response.labels ? table.labels(target) : { values: table.numbers(target) };
+  return response.labels ? table.labels(target) : table.measurements(target, { censoredBy: censored });
 }
 
 export async function predictOutcome(saved: SavedFit, table: Table, run: Run): Promise<Outcome> {
-  const { registry, onProgress } = run;
+  const { registry, onProgress, signal } = run;
   const flags = withFittedColumns(run.flags, saved, table);
-  const [ids, observed] = [table.ids(flags.id), readObserved(saved, table)];
+  const [ids, observed] = [table.ids(flags.id), readObserved(saved, table, flags)];
   const rows = await readNewRows(saved, table, { ...run, flags });
-  const { predictions, warnings } = await locatingRows(table, flags, () =>
-    predictFrom(saved, rows, { registry, onProgress }),
-  );
+  const options = { registry, onProgress, signal, ...readRequests(table, flags) };
+  const result = await locatingRows(table, flags, () => predictFrom(saved, rows, options));
+  const { predictions, warnings } = result;
+  const { totals } = pending(result);
   const { target, hyperparameters, response } = saved;
   const known = saved.observations.values.length;
   return {
     summary: { target, rows: table.rowCount, observed: known, hyperparameters },
     warnings: [...table.warnings, ...warnings],
-    files: predictionFiles(table, predictionColumns(ids, observed, predictions)),
+    files: {
+      ...predictionFiles(table, [
+        ...predictionColumns(ids, observed, predictions),
+        ...censoredColumns(observed),
+      ]),
+      ...totalFiles(totals),
+    },
     headline: `Predicted "${target}" for ${counted(table.rowCount, "new row")} from ${counted(known, "observation")}.`,
     lines: [
       ["likelihood", describeResponse(response)],
       ["parameters", describeHyperparameters(hyperparameters)],
+      ["totals", describeTotals(totals)],
     ],
   };
 }

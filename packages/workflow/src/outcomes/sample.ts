@@ -1,10 +1,10 @@
-import type { Table } from "@graph-matern/io";
+import type { Table } from "@graph-matern/io/portable";
 import { type SampleDatasetOptions, sampleDataset } from "@graph-matern/models";
+import { counted } from "../flags/words.js";
 import { locatingRows, readInput } from "../input/input.js";
 import { formatDraws } from "../output/columns.js";
 import { describeGeometry, describeHyperparameters } from "../output/describe.js";
 import type { Outcome, Run } from "../run.js";
-import { counted } from "../words.js";
 
 export async function sampleOutcome(table: Table, run: Run): Promise<Outcome> {
   const { flags, registry, onProgress } = run;

@@ -1,6 +1,7 @@
-import { formatCsv, formatGeoJson, type OutputColumn, type Table } from "@graph-matern/io";
-import type { Column, Fit, Predictions } from "@graph-matern/models";
+import { formatCsv, formatGeoJson, type OutputColumn, type Table } from "@graph-matern/io/portable";
+import type { Column, Dataset, Fit, Predictions } from "@graph-matern/models";
 import type { Files } from "../run.js";
+import { pending } from "./pending.js";
 
 export function predictionColumns(
   ids: readonly string[],
@@ -20,6 +21,11 @@ export function predictionColumns(
       { name: "prediction_sd", values: predictions.predictionSd },
       { name: "lower", values: predictions.lower },
       { name: "upper", values: predictions.upper },
+      ...(pending(predictions).quantiles ?? []).map(({ level, values }) => ({ name: `q_${level}`, values })),
+      ...(pending(predictions).exceedances ?? []).map(({ threshold, values }) => ({
+        name: `exceed_${threshold}`,
+        values,
+      })),
     ];
   }
   const { labels, prediction, probabilities: values } = predictions;
@@ -52,6 +58,9 @@ export function posteriorColumns({ credible, learnedFields }: Fit): OutputColumn
     }),
   ];
 }
+
+export const censoredColumns = ({ censored }: Pick<Dataset, "censored">): OutputColumn[] =>
+  censored ? [{ name: "censored", values: censored }] : [];
 
 export function predictionFiles(table: Table, columns: readonly OutputColumn[]): Files {
   return {

@@ -1,7 +1,12 @@
 import type { Fit, Scores, Structure } from "@graph-matern/models";
-import { counted, rounded } from "../words.js";
+import { counted, rounded } from "../flags/words.js";
+import type { Totals } from "./pending.js";
 
-// One-line accounts for the terminal.
+// One-line accounts of a result.
+
+/** The first few. */
+export const listed = (items: readonly string[], most = 6): string =>
+  [...items.slice(0, most), ...(items.length > most ? ["…"] : [])].join(", ");
 
 export function describeGeometry(
   { graph, kernel, laplacian }: Omit<Structure, "fields" | "dimension">,
@@ -57,8 +62,18 @@ export function describeScores(scores: Scores): string {
 
 export function describeCoefficients({ coefficients, response }: Fit): string | undefined {
   if ((response.labels?.length ?? 0) > 2) return undefined;
-  const shown = coefficients
-    .slice(0, 6)
-    .map(({ name, estimate, standardError }) => `${name} ${rounded(estimate)} ± ${rounded(standardError)}`);
-  return [...shown, ...(coefficients.length > shown.length ? ["…"] : [])].join(", ");
+  return listed(
+    coefficients.map(
+      ({ name, estimate, standardError }) => `${name} ${rounded(estimate)} ± ${rounded(standardError)}`,
+    ),
+  );
+}
+
+export function describeTotals(totals: Totals | undefined): string | undefined {
+  if (!totals) return undefined;
+  const { groups, total, lower, upper } = totals;
+  const words = groups.map(
+    (group, k) => `${group} ${rounded(total[k])} (${rounded(lower[k])} to ${rounded(upper[k])})`,
+  );
+  return listed(words, 3);
 }

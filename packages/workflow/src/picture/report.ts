@@ -1,80 +1,13 @@
-import { basename } from "node:path";
-import { InputError } from "@graph-matern/core";
-import type { Table } from "@graph-matern/io";
 import type { Column, CrossValidation, Fit, Structure, Validation } from "@graph-matern/models";
-import type { CrossValidationReport, FitReport } from "@graph-matern/report";
+import type { CrossValidationReport, Effect, FitReport, HeldOut } from "@graph-matern/report";
 import { withFlagNames } from "../flags/names.js";
 import type { Input } from "../input/input.js";
-import { guessCoordinates } from "../input/sites.js";
-import { mainHyperparameters } from "./describe.js";
-
-type Layout = NonNullable<FitReport["layout"]>;
-type HeldOut = NonNullable<FitReport["heldOut"]>;
-
-const MOST_DRAWN_EDGES = 50_000;
-
-function axis(values: Float64Array, dimension: number, which: number): Float64Array {
-  const out = new Float64Array(values.length / dimension);
-  for (let row = 0; row < out.length; row++) out[row] = values[row * dimension + which];
-  return out;
-}
-
-/** The model has not read these columns, so a fault in them only costs the map. */
-function guessedLayout(table: Table, target?: string): Layout | undefined {
-  const guess = guessCoordinates(table, target);
-  if (!guess) return undefined;
-  const { flag, names } = guess;
-  try {
-    const { values } = flag === "lonlat" ? table.lonLat(names[0], names[1]) : table.matrix(names);
-    return {
-      kind: flag === "lonlat" ? "lonlat" : "coordinates",
-      x: axis(values, 2, 0),
-      y: axis(values, 2, 1),
-      axisNames: names,
-    };
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
-}
-
-/** From the rows' coordinates or geometry, if they have any. */
-function mapLayout({ table, dataset: { sites, target }, siteNames }: Input): Layout | undefined {
-  const { geometry } = table;
-  const own =
-    sites.kind === "coordinates" ||
-    sites.kind === "lonlat" ||
-    (sites.kind === "features" && sites.dimension <= 2);
-  if (own && siteNames) {
-    const { values, dimension } = sites;
-    const [x, y] = [axis(values, dimension, 0), dimension > 1 ? axis(values, dimension, 1) : undefined];
-    return { kind: sites.kind === "lonlat" ? "lonlat" : "coordinates", x, y, axisNames: siteNames };
-  }
-  if (!geometry) return guessedLayout(table, target?.name);
-  const { isLonLat, points, outlines } = geometry;
-  return {
-    kind: isLonLat ? "lonlat" : "coordinates",
-    x: axis(points.values, 2, 0),
-    y: axis(points.values, 2, 1),
-    outlines,
-  };
-}
-
-function spectralLayout(fit: Fit): Layout | undefined {
-  const found = fit.spectralLayout();
-  if (!found) return undefined;
-  const { positions, weights } = found;
-  const layout: Layout = { kind: "spectral", x: axis(positions, 2, 0), y: axis(positions, 2, 1) };
-  if (!weights || fit.graph.edges > MOST_DRAWN_EDGES) return layout;
-  const edges = { source: [] as number[], target: [] as number[] };
-  for (let j = 0; j < weights.columns; j++) {
-    for (let p = weights.columnStart[j]; p < weights.columnStart[j + 1] && weights.rowIndex[p] < j; p++) {
-      edges.source.push(weights.rowIndex[p]);
-      edges.target.push(j);
-    }
-  }
-  return { ...layout, edges };
-}
+import { mainHyperparameters } from "../output/describe.js";
+import { pending, type TermEstimate } from "../output/pending.js";
+import { isOverDates, totalRecords } from "../output/terms.js";
+import { mapLayout } from "./layout.js";
+import type { Picture } from "./picture.js";
+import { seriesSites, spaced } from "./timeline.js";
 
 function heldOut(
   method: string,
@@ -112,7 +45,7 @@ function content(
     inference: settings.inference ?? (settings.sampler ? "mcmc" : "map"),
   };
   return {
-    source: basename(table.file),
+    source: table.file.replace(/^.*[/\\]/, ""),
     target: name,
     observed: values,
     model,
@@ -133,7 +66,46 @@ function choiceOf({ candidates }: Fit): FitReport["choice"] {
   };
 }
 
-export async function fitReport(input: Input, fit: Fit, warnings: readonly string[]): Promise<string> {
+function effectOf(term: TermEstimate, { dataset }: Input): Effect {
+  const { description, column, rows, levels, curve } = term;
+  const title = description.charAt(0).toUpperCase() + description.slice(1);
+  if (!curve) return { title, ...(levels ?? rows) };
+  const axis = {
+    name: column ?? dataset.time?.name ?? term.name,
+    values: curve.at,
+    isDate: isOverDates(term, dataset),
+  };
+  return { title, mean: curve.mean, sd: curve.sd, curve: axis };
+}
+
+const SNAPSHOTS = 4;
+/** Cells along the longer side of a surface, about one for every four pixels. Snapshots share the work of two. */
+const CELLS = { single: 110, snapshot: 80 };
+
+function mapsOf(
+  input: Input,
+  fit: Fit,
+  { layout, steps, surfaceAt }: Picture,
+): Pick<FitReport, "layout" | "surface" | "time"> {
+  const { time } = input.dataset;
+  if (!time) return { layout, surface: surfaceAt?.(CELLS.single) };
+  const snapshots = spaced(steps, SNAPSHOTS).map(({ label, rows, time: at }) => ({
+    label,
+    rows,
+    surface: surfaceAt?.(CELLS.snapshot, at),
+  }));
+  return {
+    layout,
+    time: { ...time, snapshots, sites: seriesSites(input, layout, fit.predictions.prediction) },
+  };
+}
+
+export async function fitReport(
+  input: Input,
+  fit: Fit,
+  picture: Picture,
+  warnings: readonly string[],
+): Promise<string> {
   const { renderFitReport } = await import("@graph-matern/report");
   const shared = content(input, fit, warnings);
   const { graph, mcmc, credible, logEvidence, converged, solver, lengthScales } = fit;
@@ -142,6 +114,7 @@ export async function fitReport(input: Input, fit: Fit, warnings: readonly strin
       credible?.hyperparameterIntervals.find((interval) => interval.name === name) ?? {};
     return { name, value, lower, upper, fixed: typeof input.settings[name as "tau"] === "number" };
   });
+  const { terms = [], totals } = pending(fit);
   const unit = input.dataset.sites.kind === "lonlat" ? " km" : "";
   return renderFitReport({
     ...shared,
@@ -151,6 +124,7 @@ export async function fitReport(input: Input, fit: Fit, warnings: readonly strin
       edgeCount: graph.edges,
       componentCount: graph.components,
       sampler: mcmc?.sampler,
+      terms: terms.filter(({ kind }) => kind !== "field").map(({ description }) => description),
       hyperparameters,
       logEvidence,
       converged,
@@ -161,7 +135,9 @@ export async function fitReport(input: Input, fit: Fit, warnings: readonly strin
         ...(solver && { Solver: solver }),
       },
     },
-    layout: mapLayout(input) ?? spectralLayout(fit),
+    ...mapsOf(input, fit, picture),
+    effects: terms.map((term) => effectOf(term, input)),
+    totals: totals && totalRecords(totals),
     choice: choiceOf(fit),
     predictions: fit.predictions,
     heldOut: fit.leaveOneOut && heldOut("leave-one-out", fit.leaveOneOut),

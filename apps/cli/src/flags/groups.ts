@@ -1,1 +1,0 @@
-export type { Flags } from "@graph-matern/workflow/flags";
