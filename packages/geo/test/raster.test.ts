@@ -80,7 +80,7 @@ describe.skipIf(!hasGdal)("GDAL reads what we write", () => {
     ["ESRI:102003", /NAD83.*Albers Equal Area.*false origin",37.5.*false origin",-96/s],
     [
       "+proj=laea +lat_0=50 +lon_0=7 +ellps=GRS80 +units=ft",
-      /GRS.?1980.*Azimuthal Equal Area.*origin",50.*0.3048/s,
+      /298.2572221.*Azimuthal Equal Area.*origin",50.*AXIS.*0.3048/s,
     ],
   ])("with the system %s and a turned grid", async (crs, wkt) => {
     const grid = { ...GRID, transform: [6, 0.01, 0.002, 50, 0.001, 0.02], crs };

@@ -3,7 +3,7 @@ import { quote } from "../errors.js";
 import { type Crs, resolveCrs } from "./crs.js";
 import { projStringOf } from "./proj-string.js";
 import { briefEntry, findGeographic, registerEntry, WGS84 } from "./register.js";
-import { childOf, codeOf, parseWkt, type WktNode } from "./wkt.js";
+import { childOf, codeOf, geographicWkt, parseWkt, unitWkt, type WktNode } from "./wkt.js";
 
 export interface Transform {
   /** Whether the two systems are one, so that points keep their numbers. */
@@ -49,7 +49,7 @@ async function wktDefinition(proj4: Proj4, system: WktNode, baseCode?: number): 
 }
 
 /** For a code that only the small register has: a compound system, or one whose axes point west and south. */
-export async function briefDefinition(code: number): Promise<string | undefined> {
+async function briefDefinition(code: number): Promise<string | undefined> {
   const { proj = "", degrees = 1 } = (await briefEntry(code)) ?? {};
   if (!TRUSTED_BRIEF.test(proj) || degrees !== 1 || /\+axis=(?!en|ne|ws)/.test(proj)) return undefined;
   return proj.replace(/ \+axis=(\w+)/, (_, axes) => (axes.startsWith("ws") ? " +axis=wsu" : ""));
@@ -78,7 +78,13 @@ export async function projDefinition(crs: Crs): Promise<string> {
 
 interface Projection {
   readonly a: number;
+  readonly b: number;
   readonly sphere?: boolean;
+  readonly to_meter?: number;
+  /** In radians. */
+  readonly from_greenwich?: number;
+  readonly datumCode?: string;
+  readonly datum_params?: readonly unknown[];
   readonly axis: string;
   readonly datum: { readonly datum_params?: unknown };
 }
@@ -89,6 +95,23 @@ function projectionOf(proj4: Proj4, crs: Crs, definition: string): Projection {
   } catch (cause) {
     throw cannotReproject(crs, cause);
   }
+}
+
+/** Well-known text for a system that has only a PROJ string. GDAL takes the projection from the extension. */
+export async function wktAround(crs: Crs): Promise<string> {
+  const proj = await projDefinition(crs);
+  const parsed = projectionOf((await import("proj4")).default, crs, proj);
+  const { a, b, to_meter: unit = 1, from_greenwich: meridian = 0, datum_params: shift } = parsed;
+  const isWgs84 = parsed.datumCode?.toUpperCase() === "WGS84";
+  const base = geographicWkt({
+    datum: isWgs84 ? "WGS_1984" : undefined,
+    a,
+    inverseFlattening: a === b ? 0 : a / (a - b),
+    shift: isWgs84 ? undefined : shift,
+    meridian: (180 * meridian) / Math.PI,
+  });
+  if (crs.isGeographic) return base;
+  return `PROJCS["unnamed",${base},PROJECTION["custom_proj4"],${unitWkt(unit)},EXTENSION["PROJ4","${proj}"]]`;
 }
 
 /** Systems on a sphere, as MODIS's, take WGS 84's longitudes and latitudes as they are. */

@@ -56,3 +56,30 @@ export function codeOf(node: WktNode | undefined): number | undefined {
 
 /** Names are compared without case, spaces and punctuation. */
 export const foldName = (name = ""): string => name.toLowerCase().replace(/[^a-z0-9]/g, "");
+
+interface Geographic {
+  readonly datum?: string;
+  readonly a: number;
+  /** 0 for a sphere. */
+  readonly inverseFlattening: number;
+  /** Helmert's parameters to WGS 84. */
+  readonly shift?: ArrayLike<unknown>;
+  /** In degrees from Greenwich. */
+  readonly meridian: number;
+}
+
+export function geographicWkt({
+  datum = "unnamed",
+  a,
+  inverseFlattening,
+  shift,
+  meridian,
+}: Geographic): string {
+  const toWgs84 = shift ? `,TOWGS84[${Array.from(shift)}]` : "";
+  return (
+    `GEOGCS["unnamed",DATUM["${datum}",SPHEROID["unnamed",${a},${inverseFlattening}]${toWgs84}],` +
+    `PRIMEM["${meridian ? "unnamed" : "Greenwich"}",${meridian}],UNIT["degree",0.0174532925199433]]`
+  );
+}
+
+export const unitWkt = (metres: number): string => `UNIT["${metres === 1 ? "metre" : "unnamed"}",${metres}]`;

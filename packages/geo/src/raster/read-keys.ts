@@ -1,7 +1,7 @@
 import { LAST_EPSG_CODE, resolveCrs } from "../crs/crs.js";
 import { briefEntry, registerEntry } from "../crs/register.js";
 import { projDefinition } from "../crs/transform.js";
-import { childOf, numberOf, parseWkt } from "../crs/wkt.js";
+import { childOf, geographicWkt, numberOf, parseWkt, unitWkt } from "../crs/wkt.js";
 
 /** GeoTIFF's keys, by the names of its first version. */
 export type GeoKeys = Readonly<Record<string, unknown>>;
@@ -71,13 +71,12 @@ async function baseOf(keys: GeoKeys): Promise<string | undefined> {
   const a = keys.GeogSemiMajorAxisGeoKey as number | undefined;
   if (a === undefined) return undefined;
   const b = (keys.GeogSemiMinorAxisGeoKey as number | undefined) ?? a;
-  const flattening = keys.GeogInvFlatteningGeoKey ?? (a === b ? 0 : a / (a - b));
-  const shift = keys.GeogTOWGS84GeoKey ? `,TOWGS84[${Array.from(keys.GeogTOWGS84GeoKey as number[])}]` : "";
-  const meridian = keys.GeogPrimeMeridianLongGeoKey ?? 0;
-  return (
-    `GEOGCS["unnamed",DATUM["unnamed",SPHEROID["unnamed",${a},${flattening}]${shift}],` +
-    `PRIMEM["${meridian ? "unnamed" : "Greenwich"}",${meridian}],UNIT["degree",0.0174532925199433]]`
-  );
+  return geographicWkt({
+    a,
+    inverseFlattening: Number(keys.GeogInvFlatteningGeoKey ?? (a === b ? 0 : a / (a - b))),
+    shift: keys.GeogTOWGS84GeoKey as ArrayLike<number> | undefined,
+    meridian: Number(keys.GeogPrimeMeridianLongGeoKey ?? 0),
+  });
 }
 
 function withUtmZone(keys: GeoKeys): GeoKeys {
@@ -108,8 +107,7 @@ async function spelledOut(keys: GeoKeys): Promise<string | undefined> {
     const value = holders.map((key) => keys[`Proj${key}GeoKey`]).find((held) => held !== undefined);
     return value === undefined ? [] : `,PARAMETER["${name}",${value}]`;
   });
-  const unitName = unit === 1 ? "metre" : "unnamed";
-  return `PROJCS["unnamed",${base},PROJECTION["${method}"]${parameters.join("")},UNIT["${unitName}",${unit}]]`;
+  return `PROJCS["unnamed",${base},PROJECTION["${method}"]${parameters.join("")},${unitWkt(unit)}]`;
 }
 
 /** A code stands for its own unit of length, unless a key states another, as in elevation models made from lidar. */

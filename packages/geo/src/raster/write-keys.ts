@@ -1,7 +1,7 @@
 import { InputError } from "@graph-matern/core";
 import { type Crs, LAST_EPSG_CODE, resolveCrs } from "../crs/crs.js";
 import { briefEntry, registerEntry, WGS84 } from "../crs/register.js";
-import { projDefinition } from "../crs/transform.js";
+import { wktAround } from "../crs/transform.js";
 import { quote } from "../errors.js";
 import type { Grid } from "./grid.js";
 import { MODEL_TYPE, WKT_CITATION } from "./read-keys.js";
@@ -11,23 +11,12 @@ const TAG = { pixelScale: 33_550, tiepoint: 33_922, transformation: 34_264, keys
 const KEY = { modelType: 1024, rasterType: 1025, geographic: 2048, projected: 3072, citation: 3073 };
 const PIXEL_IS_AREA = 1;
 
-/** GDAL's way to hold a PROJ string in well-known text. The extension overrides all that stands before it. */
-function wktAround(proj: string, isGeographic: boolean): string {
-  const extension = `EXTENSION["PROJ4","${proj}"]`;
-  const base =
-    'GEOGCS["unnamed",DATUM["unnamed",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],' +
-    'UNIT["degree",0.0174532925199433]';
-  return isGeographic
-    ? `${base},${extension}]`
-    : `PROJCS["unnamed",${base}],PROJECTION["custom_proj4"],UNIT["metre",1],${extension}]`;
-}
-
 /** The system's code where GeoTIFF has a key for it, or else its well-known text. */
 async function statementOf(crs: Crs): Promise<{ key: number; code: number } | string> {
-  const { code, text, isGeographic } = crs;
+  const { code, text } = crs;
   if (code === WGS84) return { key: KEY.geographic, code };
   if (code === undefined) {
-    if (!text.startsWith("{")) return text.startsWith("+") ? wktAround(text, isGeographic) : text;
+    if (!text.startsWith("{")) return text.startsWith("+") ? wktAround(crs) : text;
     throw new InputError(
       "unsupported-crs",
       `The system ${quote(text)} has no code, and GeoTIFF cannot state it.`,
@@ -42,7 +31,7 @@ async function statementOf(crs: Crs): Promise<{ key: number; code: number } | st
   // Esri's register lacks the systems whose axes point west and south. It also lacks the compound ones, whose
   // codes do not belong in these keys.
   if ((await briefEntry(code))?.proj.includes("+axis=ws ")) return { key: KEY.projected, code };
-  return wktAround(await projDefinition(crs), isGeographic);
+  return wktAround(crs);
 }
 
 async function keyTags(crs: string): Promise<Tag[]> {
