@@ -2,7 +2,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import ts from "typescript";
-import { entriesOf, type Package, packagesOf, runtimeDependencies, SCOPE } from "./workspace.js";
+import { importCircles } from "./circles.js";
+import { entriesOf, type Package, runtimeDependencies, SCOPE, workspaceOf } from "./workspace.js";
 
 /** A package may import those that it names here, and whatever they may import. */
 const BUILDS_ON: Record<string, readonly string[]> = {
@@ -11,22 +12,29 @@ const BUILDS_ON: Record<string, readonly string[]> = {
   "kernels-wasm": [],
   "sparse-linalg": ["core", "kernels-native", "kernels-wasm"],
   graphs: ["sparse-linalg"],
+  mesh: ["graphs"],
   laplacians: ["graphs"],
-  "matern-prior": ["laplacians"],
+  components: ["sparse-linalg"],
+  "matern-prior": ["laplacians", "components"],
+  euclidean: ["graphs", "components"],
+  terms: ["matern-prior"],
   likelihoods: ["core"],
   inference: ["matern-prior", "likelihoods"],
+  models: ["inference", "mesh", "euclidean", "terms"],
   jobs: ["core"],
   "jobs-redis": ["jobs"],
-  models: ["inference", "jobs"],
   datasets: ["core"],
-  io: ["core"],
+  geo: ["core"],
+  io: ["geo"],
   report: ["core"],
-  cli: ["models", "datasets", "io", "report", "jobs-redis"],
-  bench: ["models", "datasets", "io", "report", "jobs-redis"],
+  workflow: ["models", "io", "report"],
+  cli: ["workflow", "datasets", "jobs-redis"],
+  web: ["workflow", "datasets"],
+  bench: ["workflow", "datasets", "jobs-redis"],
 };
 
-/** The main entries of all the others run in a browser. */
-const NODE_ONLY = new Set(["kernels-native", "jobs-redis", "io", "report", "cli", "bench"]);
+/** The main entries of all the others run in a browser, and so does an entry `./portable`. */
+const NODE_ONLY = new Set(["kernels-native", "jobs-redis", "io", "cli", "bench"]);
 
 const mayImport = (from: string, to: string): boolean =>
   (BUILDS_ON[from] ?? []).some((lower) => lower === to || mayImport(lower, to));
@@ -35,7 +43,10 @@ const importsOf = (file: string): string[] =>
   ts.preProcessFile(readFileSync(file, "utf8")).importedFiles.map(({ fileName }) => fileName);
 
 const packageNameOf = (specifier: string): string =>
-  specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
+  specifier
+    .replace(/\?.*/, "")
+    .split("/", specifier.startsWith("@") ? 2 : 1)
+    .join("/");
 
 function sourcesOf({ folder }: Package): string[] {
   const source = join(folder, "src");
@@ -81,9 +92,10 @@ function sourceBehind(specifier: string, importer: string, packages: Package[]):
 }
 
 function* nodeImports(packages: Package[], root: string): Generator<string> {
-  const portable = packages.filter(({ name }) => !NODE_ONLY.has(name));
+  const portableEntry = (owner: Package): string | undefined =>
+    entriesOf(owner, "graph-matern-source").get(NODE_ONLY.has(owner.name) ? "./portable" : ".");
   // A set's iterator also visits what is added on the way.
-  const reached = new Set(portable.map((owner) => entriesOf(owner, "graph-matern-source").get(".")));
+  const reached = new Set(packages.map(portableEntry));
   for (const file of reached) {
     if (!file || !existsSync(file)) continue;
     for (const specifier of importsOf(file)) {
@@ -94,11 +106,39 @@ function* nodeImports(packages: Package[], root: string): Generator<string> {
   }
 }
 
-/** Imports run one way between packages, name declared dependencies, and keep Node out of the numeric packages. */
+function circles(owner: Package): string[] {
+  const source = join(owner.folder, "src");
+  const imports = sourcesOf(owner).flatMap((file) =>
+    importsOf(file)
+      .filter((specifier) => specifier.startsWith("."))
+      .map(
+        (specifier) =>
+          [relative(source, file), relative(source, sourceBehind(specifier, file, []) as string)] as const,
+      ),
+  );
+  return importCircles(imports).map((circle) => `${owner.name} imports in a circle: ${circle.join(" → ")}`);
+}
+
+/** An unpublished entry may change in any release, so whoever imports it must come from the same one. */
+function loosePins(owner: Package): string[] {
+  const shared = sourcesOf(owner)
+    .flatMap(importsOf)
+    .filter((specifier) => specifier.startsWith(SCOPE) && specifier.endsWith("/internal"));
+  return [...new Set(shared.map(packageNameOf))]
+    .filter((name) => owner.manifest.dependencies?.[name] !== "workspace:*")
+    .map((name) => `${owner.name} imports ${name}/internal, so it must pin it with workspace:*`);
+}
+
+/** Imports run one way between packages, folders and files, name declared dependencies, and keep Node out of the numeric packages. */
 export function checkImports(root: string): string[] {
-  const packages = packagesOf(root);
+  const packages = workspaceOf(root);
   return [
-    ...packages.flatMap((owner) => [...wrongDirections(owner), ...undeclaredImports(owner, root)]),
+    ...packages.flatMap((owner) => [
+      ...wrongDirections(owner),
+      ...undeclaredImports(owner, root),
+      ...circles(owner),
+      ...loosePins(owner),
+    ]),
     ...nodeImports(packages, root),
   ];
 }

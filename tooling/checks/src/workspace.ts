@@ -9,6 +9,7 @@ type Versions = Record<string, string>;
 export interface Manifest {
   readonly name: string;
   readonly version: string;
+  readonly private?: boolean;
   readonly bin?: Record<string, string>;
   readonly exports?: string | Record<string, string | Record<string, string>>;
   readonly dependencies?: Versions;
@@ -24,8 +25,8 @@ export interface Package {
   readonly manifest: Manifest;
 }
 
-/** The packages that are published: the libraries and the apps. */
-export function packagesOf(root: string): Package[] {
+/** The libraries and the apps. */
+export function workspaceOf(root: string): Package[] {
   return ["packages", "apps"]
     .filter((group) => existsSync(join(root, group)))
     .flatMap((group) =>
@@ -37,6 +38,10 @@ export function packagesOf(root: string): Package[] {
       manifest: JSON.parse(readFileSync(join(found.folder, "package.json"), "utf8")),
     }));
 }
+
+/** Those that are published. */
+export const packagesOf = (root: string): Package[] =>
+  workspaceOf(root).filter(({ manifest }) => !manifest.private);
 
 /** What a user's install of the package may bring along. */
 export const runtimeDependencies = ({

@@ -40,6 +40,23 @@ it("finds imports that run backwards, are undeclared, or need Node", () => {
   ]);
 });
 
+it("finds circles among files and among folders, and a loose pin on an unpublished entry", () => {
+  const root = tree({
+    "packages/core/package.json": manifest("core"),
+    "packages/core/src/a/one.ts": 'import "../b/one.js"; import "./two.js";',
+    "packages/core/src/a/two.ts": 'import type { T } from "./one.js";',
+    "packages/core/src/b/one.ts": "",
+    "packages/core/src/b/two.ts": 'import "../a/three.js"; import "./one.js";',
+    "packages/graphs/package.json": manifest("graphs", { "@graph-matern/core": "workspace:^" }),
+    "packages/graphs/src/index.ts": 'import "@graph-matern/core/internal";',
+  });
+  expect(checkImports(root)).toEqual([
+    "core imports in a circle: a → b → a",
+    "core imports in a circle: a/one.ts → a/two.ts → a/one.ts",
+    expect.stringContaining("must pin it"),
+  ]);
+});
+
 it("finds broken links, and examples that fail or have wrong types", () => {
   const block = (language: string, text: string) => `\`\`\`${language}\n${text}\n\`\`\`\n`;
   const root = tree({

@@ -1,4 +1,4 @@
-import { requireInteger } from "@graph-matern/core";
+import { requireInteger, requireKnownOptions } from "@graph-matern/core";
 import { connectedComponents, degrees } from "@graph-matern/graphs";
 import { effectiveDimension, lowSpectrum } from "@graph-matern/laplacians";
 import { analyze, type CscMatrix } from "@graph-matern/sparse-linalg";
@@ -42,6 +42,7 @@ export async function describeGraph(
   given: Settings = {},
   options: DescribeGraphOptions = {},
 ): Promise<GraphDescription> {
+  requireKnownOptions("describeGraph", options, ["registry", "eigenvalues", "onProgress", "signal"]);
   refuseOtherSettings(given, graphSettings, "on the graph");
   const sites = withOwnSites({
     rowCount: dataset.rowCount,

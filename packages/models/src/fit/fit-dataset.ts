@@ -1,36 +1,29 @@
 import type { Executor } from "@graph-matern/core";
-import { InputError, requireInteger } from "@graph-matern/core";
-import {
-  type Coefficient,
-  type CredibleIntervals,
-  type McmcPosterior,
-  type SolverName,
-  type Suggestions,
-  suggest,
-} from "@graph-matern/inference";
-import type { Hyperparameters } from "@graph-matern/matern-prior";
-import type { Candidate } from "../choose/model-search.js";
+import { InputError, requireInteger, requireKnownOptions } from "@graph-matern/core";
+import { suggest } from "@graph-matern/inference";
+import type { Column } from "../data/dataset.js";
 import { type Dataset, requireTarget, withOwnSites } from "../data/dataset.js";
-import type { GraphSize, SpectralLayout } from "../domain/overview.js";
 import { graphSize, spectralLayout, unreachedWarnings } from "../domain/overview.js";
 import { infer } from "../infer/infer.js";
 import type { AnyPosterior } from "../model/mode.js";
 import { singleField } from "../model/mode.js";
-import type { Predictions } from "../predictions/predictions.js";
+import { predictFrom } from "../predict/predict-from.js";
 import { posteriorPredictions } from "../predictions/predictions.js";
 import type { Response } from "../response/response.js";
 import { totalLogJacobian } from "../response/transform.js";
 import type { SavedFit } from "../saved/saved-fit.js";
 import { snapshot } from "../saved/snapshot.js";
+import type { GivenSettings } from "../settings/objects.js";
+import { withObjectsNamed } from "../settings/objects.js";
 import type { DatasetOptions } from "../settings/plugins.js";
-import { builtInRegistry } from "../settings/plugins.js";
 import { resolveSettings } from "../settings/resolve.js";
-import type { Settings } from "../settings/settings.js";
 import type { Structure } from "../structure/structure.js";
 import { leaveOneOut } from "../validation/leave-one-out.js";
-import { calibrationWarnings, type Validation } from "../validation/scores.js";
-import type { LearnedField } from "./learned-fields.js";
+import { calibrationWarnings } from "../validation/scores.js";
+import type { Fit, NumberFit } from "./fit.js";
 import { learnedFields, lengthScales } from "./learned-fields.js";
+import { withOverallProgress } from "./progress.js";
+import { variogramOf } from "./variogram.js";
 
 export interface FitDatasetOptions extends DatasetOptions {
   /** Runs the chains of MCMC side by side. It must serve `modelTasks`. */
@@ -39,41 +32,19 @@ export interface FitDatasetOptions extends DatasetOptions {
   readonly draws?: number;
   /** The number of unobserved rows to propose for measuring next. */
   readonly suggest?: number;
+  /** The `structure` of an earlier fit or of a candidate: it is fitted without a search. */
+  readonly structure?: Structure;
 }
 
-export interface Fit {
-  readonly structure: Structure;
-  /** The models that were compared, best first; none if there was nothing to choose. */
-  readonly candidates: readonly Candidate[];
-  readonly response: Response;
-  readonly graph: GraphSize;
-  readonly predictions: Predictions;
-  /** In the data's units, also under a transform. NaN under a joint likelihood. */
-  readonly logEvidence: number;
-  readonly hyperparameters: Hyperparameters;
-  /** For labels at the mode: the power of the classes' chances that calibrates them. */
-  readonly sharpness?: number;
-  /** For each field, the typical √(κ/τ) in the units of the coordinates, if there are any. */
-  readonly lengthScales?: readonly number[];
-  readonly learnedFields: readonly LearnedField[];
-  /** With more than two classes, `label` names the class that is set against the rest. */
-  readonly coefficients: readonly (Coefficient & { readonly label?: string })[];
-  readonly converged: boolean;
-  readonly iterations: number;
-  readonly solver?: SolverName;
-  readonly leaveOneOut?: Validation;
-  /** Under INLA and MCMC. */
-  readonly credible?: Omit<CredibleIntervals, "fieldIntervals">;
-  readonly mcmc?: Pick<McmcPosterior, "sampler" | "diagnostics" | "acceptance" | "traces">;
-  /** rows × draws, row-major. */
-  readonly draws?: Float64Array;
-  readonly suggestions?: Suggestions;
-  readonly warnings: readonly string[];
-  /** What `predictFrom` and `encodeFit` take. Absent under a joint likelihood. */
-  readonly saved?: SavedFit;
-  /** It costs an eigensolve, and is absent for the tiniest and the largest graphs. */
-  spectralLayout(): SpectralLayout | undefined;
-}
+const OPTIONS: readonly (keyof FitDatasetOptions)[] = [
+  "registry",
+  "executor",
+  "draws",
+  "suggest",
+  "structure",
+  "onProgress",
+  "signal",
+];
 
 function coefficientsOf(posterior: AnyPosterior, { labels = [] }: Response): Fit["coefficients"] {
   const single = singleField(posterior);
@@ -106,18 +77,42 @@ function checkExtras(dataset: Dataset, { draws, suggest: count }: FitDatasetOpti
   );
 }
 
+type NumberLikelihood =
+  "gaussian" | "student-t" | "gamma" | "tweedie" | "poisson" | "negative-binomial" | "binomial";
+
+/** Settings under which a target without labels is sure to be fitted as numbers. */
+interface NumberSettings extends GivenSettings {
+  readonly likelihood?: NumberLikelihood;
+}
+
+function requireSaved(saved: SavedFit | undefined): SavedFit {
+  if (saved) return saved;
+  throw new InputError("joint-likelihood", "A fit with a joint likelihood cannot predict new rows.", {
+    remedy: "Add them to the dataset with an empty target, and fit again.",
+  });
+}
+
 /** Chooses and learns what the settings leave open, and predicts every row. */
+export function fitDataset(
+  input: Dataset & { readonly target: Omit<Column, "labels"> & { readonly labels?: undefined } },
+  given?: NumberSettings,
+  options?: FitDatasetOptions,
+): Promise<NumberFit>;
+export function fitDataset(input: Dataset, given?: GivenSettings, options?: FitDatasetOptions): Promise<Fit>;
 export async function fitDataset(
   input: Dataset,
-  given: Settings = {},
+  given: GivenSettings = {},
   options: FitDatasetOptions = {},
 ): Promise<Fit> {
+  requireKnownOptions("fitDataset", options, OPTIONS);
   const dataset = withOwnSites(input);
-  const settings = resolveSettings(dataset, given);
+  const { settings: named, registry } = withObjectsNamed(dataset, given, options);
+  const settings = resolveSettings(dataset, named);
   checkExtras(dataset, options);
-  const { registry = builtInRegistry(), draws, suggest: count, onProgress, signal } = options;
-  const run = { onProgress, signal };
-  const { choice, model, posterior } = await infer(dataset, settings, { ...options, registry });
+  const { draws, suggest: count } = options;
+  const { run, finishing } = withOverallProgress(options);
+  const { choice, model, posterior } = await infer(dataset, settings, { ...options, ...run, registry });
+  finishing();
   const { response, likelihood, observations, domain } = model;
   const { hyperparameters, converged, iterations, solver } = posterior;
   const target = requireTarget(dataset);
@@ -125,6 +120,7 @@ export async function fitDataset(
   const validation = leaveOneOut(model, { target, settings, posterior }, run);
   const graph = graphSize(domain);
   const { seed } = settings;
+  const saved = snapshot(dataset, settings, model, posterior);
   return {
     structure: model.structure,
     candidates: choice.candidates ?? [],
@@ -135,6 +131,7 @@ export async function fitDataset(
     hyperparameters,
     sharpness: "sharpness" in posterior ? posterior.sharpness : undefined,
     lengthScales: lengthScales(model, posterior),
+    variogram: variogramOf(model, posterior, run),
     learnedFields: learnedFields(model, posterior),
     coefficients: coefficientsOf(posterior, response),
     converged,
@@ -149,7 +146,8 @@ export async function fitDataset(
       ...(graph.components > 1 ? unreachedWarnings(domain, target.values) : []),
       ...(validation ? calibrationWarnings(validation, "left-out") : []),
     ],
-    saved: snapshot(dataset, settings, model, posterior),
+    saved,
+    predict: (rows, more) => predictFrom(requireSaved(saved), rows, { registry, ...more }),
     spectralLayout: () => spectralLayout(domain, run),
   };
 }

@@ -1,8 +1,6 @@
-import type { MaternField } from "@graph-matern/matern-prior";
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import { multiplyVectorInto } from "@graph-matern/sparse-linalg";
-import { typicalValue } from "../data/arrays.js";
-import { diffusivity } from "../domain/length-scale.js";
+import { lengthScale, unitLength } from "../fields/variogram.js";
 import type { AnyPosterior } from "../model/mode.js";
 import type { Model } from "../model/model.js";
 
@@ -16,19 +14,12 @@ export interface LearnedField {
   readonly upper?: Float64Array;
 }
 
-/** The length, in the units of the coordinates, that √(κ/τ) = 1 stands for. Absent without coordinates. */
-function unitLength({ domain }: Model, { laplacian, dimension }: MaternField): number | undefined {
-  const points = laplacian === domain.laplacian ? domain.layout?.points : laplacian.graph.points;
-  const typical = points && typicalValue(laplacian.size, diffusivity(laplacian, points, dimension));
-  return typical && Math.sqrt(typical);
-}
-
 /** For each field, √(κ/τ) at a typical node in the units of the coordinates. Absent without coordinates. */
-export function lengthScales(model: Model, { fields }: AnyPosterior): number[] | undefined {
-  const scales = fields.slice(0, model.structure.fields.length).map(({ tau, kappa }, f) => {
-    const ratio = typicalValue(tau.length, (node) => kappa[node] / tau[node]) ?? Number.NaN;
-    return (unitLength(model, model.prior.fields[f]) ?? Number.NaN) * Math.sqrt(ratio);
-  });
+export function lengthScales(
+  { structure, prior, domain }: Model,
+  { fields }: AnyPosterior,
+): number[] | undefined {
+  const scales = structure.fields.map((_, f) => lengthScale(prior.fields[f], fields[f], domain));
   return scales.length > 0 && scales.every(Number.isFinite) ? scales : undefined;
 }
 
@@ -59,7 +50,7 @@ export function learnedFields(model: Model, posterior: AnyPosterior): LearnedFie
     });
     if (words.every((word) => word === "amplitude")) return learned;
     const { tau, kappa } = posterior.fields[f];
-    const unit = unitLength(model, field) ?? 1;
+    const unit = unitLength(field, model.domain) ?? 1;
     const values = read(tau.map((value, node) => unit * Math.sqrt(kappa[node] / value)));
     return [...learned, { name: `lengthScale${suffix}`, values }];
   });

@@ -11,7 +11,9 @@ import {
   type Sampler,
 } from "@graph-matern/inference";
 import { type Choice, chooseStructure } from "../choose/choose.js";
+import { checkGivenStructure } from "../choose/given.js";
 import type { Dataset } from "../data/dataset.js";
+import { buildDomain } from "../domain/domain.js";
 import type { AnyPosterior } from "../model/mode.js";
 import { fitMode } from "../model/mode.js";
 import type { Model } from "../model/model.js";
@@ -24,6 +26,8 @@ export interface InferOptions extends RunOptions {
   readonly registry: Registry;
   readonly executor?: Executor;
   readonly draws?: number;
+  /** In place of a search. */
+  readonly structure?: Structure;
 }
 
 export interface Inferred {
@@ -97,7 +101,11 @@ export async function infer(dataset: Dataset, settings: Settings, options: Infer
   checkRequest(dataset, settings, options);
   const { registry, onProgress, signal } = options;
   const run = { onProgress, signal };
-  const choice = await chooseStructure(dataset, settings, registry, run);
+  const given = options.structure;
+  if (given) checkGivenStructure(given, dataset, settings);
+  const choice: Choice = given
+    ? { structure: given, domain: await buildDomain(dataset, given, registry, run) }
+    : await chooseStructure(dataset, settings, registry, run);
   const { structure, domain } = choice;
   const model =
     choice.model ?? (await buildModel(dataset, settings, structure, registry, { ...run, domain }));
