@@ -1,7 +1,6 @@
-import type { PluginKind, Registry } from "@graph-matern/core";
+import type { Executor, PluginKind, Registry } from "@graph-matern/core";
 import { createRegistry, InputError } from "@graph-matern/core";
 import type { WeightKernel } from "@graph-matern/graphs";
-import type { Executor } from "@graph-matern/jobs";
 import type { Likelihood } from "@graph-matern/likelihoods";
 import { bindLikelihood } from "@graph-matern/likelihoods";
 import type { Dataset } from "../data/dataset.js";
