@@ -6,10 +6,13 @@ import {
   requirePositive,
 } from "@graph-matern/core";
 import { EARTH_RADIUS, type Points, selectPoints } from "@graph-matern/graphs";
-import { globalCenter, regionCenter, stereographic } from "./chart.js";
-import type { Boundary, Mesh } from "./mesh.js";
+import { boundedMesh, crossingWarnings } from "./boundary/bounded-mesh.js";
+import { checkInside } from "./boundary/inside.js";
+import { type Boundary, densified, requireBoundary } from "./boundary/shore.js";
+import { type Center, globalCenter, regionCenter, stereographic } from "./chart.js";
+import type { Mesh } from "./mesh.js";
 import { openMesh, type PlaneMesh, placed, type Seeds } from "./open-mesh.js";
-import { frameAround, planar, requireCoordinates } from "./plane.js";
+import { frameAround, joined, planar, requireCoordinates } from "./plane.js";
 import { type DistinctSites, distinctSites } from "./sites.js";
 import { edgeForCount, finestEdge, thinnedRows } from "./thin.js";
 
@@ -22,10 +25,14 @@ export interface MeshOptions extends RunOptions {
   readonly maxNodes?: number;
   /** The mesh fills these polygons, and no edge leaves them. */
   readonly boundary?: Boundary;
+  /** The sites' names, for messages. */
+  readonly ids?: ArrayLike<string>;
 }
 
 export interface SiteMesh extends Mesh {
-  /** Present when every site is a node. Otherwise `meshProjection` says how the sites read the nodes. */
+  /** Whether sites were left without a node to keep to `edge` or `maxNodes`. */
+  readonly isThinned: boolean;
+  /** Absent if the mesh is thinned or has a boundary. `meshProjection` always says how the sites read the nodes. */
   readonly nodeOfRow?: Int32Array;
   readonly warnings: readonly string[];
 }
@@ -115,6 +122,7 @@ function requireOptions(options: MeshOptions): void {
     "edge",
     "maxNodes",
     "boundary",
+    "ids",
     "onProgress",
     "signal",
   ]);
@@ -136,6 +144,14 @@ function requireSites(sites: Points): void {
   }
 }
 
+function centerOfBoundary(boundary: Boundary): Center {
+  const center = regionCenter(joined(boundary.flat().map(densified)));
+  if (center) return center;
+  throw new InputError("invalid-boundary", "The boundary reaches more than 60° from its middle.", {
+    remedy: "Clip it to the region of the sites, or project both to plane coordinates.",
+  });
+}
+
 /**
  * A mesh whose cells are small near the sites and grow away from them. A chart keeps circles and angles, so it
  * serves to refine even the whole globe, whose nodes then go back onto it.
@@ -143,10 +159,19 @@ function requireSites(sites: Points): void {
 export function buildMesh(sites: Points, options: MeshOptions = {}): SiteMesh {
   requireOptions(options);
   requireSites(sites);
-  const run = { onProgress: options.onProgress, signal: options.signal };
+  const { boundary, ids, maxNodes, onProgress, signal } = options;
+  const run = { onProgress, signal };
   const isLonLat = sites.metric === "great-circle";
-  const center = isLonLat ? regionCenter(sites.coordinates) : undefined;
+  if (boundary) requireBoundary(boundary, isLonLat);
+  const center = !isLonLat
+    ? undefined
+    : boundary
+      ? centerOfBoundary(boundary)
+      : regionCenter(sites.coordinates);
   const globe = isLonLat && !center ? globalCenter(sites.coordinates) : undefined;
+  const warnings = boundary
+    ? [...crossingWarnings(boundary, center), ...checkInside({ boundary, center }, sites, ids)]
+    : [];
   const chart = center ?? globe;
   const plane = chart ? stereographic(sites.coordinates, chart) : sites.coordinates;
   const frame = frameAround(plane);
@@ -154,8 +179,18 @@ export function buildMesh(sites: Points, options: MeshOptions = {}): SiteMesh {
     sites: globe ? sites : planar(plane),
     plane,
     scaleAt: (x, y) => (globe ? 1 + (x * x + y * y) / (2 * EARTH_RADIUS) ** 2 : 1),
-    mesh: (seeds, mostNodes) => openMesh(seeds, frame, mostNodes, run),
+    mesh: (seeds, mostNodes) =>
+      boundary
+        ? boundedMesh(seeds, { boundary, center }, mostNodes, run)
+        : openMesh(seeds, frame, mostNodes, run),
   };
   const built = meshOfRegion(region, options);
-  return { ...placed(built, globe), nodeOfRow: built.nodeOfRow, center, warnings: [] };
+  const mesh = placed(built, globe);
+  if (maxNodes !== undefined && mesh.points.count > maxNodes) {
+    warnings.push(
+      `The mesh has ${mesh.points.count} nodes, as the boundary cannot be drawn with ${maxNodes}.`,
+    );
+  }
+  const nodeOfRow = boundary ? undefined : built.nodeOfRow;
+  return { ...mesh, center, boundary, isThinned: !built.nodeOfRow, nodeOfRow, warnings };
 }

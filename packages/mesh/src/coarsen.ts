@@ -1,12 +1,13 @@
 import { createRandom, InputError, type RunOptions } from "@graph-matern/core";
 import { selectPoints } from "@graph-matern/graphs";
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
+import { boundedMesh } from "./boundary/bounded-mesh.js";
 import { globalCenter, stereographic } from "./chart.js";
 import { locateAmongNodes, weightMatrix } from "./locate.js";
 import type { Mesh } from "./mesh.js";
 import { openMesh, placed } from "./open-mesh.js";
 import { frameAround, planar } from "./plane.js";
-import { neighborDistances } from "./sites.js";
+import { distinctSites } from "./sites.js";
 
 /** One site in this many stays, within the two limits. A long range needs no more. */
 const SITES_PER_SEED = 12;
@@ -36,12 +37,17 @@ function fewSites(plane: Float64Array): Float64Array {
 /** A mesh of far fewer nodes over the same region and within the same boundary, for a field of long range. */
 export function coarsenMesh(fine: Mesh, run: RunOptions = {}): CoarseMesh {
   if (fine.anisotropy) throw new InputError("invalid-argument", "Coarsen a mesh before stretching it.");
-  const sites = fine.points.coordinates.subarray(0, 2 * fine.siteCount);
+  const { points, boundary, center } = fine;
+  // Sites along a shore have no nodes of their own.
+  const count = boundary && fine.siteCount < FEWEST_SEEDS ? points.count : fine.siteCount;
+  const sites = points.coordinates.subarray(0, 2 * count);
   const globe = fine.points.metric === "great-circle" ? globalCenter(sites) : undefined;
   const all = globe ? stereographic(sites, globe) : sites;
-  const plane = fewSites(all);
-  const sizes = neighborDistances(planar(plane)).spacings.map((own) => SPACING * own);
-  const built = openMesh({ plane, sizes }, frameAround(all), Number.POSITIVE_INFINITY, run);
-  const mesh = { ...placed(built, globe), center: fine.center };
+  const { plane, spacings } = distinctSites(fewSites(all));
+  const sizes = spacings.map((own) => SPACING * own);
+  const built = boundary
+    ? boundedMesh({ plane, sizes }, { boundary, center }, Number.POSITIVE_INFINITY, run)
+    : openMesh({ plane, sizes }, frameAround(all), Number.POSITIVE_INFINITY, run);
+  const mesh = { ...placed(built, globe), center, boundary };
   return { mesh, projection: weightMatrix(mesh, locateAmongNodes(mesh, fine.points.coordinates)) };
 }

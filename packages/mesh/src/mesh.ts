@@ -1,11 +1,9 @@
 import { InputError, requireLength } from "@graph-matern/core";
 import { delaunayGraph, type Graph, type Points } from "@graph-matern/graphs";
+import type { Boundary } from "./boundary/shore.js";
 import { type Center, stereographic } from "./chart.js";
 import { planar } from "./plane.js";
 import { Triangulation } from "./triangulation.js";
-
-/** Polygons, each a list of rings of x, y (or longitude, latitude). A polygon's first ring is its outer one. */
-export type Boundary = readonly (readonly Float64Array[])[];
 
 /** Nodes and the triangular cells between them, as plain data. */
 export interface Mesh {

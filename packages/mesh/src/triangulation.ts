@@ -168,23 +168,30 @@ export class Triangulation {
     if (twin >= 0) this.twins[twin] = edge;
   }
 
+  /** Turns an edge into the other diagonal of its two cells. */
+  flip(edge: number): void {
+    const { corners, twins, changed } = this;
+    const twin = twins[edge];
+    const before = previous(edge);
+    const beyond = previous(twin);
+    corners[edge] = corners[beyond];
+    corners[twin] = corners[before];
+    const outer = twins[before];
+    this.link(edge, twins[beyond]);
+    this.link(twin, outer);
+    this.link(before, beyond);
+    changed[cellOf(edge)] = changed[cellOf(twin)] = 1;
+  }
+
   private flipSuspects(): void {
-    const { corners, twins, suspects, changed } = this;
+    const { twins, suspects } = this;
     for (let edge = suspects.pop(); edge !== undefined; edge = suspects.pop()) {
       const twin = twins[edge];
       if (twin < 0) continue;
       const here = this.cotangent(edge);
       const there = this.cotangent(twin);
       if (!(here + there < -COCIRCULAR * (1 + Math.min(Math.abs(here), Math.abs(there))))) continue;
-      const before = previous(edge);
-      const beyond = previous(twin);
-      corners[edge] = corners[beyond];
-      corners[twin] = corners[before];
-      const outer = twins[before];
-      this.link(edge, twins[beyond]);
-      this.link(twin, outer);
-      this.link(before, beyond);
-      changed[cellOf(edge)] = changed[cellOf(twin)] = 1;
+      this.flip(edge);
       suspects.push(edge, next(edge), twin, next(twin));
     }
   }
