@@ -21,3 +21,10 @@ export function usPrecipitation(): StationData {
       '"Infilling sparse records of spatial fields", JASA 98, 796–806. From USprecip in the R package spam (BSD-3-Clause).',
   };
 }
+
+/** The same as a table with the columns `lon`, `lat` and `precipitation`, which is empty where it is unknown. */
+export function usPrecipitationCsv(): string {
+  const { longitude, latitude, precipitation } = stations;
+  const lines = longitude.map((east, row) => `${east},${latitude[row]},${precipitation[row] ?? ""}\n`);
+  return `lon,lat,precipitation\n${lines.join("")}`;
+}

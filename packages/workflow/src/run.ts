@@ -1,9 +1,18 @@
 import type { Executor, Registry, RunOptions } from "@graph-matern/core";
-import type { Distances, Edges, FileContent, Matrix, PairOptions, Table } from "@graph-matern/io/portable";
+import type {
+  Distances,
+  Edges,
+  FileContent,
+  Matrix,
+  PairOptions,
+  ReadOptions,
+  Table,
+} from "@graph-matern/io/portable";
 import type { Flags } from "./flags/names.js";
 
 /** Open the files that flags name: from a disk, or from what was dropped on a page. */
 export interface Readers {
+  table(path: string, options: ReadOptions): Promise<Table>;
   edges(path: string, table: Table, options: PairOptions): Promise<Edges>;
   distances(path: string, table: Table, options: PairOptions): Promise<Distances>;
   features(path: string, table: Table): Promise<Matrix>;

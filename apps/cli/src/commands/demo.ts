@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { usPrecipitation } from "@graph-matern/datasets";
-import { checkOutputFolder, formatCsv, parseTable } from "@graph-matern/io";
+import { usPrecipitation, usPrecipitationCsv } from "@graph-matern/datasets";
+import { checkOutputFolder, parseTable } from "@graph-matern/io";
 import { fitOutcome } from "@graph-matern/workflow";
 import { finish } from "../run/finish.js";
 import type { Session } from "../run/session.js";
@@ -12,13 +12,8 @@ const FLAGS = { lonlat: ["lon", "lat"], target: "precipitation", transform: "sqr
 export async function run(session: Session): Promise<void> {
   const out = session.flags.out as string;
   checkOutputFolder(out);
-  const { longitude, latitude, precipitation, description, credit } = usPrecipitation();
-  const columns = [
-    { name: "lon", values: longitude },
-    { name: "lat", values: latitude },
-    { name: "precipitation", values: precipitation },
-  ];
-  const text = [...formatCsv(columns)].join("");
+  const { description, credit } = usPrecipitation();
+  const text = usPrecipitationCsv();
   session.say(`${description}\n${credit}\n`);
   const fitting = { ...session, flags: { ...session.flags, ...FLAGS } };
   const outcome = await fitOutcome(await parseTable(text, TABLE), fitting);

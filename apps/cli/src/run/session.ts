@@ -1,5 +1,5 @@
 import { requireInteger } from "@graph-matern/core";
-import { readDistances, readEdges, readFeatures } from "@graph-matern/io";
+import { readDistances, readEdges, readFeatures, readTable } from "@graph-matern/io";
 import { loadPlugins } from "@graph-matern/models/node";
 import { backend, configure } from "@graph-matern/sparse-linalg";
 import type { Run } from "@graph-matern/workflow";
@@ -35,7 +35,7 @@ export async function runSession(
     command,
     flags,
     registry,
-    readers: { edges: readEdges, distances: readDistances, features: readFeatures },
+    readers: { table: readTable, edges: readEdges, distances: readDistances, features: readFeatures },
     onProgress: progress?.update,
     say: (text) => flags.quiet || write(process.stdout, text),
     note: (text) => flags.quiet || write(process.stderr, text),

@@ -49,6 +49,14 @@ export const pointFlags = {
   crs: flag("text", "CODE", "the coordinate system of --coords, such as EPSG:28992"),
 };
 
+export const boundaryFlags = {
+  boundary: flag(
+    "path",
+    "FILE",
+    "polygons; the field lives inside, and is correlated only along paths inside",
+  ),
+};
+
 export const pairFlags = {
   edges: flag("path", "FILE", "two id columns and a weight; or Matrix Market, GAL, GWT, INLA .graph"),
   distances: flag("path", "FILE", "two id columns and a distance, or a square table"),
@@ -140,6 +148,13 @@ export const samplingFlags = {
   draws: extraFlags.draws,
   method: flag("text", "NAME", "auto, cholesky, rational, chebyshev or karhunen-loeve"),
   modes: flag("number", "N", "truncate the Karhunen–Loève series"),
+};
+
+export const mapFlags = {
+  resolution: flag("number", "LENGTH", "the side of a cell, in the units of the coordinates"),
+  extent: flag("numbers", "XMIN,YMIN,XMAX,YMAX", "the outer edges (default: around the sites)"),
+  like: flag("path", "FILE.tif", "take the grid of this raster"),
+  at: flag("text", "TIME", "the time to map"),
 };
 
 export const spectrumFlags = {
