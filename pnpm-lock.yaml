@@ -126,6 +126,9 @@ importers:
       '@graph-matern/datasets':
         specifier: workspace:^
         version: link:../../packages/datasets
+      '@graph-matern/geo':
+        specifier: workspace:^
+        version: link:../../packages/geo
       '@graph-matern/graphs':
         specifier: workspace:^
         version: link:../../packages/graphs
@@ -199,6 +202,9 @@ importers:
       d3-scale-chromatic:
         specifier: ^3.1.1
         version: 3.1.1
+      fflate:
+        specifier: ^0.8.4
+        version: 0.8.4
       leaflet:
         specifier: ^1.9.4
         version: 1.9.4

@@ -38,7 +38,9 @@ function collectFlags(spec: CommandSpec, command: Command): Flags {
   const flags = { ...spec.defaults, ...(typed.config && readConfig(typed.config, spec)), ...typed };
 
   const usage = (key: FlagName): string => `${key in operands ? "" : `--${key} `}${allFlags[key].value}`;
-  const missing = [...spec.operands, ...spec.required].filter((key) => flags[key] === undefined);
+  // A raster's target is its first band.
+  const required = spec.required.filter((key) => key !== "target" || !/\.tiff?$/i.test(flags.table ?? ""));
+  const missing = [...spec.operands, ...required].filter((key) => flags[key] === undefined);
   if (missing.length === 0) return flags;
   throw new InputError("missing-flag", `${spec.name} needs ${missing.map(usage).join(" ")}.`, {
     remedy: `For example: graph-matern ${spec.examples[0]}`,

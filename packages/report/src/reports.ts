@@ -6,7 +6,13 @@ import { page } from "./page.js";
 import { compare } from "./sections/checks.js";
 import { effectSection, totalSection } from "./sections/effects.js";
 import { atlasOf, fitMaps, heldOutMaps } from "./sections/maps.js";
-import { coefficientSection, estimateTable, modelSection, traceSection, withUnit } from "./sections/model.js";
+import {
+  coefficientSection,
+  estimateTable,
+  estimateTile,
+  modelSection,
+  traceSection,
+} from "./sections/model.js";
 import { timeSections } from "./sections/time.js";
 import { explain } from "./sections/words.js";
 
@@ -49,10 +55,7 @@ export function renderFitReport(report: FitReport): string {
   ];
   const scores = heldOut ? tiles.map(({ value, label }) => ({ value, label: `${label} when held out` })) : [];
   const suggested = suggestions.map(({ id }, rank) => [rank + 1, id]);
-  const variogram = (model.variogram ?? []).map((entry) => ({
-    value: withUnit(entry),
-    label: explain(entry.name)[0],
-  }));
+  const variogram = (model.variogram ?? []).map(estimateTile);
   const atlas = report.layout && atlasOf(report.layout);
   return page(
     "Fit",

@@ -1,4 +1,5 @@
 import type { Executor, Registry, RunOptions } from "@graph-matern/core";
+import type { Raster } from "@graph-matern/geo";
 import type {
   Distances,
   Edges,
@@ -13,6 +14,7 @@ import type { Flags } from "./flags/names.js";
 /** Open the files that flags name: from a disk, or from what was dropped on a page. */
 export interface Readers {
   table(path: string, options: ReadOptions): Promise<Table>;
+  raster(path: string): Promise<Raster>;
   edges(path: string, table: Table, options: PairOptions): Promise<Edges>;
   distances(path: string, table: Table, options: PairOptions): Promise<Distances>;
   features(path: string, table: Table): Promise<Matrix>;

@@ -20,6 +20,10 @@ const isModuleFile = (name: string, folder: string): boolean =>
 function withAbsolutePaths(flags: Flags, folder: string): Flags {
   const entries = Object.entries(flags).map(([key, value]) => {
     if (allFlags[key as FlagName].type === "path") return [key, resolve(folder, value as string)];
+    if (key === "raster") {
+      const files = Object.entries(value).map(([name, file]) => [name, resolve(folder, String(file))]);
+      return [key, Object.fromEntries(files)];
+    }
     const names = value as string[];
     if (key === "features" && isFeatureFile(names)) return [key, [resolve(folder, names[0])]];
     if (key === "plugin")

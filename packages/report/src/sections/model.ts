@@ -2,6 +2,7 @@ import { traceChart } from "../charts/curves.js";
 import type { Estimate, ModelChoice, ModelDescription, Trace } from "../content.js";
 import { type Content, figure, figures, html, section, table } from "../html.js";
 import { formatCount, formatNumber, NORMAL_95 } from "../numbers.js";
+import type { Tile } from "./checks.js";
 import { explain, modelInWords } from "./words.js";
 
 const interval = ({ lower, upper }: Estimate): string =>
@@ -13,8 +14,15 @@ const ESTIMATE_COLUMNS = [
   { title: "95% interval", numeric: true },
 ];
 
-export const withUnit = ({ value, unit }: Estimate, digits = 3): string =>
+const withUnit = ({ value, unit }: Estimate, digits = 3): string =>
   formatNumber(value, digits) + (unit === undefined ? "" : unit === "°" ? unit : ` ${unit}`);
+
+/** A unit in brackets, such as "(log scale)", qualifies the name, and would crowd the figure. */
+export function estimateTile(estimate: Estimate): Tile {
+  const [label] = explain(estimate.name);
+  if (!estimate.unit?.startsWith("(")) return { value: withUnit(estimate), label };
+  return { value: formatNumber(estimate.value), label: `${label} ${estimate.unit}` };
+}
 
 const estimateCells = (estimate: Estimate): Content[] => [
   [withUnit(estimate, 4), estimate.fixed && html` <span class="badge">given</span>`],
@@ -80,6 +88,10 @@ export function modelSection(model: ModelDescription, choice: ModelChoice | unde
     "The model",
     html`<p class="prose">${modelInWords(model)}</p>`,
     estimateTable("In the data's units", model.variogram),
+    table(
+      [{ title: "Column" }, { title: "Learned length", numeric: true }],
+      (model.metric ?? []).map((length) => [length.name, withUnit(length)]),
+    ),
     estimateTable("Hyperparameter", model.hyperparameters),
     details.length > 0 && html`<dl>${details}</dl>`,
     choiceTable(choice),

@@ -80,11 +80,12 @@ const GLOSSARY: Readonly<Record<string, readonly [name: string, meaning: string]
   smoothness: ["smoothness", "Larger means a smoother field."],
   amplitude: ["amplitude", "A factor on the size of the field."],
   noise: ["noise", "The scale of what the field does not explain in a single observation."],
-  range: ["range", "The distance at which values are nearly unrelated."],
+  range: ["range", "The distance at which the correlation has fallen to about 0.13."],
   fieldSd: [
     "field sd",
     "The standard deviation of the field at a typical site: the root of the partial sill.",
   ],
+  sd: ["sd", "The standard deviation of a term."],
   noiseSd: ["noise sd", "The standard deviation of what the field does not explain: the root of the nugget."],
   anisotropyDirection: ["direction of the longest range", "Clockwise from north, or from the y axis."],
   anisotropyRatio: ["longest over shortest range", "1 would mean that all directions are alike."],
@@ -104,8 +105,9 @@ const GLOSSARY: Readonly<Record<string, readonly [name: string, meaning: string]
 /** A name for people, and its meaning where it is known. */
 export function explain(name: string): readonly [name: string, meaning?: string] {
   if (Object.hasOwn(GLOSSARY, name)) return GLOSSARY[name];
-  const [, base = "", field] = /^(\w+)\.(\d)$/.exec(name) ?? [];
-  if (Object.hasOwn(GLOSSARY, base)) return [`${GLOSSARY[base][0]} of field ${field}`];
+  const [, base = "", field] = /^(\w+)\.(.+)$/s.exec(name) ?? [];
+  if (Object.hasOwn(GLOSSARY, base))
+    return [`${GLOSSARY[base][0]} of ${/^\d$/.test(field) ? "field " : ""}${field}`];
   return [
     /^[a-z]+([A-Z][a-z]+)+$/.test(name)
       ? name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`)

@@ -150,11 +150,16 @@ export const samplingFlags = {
   modes: flag("number", "N", "truncate the Karhunen–Loève series"),
 };
 
+export const rasterFlags = {
+  raster: flag("options", "NAME=FILE", "a covariate from a GeoTIFF; repeatable"),
+};
+
 export const mapFlags = {
   resolution: flag("number", "LENGTH", "the side of a cell, in the units of the coordinates"),
   extent: flag("numbers", "XMIN,YMIN,XMAX,YMAX", "the outer edges (default: around the sites)"),
   like: flag("path", "FILE.tif", "take the grid of this raster"),
-  at: flag("text", "TIME", "the time to map"),
+  at: flag("text", "TIME", "the time to map (default: the last observed)"),
+  value: flag("options", "NAME=VALUE", "a covariate that is the same in every cell; repeatable"),
 };
 
 export const spectrumFlags = {
@@ -195,5 +200,5 @@ export const settingFlags = {
 /** Positional on the command line, and named in a config file. */
 export const operands = {
   fit: flag("path", "FIT_DIR", "the folder that fit wrote"),
-  table: flag("path", "TABLE", "CSV, TSV, xlsx, JSON, Parquet, GeoJSON, Shapefile or GeoPackage"),
+  table: flag("path", "TABLE", "CSV, TSV, xlsx, JSON, Parquet, GeoJSON, Shapefile, GeoPackage or GeoTIFF"),
 };

@@ -14,6 +14,7 @@ export const allFlags = {
   ...groups.rowFlags,
   ...groups.decisionFlags,
   ...groups.totalFlags,
+  ...groups.rasterFlags,
   ...groups.mapFlags,
   ...groups.extraFlags,
   ...groups.splitFlags,

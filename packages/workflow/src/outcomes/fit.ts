@@ -22,6 +22,7 @@ import {
 } from "../output/describe.js";
 import { pending } from "../output/pending.js";
 import { termFiles, totalFiles } from "../output/terms.js";
+import { metricOf, variogramLines } from "../output/variogram.js";
 import { type Picture, pictureOf } from "../picture/picture.js";
 import { fitReport } from "../picture/report.js";
 import { FIT_FILE, type Outcome, type Run } from "../run.js";
@@ -105,7 +106,7 @@ export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
       id: ids[row],
       gain: fit.suggestions?.gains[i],
     }));
-  const unit = dataset.sites.kind === "lonlat" ? " km" : "";
+  const metric = metricOf(fit, input);
   const { terms = [], totals } = pending(fit);
   const saved = fit.saved && withColumns(fit.saved, run, input);
   onProgress?.({ stage: "Drawing the report", completed: 0 });
@@ -116,7 +117,15 @@ export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
     predictions: fit.predictions,
     saved,
     picture,
-    summary: { target: target.name, rows: table.rowCount, observed, ...summaryOf(fit, input), suggestions },
+    summary: {
+      target: target.name,
+      rows: table.rowCount,
+      observed,
+      variogram: fit.variogram,
+      metric,
+      ...summaryOf(fit, input),
+      suggestions,
+    },
     warnings,
     files: {
       ...predictionFiles(table, [
@@ -131,12 +140,14 @@ export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
         }),
       ...termFiles(ids, terms, dataset),
       ...totalFiles(totals),
-      ...(fit.draws && { "draws.csv": formatDraws(ids, fit.draws) }),
+      ...(fit.draws && { "draws.csv": formatDraws(ids, fit.draws, fit.response.labels) }),
       ...(suggestions && { "suggestions.csv": formatRecords(suggestions) }),
       ...(saved && { [FIT_FILE]: encodeFit(saved) }),
     },
     headline: `Predicted "${target.name}" for ${counted(table.rowCount, "row")} from ${counted(observed, "observation")}.`,
     lines: [
+      ...variogramLines(fit, input),
+      ["metric", metric && listed(metric.map(({ column, scale }) => `${column} ${rounded(scale)}`))],
       ["graph", describeGeometry(fit.structure, fit.graph)],
       [
         "chosen",
@@ -146,7 +157,6 @@ export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
       ],
       ["likelihood", describeResponse(fit.response)],
       ["parameters", describeHyperparameters(fit.hyperparameters, fit.credible)],
-      ["length scale", fit.lengthScales?.map((length) => rounded(length) + unit).join(" and ")],
       ["coefficients", describeCoefficients(fit)],
       ["totals", describeTotals(totals)],
       ["log evidence", Number.isNaN(fit.logEvidence) ? undefined : fit.logEvidence.toFixed(1)],

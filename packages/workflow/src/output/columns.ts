@@ -69,12 +69,17 @@ export function predictionFiles(table: Table, columns: readonly OutputColumn[]):
   };
 }
 
-/** `draws` is rows × draws. */
-export function formatDraws(ids: readonly string[], draws: Float64Array): Iterable<string> {
+/** `draws` is rows × draws. With more than two classes they are indices of `classes`. */
+export function formatDraws(
+  ids: readonly string[],
+  draws: Float64Array,
+  classes: readonly string[] = [],
+): Iterable<string> {
   const stride = draws.length / ids.length;
   const columns = Array.from({ length: stride }, (_, offset) => ({
     name: `draw_${offset + 1}`,
     values: draws,
+    labels: classes.length > 2 ? classes : undefined,
     offset,
     stride,
   }));

@@ -5,6 +5,7 @@ import type { Input } from "../input/input.js";
 import { mainHyperparameters } from "../output/describe.js";
 import { pending, type TermEstimate } from "../output/pending.js";
 import { isOverDates, totalRecords } from "../output/terms.js";
+import { metricOf, variogramEstimates } from "../output/variogram.js";
 import { mapLayout } from "./layout.js";
 import type { Picture } from "./picture.js";
 import { seriesSites, spaced } from "./timeline.js";
@@ -108,14 +109,13 @@ export async function fitReport(
 ): Promise<string> {
   const { renderFitReport } = await import("@graph-matern/report");
   const shared = content(input, fit, warnings);
-  const { graph, mcmc, credible, logEvidence, converged, solver, lengthScales } = fit;
+  const { graph, mcmc, credible, logEvidence, converged, solver } = fit;
   const hyperparameters = mainHyperparameters(fit.hyperparameters).map(([name, value]) => {
     const { lower, upper } =
       credible?.hyperparameterIntervals.find((interval) => interval.name === name) ?? {};
     return { name, value, lower, upper, fixed: typeof input.settings[name as "tau"] === "number" };
   });
   const { terms = [], totals } = pending(fit);
-  const unit = input.dataset.sites.kind === "lonlat" ? " km" : "";
   return renderFitReport({
     ...shared,
     model: {
@@ -125,13 +125,12 @@ export async function fitReport(
       componentCount: graph.components,
       sampler: mcmc?.sampler,
       terms: terms.filter(({ kind }) => kind !== "field").map(({ description }) => description),
+      variogram: variogramEstimates(fit, input),
+      metric: metricOf(fit, input)?.map(({ column, scale }) => ({ name: column, value: scale })),
       hyperparameters,
       logEvidence,
       converged,
       details: {
-        ...(lengthScales && {
-          "Length scale": lengthScales.map((length) => Number(length.toPrecision(3)) + unit).join(" and "),
-        }),
         ...(solver && { Solver: solver }),
       },
     },
