@@ -13,5 +13,6 @@ export {
 } from "./raster/write.js";
 export type { Feature, Shape, VectorLayer, VectorOptions } from "./vector/features.js";
 export { readGeoPackage } from "./vector/geopackage.js";
+export { type Box, boxOf, createPolygonTest, type Polygons, reprojectPolygons } from "./vector/polygons.js";
 export { readShapefile, readZippedShapefile, type ShapefileParts } from "./vector/shapefile.js";
 export { readWkb } from "./vector/wkb.js";
