@@ -6,10 +6,10 @@ import { counted } from "../flags/words.js";
 import { createMask, readBoundary } from "../geo/boundary.js";
 import { bandColumns, findBand, isSameName, openLayers, unknownBand } from "../geo/layers.js";
 import { requireSameSystem } from "../geo/system.js";
+import { labelColumns, modelColumns, type TableRun, withRasterCovariates } from "../input/raster-columns.js";
 import { type FitOutcome, fitOutcome } from "../outcomes/fit.js";
 import type { Run } from "../run.js";
 import { bandsOf, bitsFor, describeGrid, gridSummary, MAP_FILE, tileSideFor } from "./bands.js";
-import { labelColumns, modelColumns, type TableRun, withRasterCovariates } from "./raster-columns.js";
 
 /** As many as a table may have rows. */
 const MOST_CELLS = 10_000_000;

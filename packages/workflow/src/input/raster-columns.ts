@@ -5,8 +5,8 @@ import type { Flags } from "../flags/names.js";
 import { counted } from "../flags/words.js";
 import { isSameName, type Layer, openLayers } from "../geo/layers.js";
 import { horizontal, isOnMap, statedSystem, systemOfFit, systemOfSites } from "../geo/system.js";
-import { readPoints } from "../input/sites.js";
 import type { Run } from "../run.js";
+import { readPoints } from "./sites.js";
 
 export interface TableRun {
   readonly table: Table;
