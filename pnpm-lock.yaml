@@ -452,15 +452,15 @@ importers:
       '@graph-matern/matern-prior':
         specifier: workspace:^
         version: link:../matern-prior
+      '@graph-matern/mesh':
+        specifier: workspace:^
+        version: link:../mesh
       '@graph-matern/sparse-linalg':
         specifier: workspace:^
         version: link:../sparse-linalg
       crc-32:
         specifier: ^1.2.2
         version: 1.2.2
-      delaunator:
-        specifier: ^5.1.0
-        version: 5.1.0
       import-meta-resolve:
         specifier: ^4.2.0
         version: 4.2.0
@@ -471,9 +471,6 @@ importers:
       '@graph-matern/jobs':
         specifier: workspace:^
         version: link:../jobs
-      '@types/delaunator':
-        specifier: ^5.0.3
-        version: 5.0.3
 
   packages/report:
     dependencies:

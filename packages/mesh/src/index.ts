@@ -3,4 +3,4 @@ export type { Boundary } from "./boundary/shore.js";
 export { buildMesh, type MeshOptions, type SiteMesh } from "./build.js";
 export { type CoarseMesh, coarsenMesh } from "./coarsen.js";
 export { type Locations, locatePoints, meshProjection } from "./locate.js";
-export { type Mesh, meshGraph, meshPoints, stretchMesh } from "./mesh.js";
+export { type Mesh, meshGraph, meshPoints, sitePoints, stretchMesh } from "./mesh.js";

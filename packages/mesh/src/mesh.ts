@@ -1,7 +1,7 @@
 import { InputError, requireLength } from "@graph-matern/core";
 import { delaunayGraph, type Graph, type Points } from "@graph-matern/graphs";
 import type { Boundary } from "./boundary/shore.js";
-import { type Center, stereographic } from "./chart.js";
+import { type Center, fromStereographic, onGlobe, stereographic } from "./chart.js";
 import { planar } from "./plane.js";
 import { Triangulation } from "./triangulation.js";
 
@@ -39,6 +39,17 @@ export function meshPoints(
 ): Points {
   const flat = center ? planar(stereographic(points.coordinates, center)) : points;
   return anisotropy ? planar(multiplied(anisotropy, flat.coordinates)) : flat;
+}
+
+/** The inverse of `meshPoints`: nodes, or points among them, in the coordinates that the sites had. */
+export function sitePoints(
+  { center, anisotropy }: Pick<Mesh, "center" | "anisotropy">,
+  points: Points,
+): Points {
+  const [a, b, c, d] = anisotropy ?? [];
+  const inverse = [d, -b, -c, a].map((entry) => entry / (a * d - b * c));
+  const flat = anisotropy ? planar(multiplied(inverse, points.coordinates)) : points;
+  return center ? onGlobe(fromStereographic(flat.coordinates, center)) : flat;
 }
 
 /** Cotangent weights and lumped areas. With the `volume` normalization they are linear finite elements. */

@@ -1,22 +1,39 @@
-import { requireLength } from "@graph-matern/core";
 import type { Points } from "@graph-matern/graphs";
+import { type Mesh, meshPoints, type SiteMesh, sitePoints } from "@graph-matern/mesh";
 import * as v from "valibot";
 import type { PointSites } from "../data/dataset.js";
-import { count, floats } from "../data/schemas.js";
-import { type Center, stereographic } from "../mesh/chart.js";
+import { count, floats, integers } from "../data/schemas.js";
 
 /** Where the nodes lie. It is saved with a fit, and is all that placing a new point may use. */
 export interface Layout {
   /** After the chart and the anisotropy. */
   readonly points: Points;
   /** Of the stereographic chart that has taken longitudes and latitudes to the plane. */
-  readonly center?: Center;
+  readonly center?: Mesh["center"];
   readonly anisotropy?: readonly number[];
   /** What each coordinate has been divided by. */
   readonly scales?: readonly number[];
+  /** Of a mesh. */
+  readonly cells?: Pick<SiteMesh, "corners" | "twins" | "siteCount" | "boundary" | "isThinned">;
 }
 
-export const layoutSchema = v.object({
+const cellsSchema = v.pipe(
+  v.object({
+    corners: integers,
+    twins: integers,
+    siteCount: count,
+    boundary: v.optional(v.array(v.array(floats))),
+    isThinned: v.boolean(),
+  }),
+  v.check(
+    ({ corners, twins }) =>
+      corners.length % 3 === 0 &&
+      twins.length === corners.length &&
+      twins.every((twin, edge) => twin === -1 || twins[twin] === edge),
+  ),
+);
+
+const entriesSchema = v.object({
   points: v.object({
     count,
     dimension: count,
@@ -26,7 +43,13 @@ export const layoutSchema = v.object({
   center: v.optional(v.tuple([v.number(), v.number()])),
   anisotropy: v.optional(v.array(v.number())),
   scales: v.optional(v.array(v.number())),
+  cells: v.optional(cellsSchema),
 });
+
+export const layoutSchema = v.pipe(
+  entriesSchema,
+  v.check(({ points, cells }) => !cells || cells.corners.every((node) => node >= 0 && node < points.count)),
+);
 
 /** The field at a point is Σ weights · field[nodes], plus an independent part with the given variance. */
 export interface Stencil {
@@ -35,29 +58,25 @@ export interface Stencil {
   readonly variance?: number;
 }
 
-/** The products of a row-major square matrix with the points. */
-export function stretched(points: Points, anisotropy?: readonly number[]): Points {
-  if (!anisotropy) return points;
-  const { dimension, coordinates: values } = points;
-  requireLength("The anisotropy", anisotropy, dimension * dimension);
-  const coordinates = new Float64Array(values.length);
-  for (let start = 0; start < values.length; start += dimension) {
-    for (let i = 0; i < dimension; i++) {
-      for (let j = 0; j < dimension; j++)
-        coordinates[start + i] += anisotropy[i * dimension + j] * values[start + j];
-    }
-  }
-  return { ...points, coordinates };
-}
-
 /** The sites in the space of a layout's points. */
 export function pointsOf(
   { kind, dimension, values }: PointSites,
-  { center, anisotropy, scales }: Omit<Layout, "points"> = {},
+  layout: Omit<Layout, "points"> = {},
 ): Points {
-  const count = values.length / dimension;
-  const metric = kind === "lonlat" && !center ? "great-circle" : "euclidean";
-  const flat = center ? stereographic(values, center) : values;
-  const coordinates = scales ? flat.map((value, at) => value / scales[at % dimension]) : flat;
-  return stretched({ count, dimension, coordinates, metric }, anisotropy);
+  const { scales } = layout;
+  const coordinates = scales ? values.map((value, at) => value / scales[at % dimension]) : values;
+  const metric = kind === "lonlat" ? "great-circle" : "euclidean";
+  return meshPoints(layout, { count: values.length / dimension, dimension, coordinates, metric });
+}
+
+/** The inverse of `pointsOf`: the coordinates that sites at these points would have. */
+export function siteValuesOf(points: Points, layout: Layout): Float64Array {
+  const { scales } = layout;
+  const { coordinates, dimension } = sitePoints(layout, points);
+  return scales ? coordinates.map((value, at) => value * scales[at % dimension]) : coordinates;
+}
+
+/** Absent unless the nodes are a mesh's, and were saved with their cells. */
+export function meshOf({ points, center, anisotropy, cells }: Layout): Mesh | undefined {
+  return cells && { points, center, anisotropy, ...cells };
 }

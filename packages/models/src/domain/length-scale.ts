@@ -28,3 +28,10 @@ export function diffusivity(
     return (sum * operatorScale[node] ** 2) / (2 * dimension);
   };
 }
+
+/** The root mean square distance between two of the points. */
+export function extentOf({ count, dimension, coordinates }: Points): number {
+  const mean = new Float64Array(dimension);
+  for (let p = 0; p < coordinates.length; p++) mean[p % dimension] += coordinates[p] / count;
+  return Math.sqrt((2 * coordinates.reduce((sum, x, p) => sum + (x - mean[p % dimension]) ** 2, 0)) / count);
+}

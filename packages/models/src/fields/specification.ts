@@ -7,6 +7,7 @@ import type { Domain } from "../domain/domain.js";
 import { rowProjection } from "../domain/domain.js";
 import type { FieldStructure } from "../structure/structure.js";
 import type { PriorContext } from "./context.js";
+import { levelled, levelRange } from "./levelling.js";
 import { localValue } from "./local-values.js";
 
 const coarseProjections = new WeakMap<CoarseLevel, CscMatrix>();
@@ -24,8 +25,9 @@ export function fieldSpecification(
 ): { laplacian: Laplacian; options: MaternOptions } {
   const { settings, structure, domain } = context;
   const coarse = field.coarse ? domain.coarseLevel?.() : undefined;
+  const own = coarse?.laplacian ?? domain.laplacian;
   return {
-    laplacian: coarse?.laplacian ?? domain.laplacian,
+    laplacian: context.dataset.boundary ? levelled(own, levelRange(field, context)) : own,
     options: {
       projection: coarse ? coarseProjection(coarse, domain) : rowProjection(domain),
       smoothness: field.smoothness,

@@ -5,7 +5,7 @@ import { otherNodes } from "../data/arrays.js";
 import type { PointSites } from "../data/dataset.js";
 import type { Layout, Stencil } from "../domain/layout.js";
 import { pointsOf } from "../domain/layout.js";
-import { distanceBetween } from "../domain/length-scale.js";
+import { distanceBetween, extentOf } from "../domain/length-scale.js";
 import type { SavedFit } from "../saved/saved-fit.js";
 import { type LocalCovariance, localLength, measureCovariance } from "./local-covariance.js";
 
@@ -75,13 +75,6 @@ function usableNodes({ fields, size }: Prior, points: Points, auxiliary: Int32Ar
     auxiliary.filter((node) => !resolves(node)),
     size,
   );
-}
-
-/** The root mean square distance between two of the points. */
-function extentOf({ count, dimension, coordinates }: Points): number {
-  const mean = new Float64Array(dimension);
-  for (let p = 0; p < coordinates.length; p++) mean[p % dimension] += coordinates[p] / count;
-  return Math.sqrt((2 * coordinates.reduce((sum, x, p) => sum + (x - mean[p % dimension]) ** 2, 0)) / count);
 }
 
 function farWarning(far: number, count: number): string {
