@@ -1,3 +1,4 @@
+export { type BalancedOptions, balancedGraph } from "./balanced/balanced-graph.js";
 export { type GraphologyGraph, type GraphologyOptions, graphologyGraph } from "./builders/graphology.js";
 export {
   type DistanceList,

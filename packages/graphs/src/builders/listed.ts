@@ -1,7 +1,8 @@
 import { InputError, requireInteger, requirePositive } from "@graph-matern/core";
+import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import type { Graph } from "../graph.js";
 import { TIE_TOLERANCE } from "../neighbors/lists.js";
-import { applyKernel, raiseTinyReachInto, reachAtRank } from "../weights/apply.js";
+import { applyKernel, type NearestEdges, raiseTinyReachInto, reachAtRank } from "../weights/apply.js";
 import { gaussianKernel, selfTuning, type WeightKernel } from "../weights/kernels.js";
 import { mergePairs, type Pairs } from "./pairs.js";
 import { asNeighbors, filterEntries, symmetricUnion, withoutSmallEntries } from "./symmetric.js";
@@ -37,6 +38,26 @@ export function edgeGraph(edges: EdgeList, options: { readonly dimension?: numbe
   return { size: edges.size, weights: withoutSmallEntries(matrix, 0), dimension, warnings };
 }
 
+/** Joins two nodes when either is among the other's k nearest recorded ones. */
+export function nearestRecorded(recorded: CscMatrix, k: number): NearestEdges {
+  const reach = reachAtRank(recorded, k);
+  const nearest = filterEntries(recorded, (node, length) => length <= reach[node] * (1 + TIE_TOLERANCE));
+  // A node without neighbours stands for at least as much room as any other.
+  const farthest = reach.reduce((a, b) => Math.max(a, b));
+  let short = 0;
+  for (let j = 0; j < reach.length; j++) {
+    const count = recorded.columnStart[j + 1] - recorded.columnStart[j];
+    if (count < k) short++;
+    if (count === 0) reach[j] = farthest;
+  }
+  const warning = `Nodes with fewer than k = ${k} recorded distances keep the ones they have (${short} in all).`;
+  return {
+    lengths: symmetricUnion(asNeighbors(nearest)),
+    reach: raiseTinyReachInto(reach),
+    warnings: short > 0 ? [warning] : [],
+  };
+}
+
 /** A graph from the distances between some or all pairs of nodes, without coordinates. */
 export function distanceGraph(distances: DistanceList, options: DistanceOptions = {}): Graph {
   const { k, radius, kernel, dimension } = options;
@@ -45,26 +66,9 @@ export function distanceGraph(distances: DistanceList, options: DistanceOptions 
   }
   const { matrix: recorded, warnings } = mergePairs(distances, distances.distance, "distance");
   if (k !== undefined) {
-    const reach = reachAtRank(recorded, requireInteger("k", k, 1));
-    const nearest = filterEntries(recorded, (node, length) => length <= reach[node] * (1 + TIE_TOLERANCE));
-    // A node without neighbours stands for at least as much room as any other.
-    const farthest = reach.reduce((a, b) => Math.max(a, b));
-    let short = 0;
-    for (let j = 0; j < reach.length; j++) {
-      const count = recorded.columnStart[j + 1] - recorded.columnStart[j];
-      if (count < k) short++;
-      if (count === 0) reach[j] = farthest;
-    }
-    if (short > 0) {
-      warnings.push(
-        `Nodes with fewer than k = ${k} recorded distances keep the ones they have (${short} in all).`,
-      );
-    }
-    const lengths = symmetricUnion(asNeighbors(nearest));
-    return applyKernel(
-      { lengths, reach: raiseTinyReachInto(reach), dimension, warnings },
-      kernel ?? selfTuning(),
-    );
+    const nearest = nearestRecorded(recorded, requireInteger("k", k, 1));
+    const geometry = { ...nearest, dimension, warnings: [...warnings, ...nearest.warnings] };
+    return applyKernel(geometry, kernel ?? selfTuning());
   }
   const longest = recorded.values.reduce((a, b) => Math.max(a, b), 0);
   const limit = radius === undefined ? Infinity : requirePositive("The radius", radius) * (1 - TIE_TOLERANCE);

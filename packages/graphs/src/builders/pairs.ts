@@ -57,7 +57,7 @@ function requirePairs(pairs: Pairs, values: ArrayLike<number>, quantity: string)
 }
 
 /** The place of an entry among the stored ones, or −1. */
-function placeOf({ columnStart, rowIndex }: CscMatrix, row: number, column: number): number {
+export function placeOf({ columnStart, rowIndex }: CscMatrix, row: number, column: number): number {
   let low = columnStart[column];
   let high = columnStart[column + 1];
   while (low < high) {

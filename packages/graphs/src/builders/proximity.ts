@@ -9,7 +9,7 @@ import type { Graph } from "../graph.js";
 import { type Neighbors, TIE_TOLERANCE } from "../neighbors/lists.js";
 import { nearestNeighbors, search } from "../neighbors/search.js";
 import { impliedDimension, type Points } from "../points/points.js";
-import { applyKernel, raiseTinyReachInto } from "../weights/apply.js";
+import { applyKernel, type NearestEdges, raiseTinyReachInto } from "../weights/apply.js";
 import { gaussianKernel, selfTuning, type WeightKernel } from "../weights/kernels.js";
 import { asNeighbors, filterEntries, symmetricUnion } from "./symmetric.js";
 
@@ -60,8 +60,7 @@ function withinReach({ start, index, distance }: Neighbors, reach: Float64Array)
   return asNeighbors(filterEntries(lists, (i, length) => length <= reach[i] * (1 + TIE_TOLERANCE)));
 }
 
-/** Joins two points when either is among the other's k nearest. All that tie with the k-th count. */
-export function knnGraph(points: Points, options: KnnOptions): Graph {
+export function nearestEdges(points: Points, options: KnnOptions): NearestEdges {
   const k = Math.min(requireInteger("k", options.k, 1), points.count - 1);
   const found = options.neighbors ?? nearestNeighbors(points, { ...options, queries: undefined });
   requireLength("The offsets of the neighbours", found.start, points.count + 1);
@@ -72,8 +71,13 @@ export function knnGraph(points: Points, options: KnnOptions): Graph {
     k < options.k
       ? [`k = ${options.k} needs more than ${points.count} points, so all pairs are joined.`]
       : [];
+  return { lengths, reach: raiseTinyReachInto(reach), warnings };
+}
+
+/** Joins two points when either is among the other's k nearest. All that tie with the k-th count. */
+export function knnGraph(points: Points, options: KnnOptions): Graph {
   const dimension = options.dimension ?? impliedDimension(points);
-  const geometry = { lengths, reach: raiseTinyReachInto(reach), dimension, points, warnings };
+  const geometry = { ...nearestEdges(points, options), dimension, points };
   return applyKernel(geometry, options.kernel ?? selfTuning());
 }
 

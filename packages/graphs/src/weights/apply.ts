@@ -16,6 +16,11 @@ export interface Geometry {
   readonly warnings: readonly string[];
 }
 
+/** The edges of a k-NN graph. */
+export interface NearestEdges extends Geometry {
+  readonly reach: Float64Array;
+}
+
 /** The neighbour that Zelnik-Manor and Perona take for the local scale. */
 const REACH_RANK = 7;
 
