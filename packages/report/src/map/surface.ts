@@ -47,6 +47,11 @@ export function surfaceMark(frame: Frame, cells: Cells, coloring: Coloring, mask
   const { xDomain, yDomain, isLonLat } = frame;
   const [west, south, east, north] = cells.extent;
   const lines = cells.values.length / cells.columns;
+  // Places in the palette are interpolated, which spares each pixel the colour scale's power.
+  const shades = {
+    ...cells,
+    values: cells.values.map((value) => (Number.isNaN(value) ? value : coloring.indexOf(value))),
+  };
   const pixels = new Uint8Array(width * height).fill(CLEAR);
   for (let i = 0; i < width; i++) {
     const x = xDomain[0] + ((i + 0.5) / width) * (xDomain[1] - xDomain[0]);
@@ -55,8 +60,13 @@ export function surfaceMark(frame: Frame, cells: Cells, coloring: Coloring, mask
     for (let j = 0; j < height; j++) {
       if (mask?.owner[j * width + i] === NOTHING) continue;
       const y = yDomain[1] - ((j + 0.5) / height) * (yDomain[1] - yDomain[0]);
-      const value = interpolate(cells, across, ((north - y) / (north - south)) * lines - 0.5, mask ? 0 : 0.5);
-      if (!Number.isNaN(value)) pixels[j * width + i] = coloring.indexOf(value);
+      const value = interpolate(
+        shades,
+        across,
+        ((north - y) / (north - south)) * lines - 0.5,
+        mask ? 0 : 0.5,
+      );
+      if (!Number.isNaN(value)) pixels[j * width + i] = Math.round(value);
     }
   }
   return imageMark({ width, height, pixels, palette: channelsOf(coloring.palette) });

@@ -80,20 +80,23 @@ function effectOf(term: TermEstimate, { dataset }: Input): Effect {
 }
 
 const SNAPSHOTS = 4;
-/** Cells along the longer side of a surface, about one for every four pixels. Snapshots share the work of two. */
-const CELLS = { single: 110, snapshot: 80 };
+/** Cells along the longer side of a surface: several between two sites, and at most one for every four pixels. */
+const CELLS = { least: 60, most: 110, perSpacing: 5 };
+
+const cellsFor = (siteCount: number): number =>
+  Math.round(Math.min(CELLS.most, Math.max(CELLS.least, CELLS.perSpacing * Math.sqrt(siteCount))));
 
 function mapsOf(
   input: Input,
   fit: Fit,
   { layout, steps, surfaceAt }: Picture,
 ): Pick<FitReport, "layout" | "surface" | "time"> {
-  const { time } = input.dataset;
-  if (!time) return { layout, surface: surfaceAt?.(CELLS.single) };
+  const { time, rowCount } = input.dataset;
+  if (!time) return { layout, surface: surfaceAt?.(cellsFor(rowCount)) };
   const snapshots = spaced(steps, SNAPSHOTS).map(({ label, rows, time: at }) => ({
     label,
     rows,
-    surface: surfaceAt?.(CELLS.snapshot, at),
+    surface: surfaceAt?.(cellsFor(rows.length), at),
   }));
   return {
     layout,
