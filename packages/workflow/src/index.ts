@@ -1,6 +1,7 @@
 export { counted } from "./flags/words.js";
 export { guessFlags } from "./input/guess.js";
 export { readOptions } from "./input/sites.js";
+export { fitRasterOutcome, rasterInput } from "./map/raster-input.js";
 export { crossValidationOutcome } from "./outcomes/cv.js";
 export { type FitOutcome, fitOutcome } from "./outcomes/fit.js";
 export { graphOutcome } from "./outcomes/graph.js";

@@ -1,10 +1,14 @@
-import { fitOutcome } from "@graph-matern/workflow";
+import { fitOutcome, fitRasterOutcome } from "@graph-matern/workflow";
 import { executorFor } from "../executors.js";
 import { finish } from "../run/finish.js";
-import { openTable } from "../run/open.js";
+import { openTable, openTiff } from "../run/open.js";
 import type { Session } from "../run/session.js";
 
 export async function run(session: Session): Promise<void> {
-  const table = await openTable(session.flags);
-  await finish(session, await fitOutcome(table, { ...session, executorFor }));
+  const fitting = { ...session, executorFor };
+  const raster = await openTiff(session.flags);
+  const outcome = raster
+    ? fitRasterOutcome(raster, fitting)
+    : fitOutcome(await openTable(session.flags), fitting);
+  await finish(session, await outcome);
 }

@@ -12,7 +12,11 @@ export interface CommandSpec {
 }
 
 const sites = {
-  "Where the rows lie (give one, or --edges with --features):": { ...groups.pointFlags, ...groups.pairFlags },
+  "Where the rows lie (give one, or --edges with --features):": {
+    ...groups.pointFlags,
+    ...groups.boundaryFlags,
+    ...groups.pairFlags,
+  },
 };
 const graph = { "Graph (chosen when left out):": groups.graphFlags };
 const terms = { "Time and other terms:": { ...groups.timeFlags, ...groups.termFlags } };
@@ -37,7 +41,13 @@ export const commands: readonly CommandSpec[] = [
     operands: ["table"],
     required: ["target", "out"],
     groups: {
-      "Options:": { ...groups.targetFlags, ...groups.outputFlags, ...answers, ...groups.extraFlags },
+      "Options:": {
+        ...groups.targetFlags,
+        ...groups.rasterFlags,
+        ...groups.outputFlags,
+        ...answers,
+        ...groups.extraFlags,
+      },
       ...model,
     },
     examples: [
@@ -51,7 +61,15 @@ export const commands: readonly CommandSpec[] = [
     summary: "score a model on rows that it has not seen",
     operands: ["table"],
     required: ["target", "out"],
-    groups: { "Options:": { ...groups.targetFlags, ...groups.outputFlags, ...groups.splitFlags }, ...model },
+    groups: {
+      "Options:": {
+        ...groups.targetFlags,
+        ...groups.rasterFlags,
+        ...groups.outputFlags,
+        ...groups.splitFlags,
+      },
+      ...model,
+    },
     examples: ["cv stations.csv --lonlat lon,lat --target rain --holdout 0.1 --repeats 20 --out scores"],
   },
   {
@@ -64,6 +82,7 @@ export const commands: readonly CommandSpec[] = [
       "Columns (default: those of the fit):": {
         ...groups.pointFlags,
         time: groups.timeFlags.time,
+        ...groups.rasterFlags,
         ...groups.rowFlags,
       },
       ...reading,

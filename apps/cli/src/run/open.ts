@@ -1,15 +1,31 @@
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError } from "@graph-matern/core";
+import type { Raster } from "@graph-matern/geo";
 import { checkOutputFolder, readTable, type Table } from "@graph-matern/io";
 import { decodeFit, type SavedFit } from "@graph-matern/models";
-import { FIT_FILE, readOptions } from "@graph-matern/workflow";
+import { FIT_FILE, type Run, rasterInput, readOptions } from "@graph-matern/workflow";
 import type { Flags } from "@graph-matern/workflow/flags";
+import { isTiffFile, openRasterFile } from "./raster.js";
+import type { Session } from "./session.js";
 
 /** Refuses a folder that cannot take the results before any time is spent on them. */
 export function openTable(flags: Flags): Promise<Table> {
   checkOutputFolder(flags.out as string);
   return readTable(flags.table as string, readOptions(flags));
+}
+
+/** A table, or the cells of a raster as one. */
+export async function openRows(session: Session): Promise<{ table: Table; run: Run }> {
+  const raster = await openTiff(session.flags);
+  return raster ? rasterInput(raster, session) : { table: await openTable(session.flags), run: session };
+}
+
+/** Undefined if the table is of another format. */
+export async function openTiff({ table, out }: Flags): Promise<Raster | undefined> {
+  if (!isTiffFile(table as string)) return undefined;
+  checkOutputFolder(out as string);
+  return openRasterFile(table as string);
 }
 
 /** `path` is a fit's folder, or the file in it. */

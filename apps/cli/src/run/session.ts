@@ -7,6 +7,7 @@ import { type Flags, withFlagNames } from "@graph-matern/workflow/flags";
 import { blamePlugins } from "./failure.js";
 import { printable } from "./printable.js";
 import { createProgressDisplay } from "./progress.js";
+import { openRasterFile } from "./raster.js";
 
 /** A run in a terminal. */
 export interface Session extends Run {
@@ -37,7 +38,7 @@ export async function runSession(
     registry,
     readers: {
       table: readTable,
-      raster: async (path) => (await import("./raster.js")).openRasterFile(path),
+      raster: openRasterFile,
       edges: readEdges,
       distances: readDistances,
       features: readFeatures,

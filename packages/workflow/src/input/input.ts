@@ -3,8 +3,8 @@ import type { Table } from "@graph-matern/io/portable";
 import { type Dataset, RowError, type Settings } from "@graph-matern/models";
 import { settingFlags } from "../flags/groups.js";
 import type { Flags } from "../flags/names.js";
+import { placeSites } from "../geo/boundary.js";
 import type { Run } from "../run.js";
-import { readCrs } from "./crs.js";
 import { readSites } from "./sites.js";
 import { readTarget, targetHints } from "./target.js";
 import { readTerms } from "./terms.js";
@@ -56,14 +56,14 @@ export async function readInput(table: Table, run: Run): Promise<Input> {
       remedy: "Name another column with `target`.",
     });
   }
-  const crs = await readCrs(table, flags, sites);
+  const { warnings: placing, ...place } = await placeSites(table, sites, run);
   return {
     table,
     ids,
-    dataset: { rowCount: table.rowCount, sites, crs, target, censored, ...terms, ...rowColumns },
+    dataset: { rowCount: table.rowCount, sites, ...place, target, censored, ...terms, ...rowColumns },
     settings: settingsOf(flags, rowColumns),
     siteNames: names,
-    warnings: [...table.warnings, ...warnings, ...targetHints(target, flags)],
+    warnings: [...table.warnings, ...warnings, ...placing, ...targetHints(target, flags)],
   };
 }
 

@@ -2,11 +2,10 @@ import { InputError } from "@graph-matern/core";
 import { type Matrix, type ReadOptions, sharedBorders, type Table } from "@graph-matern/io/portable";
 import type { Sites } from "@graph-matern/models";
 import { type Flags, isFeatureFile } from "../flags/names.js";
+import type { PointSites } from "../geo/system.js";
 import type { Run } from "../run.js";
 import { guessCoordinates } from "./guess.js";
 import { resolveNames } from "./names.js";
-
-export type PointSites = Extract<Sites, { dimension: number }>;
 
 export interface ReadSites<Kind = Sites> {
   readonly sites: Kind;
@@ -103,9 +102,9 @@ export async function readSites(table: Table, run: Run, ids: readonly string[]):
     const { warnings, ...pairs } = await readers.distances(distances, table, options);
     return { sites: { kind: "distances", ids, ...pairs }, warnings };
   }
-  const needsPoints = (["coords", "lonlat", "features", "graph", "k", "radius", "kernel"] as const).some(
-    (key) => flags[key],
-  );
+  const needsPoints = (
+    ["coords", "lonlat", "features", "graph", "k", "radius", "kernel", "boundary"] as const
+  ).some((key) => flags[key]);
   if (edges || (table.geometry?.kind === "polygons" && !needsPoints)) {
     const { warnings, ...pairs } = await (edges
       ? readers.edges(edges, table, options)

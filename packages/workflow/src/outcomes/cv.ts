@@ -3,6 +3,7 @@ import { type Column, type CrossValidation, crossValidate } from "@graph-matern/
 import type { Flags } from "../flags/names.js";
 import { counted, rounded } from "../flags/words.js";
 import { type Input, locatingRows, readInput } from "../input/input.js";
+import { withRasterColumns } from "../input/raster-columns.js";
 import { censoredColumns, formatRecords, predictionColumns, predictionFiles } from "../output/columns.js";
 import { describeResponse, describeScores } from "../output/describe.js";
 import { crossValidationReport } from "../picture/report.js";
@@ -36,7 +37,8 @@ function heldOutColumns({ ids, dataset }: Input, result: CrossValidation): Outpu
   return [id, observed, ...spread, ...censoredColumns(dataset)];
 }
 
-export async function crossValidationOutcome(table: Table, run: Run): Promise<Outcome> {
+export async function crossValidationOutcome(given: Table, asked: Run): Promise<Outcome> {
+  const { table, run } = await withRasterColumns(given, asked);
   const { flags, registry, onProgress, signal } = run;
   const input = await readInput(table, run);
   const { dataset, settings } = input;

@@ -2,6 +2,7 @@ import type { Table } from "@graph-matern/io/portable";
 import { type Column, encodeFit, type Fit, fitDataset, type SavedFit } from "@graph-matern/models";
 import { counted, rounded } from "../flags/words.js";
 import { columnOf, type Input, locatingRows, readInput } from "../input/input.js";
+import { withRasterColumns } from "../input/raster-columns.js";
 import { readRequests } from "../input/terms.js";
 import {
   censoredColumns,
@@ -75,11 +76,13 @@ export interface FitOutcome extends Outcome {
   readonly ids: readonly string[];
   readonly target: Column;
   readonly predictions: Fit["predictions"];
+  readonly draws: Fit["draws"];
   readonly saved?: SavedFit;
   readonly picture: Picture;
 }
 
-export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
+export async function fitOutcome(given: Table, asked: Run): Promise<FitOutcome> {
+  const { table, run } = await withRasterColumns(given, asked);
   const input = await readInput(table, run);
   const { flags, registry, onProgress, signal } = run;
   const { ids, dataset, settings } = input;
@@ -115,6 +118,7 @@ export async function fitOutcome(table: Table, run: Run): Promise<FitOutcome> {
     ids,
     target,
     predictions: fit.predictions,
+    draws: fit.draws,
     saved,
     picture,
     summary: {

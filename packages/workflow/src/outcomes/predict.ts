@@ -3,7 +3,9 @@ import type { Table } from "@graph-matern/io/portable";
 import { type Column, type Dataset, type NewRows, predictFrom, type SavedFit } from "@graph-matern/models";
 import type { Flags } from "../flags/names.js";
 import { counted } from "../flags/words.js";
+import { inFitSystem } from "../geo/system.js";
 import { locatingRows, readRowColumns } from "../input/input.js";
+import { withRasterColumns } from "../input/raster-columns.js";
 import { readPoints } from "../input/sites.js";
 import { readRequests } from "../input/terms.js";
 import { censoredColumns, predictionColumns, predictionFiles } from "../output/columns.js";
@@ -53,6 +55,7 @@ function nodesById(saved: SavedFit, table: Table, flags: Flags): NewRows["sites"
     flags.coords ||
     flags.lonlat ||
     flags.features ||
+    flags.crs ||
     (saved.columns?.id !== undefined && flags.id === undefined)
   ) {
     const message = `The fit is on given ${saved.sites}, so it knows no points: new rows must name its nodes with \`id\`.`;
@@ -108,23 +111,27 @@ function readFittedTerms(
   return { ...terms, time: { ...table.times(flags.time ?? name, { required: true, isDate }), name } };
 }
 
-async function readNewRows(saved: SavedFit, table: Table, run: Run): Promise<NewRows> {
+async function readNewSites(
+  saved: SavedFit,
+  table: Table,
+  run: Run,
+): Promise<{ sites: NewRows["sites"]; warnings: readonly string[] }> {
   const { flags } = run;
-  const sites = saved.layout
-    ? (await readPoints(table, { ...run, flags: { ...flags, target: saved.target } }))?.sites
-    : nodesById(saved, table, flags);
-  if (!sites) {
-    throw new InputError("no-sites", `Nothing says where the rows of ${table.file} lie.`, {
-      remedy: "Give `coords`, `lonlat` or `features`.",
-    });
-  }
+  if (!saved.layout) return { sites: nodesById(saved, table, flags), warnings: [] };
+  const points = await readPoints(table, { ...run, flags: { ...flags, target: saved.target } });
+  if (points) return inFitSystem(saved, table, points.sites, flags);
+  throw new InputError("no-sites", `Nothing says where the rows of ${table.file} lie.`, {
+    remedy: "Give `coords`, `lonlat` or `features`.",
+  });
+}
+
+function readNewColumns(saved: SavedFit, table: Table, flags: Flags): Omit<NewRows, "sites"> {
   const covariates = saved.terms.map(({ name, levels }) => {
     if (levels) return { ...table.labels(name, { required: true }), name };
     return { name, values: readCovariate(table, name) };
   });
   return {
     rowCount: table.rowCount,
-    sites,
     covariates,
     ...readFittedTerms(saved, table, flags),
     ...readRowColumns(table, flags),
@@ -141,11 +148,13 @@ function readObserved(
   return response.labels ? table.labels(target) : table.measurements(target, { censoredBy: censored });
 }
 
-export async function predictOutcome(saved: SavedFit, table: Table, run: Run): Promise<Outcome> {
+export async function predictOutcome(saved: SavedFit, given: Table, run: Run): Promise<Outcome> {
   const { registry, onProgress, signal } = run;
-  const flags = withFittedColumns(run.flags, saved, table);
+  const flags = withFittedColumns(run.flags, saved, given);
+  const { table } = await withRasterColumns(given, { ...run, flags }, saved);
   const [ids, observed] = [table.ids(flags.id), readObserved(saved, table, flags)];
-  const rows = await readNewRows(saved, table, { ...run, flags });
+  const { sites, warnings: placing } = await readNewSites(saved, table, { ...run, flags });
+  const rows = { sites, ...readNewColumns(saved, table, flags) };
   const options = { registry, onProgress, signal, ...readRequests(table, flags) };
   const result = await locatingRows(table, flags, () => predictFrom(saved, rows, options));
   const { predictions, warnings } = result;
@@ -154,7 +163,7 @@ export async function predictOutcome(saved: SavedFit, table: Table, run: Run): P
   const known = saved.observations.values.length;
   return {
     summary: { target, rows: table.rowCount, observed: known, hyperparameters },
-    warnings: [...table.warnings, ...warnings],
+    warnings: [...table.warnings, ...placing, ...warnings],
     files: {
       ...predictionFiles(table, [
         ...predictionColumns(ids, observed, predictions),

@@ -1,3 +1,4 @@
+import { boxOf } from "@graph-matern/geo";
 import { rangeOf } from "./layout.js";
 
 /** Square cells, line by line from the north-west, of which some lie among the sites. */
@@ -70,4 +71,20 @@ export function coverageOf(x: Float64Array, y: Float64Array, across: number): Co
   const left = west - margin * side;
   const top = north + margin * side;
   return { extent: [left, top - lines * side, left + columns * side, top], columns, covered };
+}
+
+/** The cells whose centres a boundary `contains`, over the box of its `rings`. */
+export function coverageWithin(
+  rings: readonly Float64Array[],
+  contains: (x: number, y: number) => boolean,
+  across: number,
+): Coverage {
+  const [west, south, east, north] = boxOf(rings);
+  const side = Math.max(east - west, north - south) / across;
+  const columns = Math.ceil((east - west) / side);
+  const lines = Math.ceil((north - south) / side);
+  const covered = new Uint8Array(columns * lines).map((_, at) =>
+    Number(contains(west + side * ((at % columns) + 0.5), north - side * (Math.floor(at / columns) + 0.5))),
+  );
+  return { extent: [west, north - lines * side, west + columns * side, north], columns, covered };
 }

@@ -9,6 +9,8 @@ import { type TimeStep, timeSteps } from "./timeline.js";
 /** Where and when a fit is drawn, in the report and on the page. */
 export interface Picture {
   readonly layout?: Layout;
+  /** The coordinate system of the layout, where it is known. */
+  readonly crs?: string;
   /** Empty without a time. */
   readonly steps: readonly TimeStep[];
   /** Absent if a prediction needs more than a place and a time. */
@@ -17,9 +19,10 @@ export interface Picture {
 
 export function pictureOf(input: Input, fit: Fit, saved: SavedFit | undefined, run: Run): Picture {
   const layout = mapLayout(input);
-  const { time } = input.dataset;
+  const { time, crs } = input.dataset;
   return {
     layout: layout ?? spectralLayout(fit),
+    crs: crs ?? input.table.geometry?.crs,
     steps: time ? timeSteps(time) : [],
     surfaceAt: saved && layout && surfaceOf(saved, input, layout, run),
   };

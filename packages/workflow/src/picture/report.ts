@@ -91,12 +91,14 @@ function mapsOf(
   fit: Fit,
   { layout, steps, surfaceAt }: Picture,
 ): Pick<FitReport, "layout" | "surface" | "time"> {
-  const { time, rowCount } = input.dataset;
-  if (!time) return { layout, surface: surfaceAt?.(cellsFor(rowCount)) };
+  const { time, rowCount, boundary } = input.dataset;
+  // A shore has detail of its own, whatever the number of sites.
+  const across = (siteCount: number): number => (boundary ? CELLS.most : cellsFor(siteCount));
+  if (!time) return { layout, surface: surfaceAt?.(across(rowCount)) };
   const snapshots = spaced(steps, SNAPSHOTS).map(({ label, rows, time: at }) => ({
     label,
     rows,
-    surface: surfaceAt?.(cellsFor(rows.length), at),
+    surface: surfaceAt?.(across(rows.length), at),
   }));
   return {
     layout,

@@ -1,8 +1,9 @@
 import { type NewRows, predictFrom, type SavedFit } from "@graph-matern/models";
 import type { Layout, Predictions, Surface } from "@graph-matern/report";
+import { createMask } from "../geo/boundary.js";
 import type { Input } from "../input/input.js";
 import type { Run } from "../run.js";
-import { type Coverage, coverageOf } from "./coverage.js";
+import { type Coverage, coverageOf, coverageWithin } from "./coverage.js";
 
 /** `across` is the number of cells along the longer side. */
 export type SurfaceAt = (across: number, time?: number) => Surface | undefined;
@@ -64,7 +65,7 @@ function onAllCells(predictions: Predictions, cells: readonly number[], count: n
   };
 }
 
-/** Predicts on a grid over the region that the rows outline. Undefined for a fit that needs more than a place. */
+/** Predicts on a grid over the boundary, or the region that the rows outline. Undefined for a fit that needs more than a place. */
 export function surfaceOf(
   saved: SavedFit,
   input: Input,
@@ -73,10 +74,13 @@ export function surfaceOf(
 ): SurfaceAt | undefined {
   if (!y || outlines || !needsOnlyPlaces(input)) return undefined;
   const { registry, signal, flags } = run;
+  const { boundary } = saved;
   const kind = saved.sites === "lonlat" ? "lonlat" : "coordinates";
   return (across, time) => {
-    const coverage = coverageOf(x, y, across);
-    if (!coverage) return undefined;
+    const coverage = boundary
+      ? coverageWithin(boundary.flat(), createMask(boundary, kind === "lonlat"), across)
+      : coverageOf(x, y, across);
+    if (!coverage?.covered.includes(1)) return undefined;
     const { cells, values } = cellCenters(coverage, kind === "lonlat");
     const rows = {
       rowCount: cells.length,
