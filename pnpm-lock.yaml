@@ -64,6 +64,9 @@ importers:
       '@graph-matern/datasets':
         specifier: workspace:^
         version: link:../../packages/datasets
+      '@graph-matern/geo':
+        specifier: workspace:^
+        version: link:../../packages/geo
       '@graph-matern/graphs':
         specifier: workspace:^
         version: link:../../packages/graphs
@@ -85,6 +88,9 @@ importers:
       '@graph-matern/matern-prior':
         specifier: workspace:^
         version: link:../../packages/matern-prior
+      '@graph-matern/mesh':
+        specifier: workspace:^
+        version: link:../../packages/mesh
       '@graph-matern/models':
         specifier: workspace:^
         version: link:../../packages/models

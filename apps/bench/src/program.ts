@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from "commander";
 import { addCholeskyCommand } from "./cholesky/command.js";
-import { PLUGIN_KINDS, runStudies } from "./runner/run.js";
+import { PLUGIN_KINDS, runStudies } from "./command/run.js";
 import { studies } from "./studies/index.js";
 
 export const wholeNumberFrom =

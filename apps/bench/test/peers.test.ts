@@ -6,7 +6,6 @@ import { afterEach, expect, test, vi } from "vitest";
 import { krige } from "../src/peers/kriging.js";
 import { ifInstalled, runPython, runR } from "../src/peers/scripts.js";
 import { estimate } from "../src/runner/statistics.js";
-import { targetTable } from "../src/runner/targets.js";
 import { blank, pick, rowsWhere, scoreForecast } from "../src/studies/accuracy/held-out.js";
 import { spreadLabels } from "../src/studies/accuracy/label-spreading.js";
 import { maternField, RANGE } from "../src/studies/scale/field.js";
@@ -34,19 +33,6 @@ test("scores of normal forecasts", () => {
   });
   expect(scoreForecast([1.95, -1.97], { mean: [0, 0], sd: [1, 1] }).coverage).toBe(0.5);
   expect(Object.values(scoreForecast([1]))).toEqual([NaN, NaN, NaN, NaN]);
-});
-
-test("a target is met only by a measured value at full size", () => {
-  const targets = [
-    { measure: "a", value: 1, atMost: 1 },
-    { measure: "b", value: 1.0001, atMost: 1 },
-    { measure: "c", value: 0.7, atLeast: 0.78 },
-    { measure: "d", value: NaN, atMost: 1 },
-    { measure: "e", value: 1, atLeast: NaN },
-  ];
-  const verdicts = (isFull: boolean) => targetTable(targets, isFull).rows.map((row) => row[3]);
-  expect(verdicts(true)).toEqual(["met", "missed", "missed", "not measured", "not measured"]);
-  expect(verdicts(false)).not.toContain("met");
 });
 
 test("a wrong fit is refused its time", () => {

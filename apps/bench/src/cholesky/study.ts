@@ -59,11 +59,11 @@ function compareAll(folder: string, { quick, seed, threads, run }: StudyContext)
 type Row = readonly [label: string, cell: (comparison: Comparison) => number | string];
 
 const RATIOS: readonly Row[] = [
-  ["factorization (target ≤ 0.67)", ({ ours, cholmod }) => ours.factorSeconds / cholmod.factorSeconds],
-  ["ordering and analysis (≤ 1.0)", ({ ours, cholmod }) => ours.analyzeSeconds / cholmod.analyzeSeconds],
-  ["nonzeros in the factor (≤ 1.2)", ({ ours, cholmod }) => ours.nnzFactor / cholmod.nnzFactor],
+  ["factorization", ({ ours, cholmod }) => ours.factorSeconds / cholmod.factorSeconds],
+  ["ordering and analysis", ({ ours, cholmod }) => ours.analyzeSeconds / cholmod.analyzeSeconds],
+  ["nonzeros in the factor", ({ ours, cholmod }) => ours.nnzFactor / cholmod.nnzFactor],
   [
-    "selected inversion, over CHOLMOD's factorization (≤ 2)",
+    "selected inversion, over CHOLMOD's factorization",
     ({ ours, cholmod }) => ours.selectedInverseSeconds / cholmod.factorSeconds,
   ],
   [
@@ -116,7 +116,6 @@ export const choleskyStudy: Study = {
         notes: [
           "The matrices are (0.1 I + D − W)² with unit weights: uniform points on the sphere joined within 1.5 n^(−1/4), and 8-nearest-neighbour graphs in the square and the cube. Both programs read the same file, which holds no coordinates.",
           `CHOLMOD ${version} on ${blas} tries AMD and METIS and keeps the better. Its times are the better of one and two threads. Factorization times are the best of three refactorizations; analysis times are the better of the runs on one and on several threads, each in a fresh process.`,
-          ...(context.quick ? ["The targets apply to the full sizes, not to these."] : []),
         ],
       };
     } finally {

@@ -1,13 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { GraphMaternError, InputError } from "@graph-matern/core";
 import { UNAVAILABLE } from "../runner/data.js";
-
-/** This file lies two folders below the package's root in the sources, and one below in the bundle. */
-const ROOT = new URL(import.meta.url.endsWith(".ts") ? "../../" : "../", import.meta.url);
-
-export const inPackage = (path: string): string => fileURLToPath(new URL(path, ROOT));
+import { inPackage } from "../runner/paths.js";
 
 /** How a script says that its interpreter lacks a library. */
 const MISSING_LIBRARY = 3;

@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { GraphMaternError, InputError } from "@graph-matern/core";
 import { formatCsv, type OutputColumn, readTable, type Table } from "@graph-matern/io";
-import { inPackage } from "../peers/scripts.js";
 import { UNAVAILABLE } from "./data.js";
+import { inPackage } from "./paths.js";
 import type { StudyContext } from "./study.js";
 
 /** The part of summary.json that the studies read. */
@@ -54,38 +54,38 @@ export async function inScratchFolder<T>(work: (folder: string) => T | Promise<T
   }
 }
 
-/** Writes the columns as a CSV file, and runs `graph-matern fit` on it in a process of its own. */
+/** Runs a command of `graph-matern` in a process of its own. */
+export function timeCommand(
+  words: readonly string[],
+  { seed, threads }: Pick<StudyContext, "seed" | "threads">,
+): Omit<TimedFit, "summary"> {
+  const program = ["--require", inPackage("src/runner/peak-memory.cjs"), findCli()];
+  const common = `--seed ${seed} --threads ${threads} --quiet`.split(" ");
+  const started = performance.now();
+  const { status, signal, output } = spawnSync(process.execPath, [...program, ...words, ...common], {
+    stdio: ["ignore", "ignore", "pipe", "pipe"],
+    encoding: "utf8",
+  });
+  const seconds = (performance.now() - started) / 1000;
+  if (status === 0) return { seconds, gigabytes: Number(output[3]) / 1e9 };
+  throw new GraphMaternError(
+    "fit-failed",
+    `${words.join(" ")} ended with ${signal ?? status}:\n${output?.[2]}`,
+  );
+}
+
+/** Writes the columns as a CSV file, and times `graph-matern fit` on it. */
 export async function timeFit(
   columns: readonly OutputColumn[],
   flags: string,
-  { seed, threads }: Pick<StudyContext, "seed" | "threads">,
+  context: Pick<StudyContext, "seed" | "threads">,
 ): Promise<{ fit: TimedFit; predictions: Table }> {
-  const program = ["--require", inPackage("src/runner/peak-memory.cjs"), findCli()];
   return await inScratchFolder(async (folder) => {
     const [file, out] = [join(folder, "table.csv"), join(folder, "fit")];
     await writeFile(file, formatCsv(columns));
-    const words = [
-      "fit",
-      file,
-      "--out",
-      out,
-      ...`${flags} --seed ${seed} --threads ${threads} --quiet`.split(" "),
-    ];
-    const started = performance.now();
-    const { status, signal, output } = spawnSync(process.execPath, [...program, ...words], {
-      stdio: ["ignore", "ignore", "pipe", "pipe"],
-      encoding: "utf8",
-    });
-    const seconds = (performance.now() - started) / 1000;
-    if (status !== 0) {
-      throw new GraphMaternError(
-        "fit-failed",
-        `fit ${flags} ended with ${signal ?? status}:\n${output?.[2]}`,
-      );
-    }
+    const cost = timeCommand(["fit", file, "--out", out, ...flags.split(" ")], context);
     const summary = JSON.parse(readFileSync(join(out, "summary.json"), "utf8"));
-    const fit = { seconds, gigabytes: Number(output[3]) / 1e9, summary };
-    return { fit, predictions: await readTable(join(out, "predictions.csv")) };
+    return { fit: { ...cost, summary }, predictions: await readTable(join(out, "predictions.csv")) };
   });
 }
 

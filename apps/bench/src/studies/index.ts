@@ -13,6 +13,7 @@ import { mnist } from "./mnist.js";
 import { priorDraws } from "./prior-draws.js";
 import { allDigits } from "./scale/all-digits.js";
 import { countyTime } from "./scale/county-time.js";
+import { defaultFits, defaultFitsOfData } from "./scale/default-fits.js";
 import { fractional, scaling, wholeFit } from "./scale/plane.js";
 import { sphereTriangulated } from "./sphere/triangulated.js";
 import { sphereUnstructured } from "./sphere/unstructured.js";
@@ -34,6 +35,8 @@ export const studies: readonly Study[] = [
   pems,
   tenDigits,
   choleskyStudy,
+  defaultFitsOfData,
+  defaultFits,
   wholeFit,
   scaling,
   fractional,

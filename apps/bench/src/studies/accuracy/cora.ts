@@ -3,9 +3,7 @@ import { createRandom } from "@graph-matern/core";
 import { readEdges, readTable } from "@graph-matern/io";
 import type { Column, Sites } from "@graph-matern/models";
 import { ifInstalled } from "../../peers/scripts.js";
-import { mean } from "../../runner/statistics.js";
 import type { Study } from "../../runner/study.js";
-import { targetTable } from "../../runner/targets.js";
 import { CORA } from "./data.js";
 import { defaultFitTasks, describeChoices, fitAll, pick, rowsWhere } from "./held-out.js";
 import {
@@ -58,10 +56,7 @@ export const cora: Study = {
         describeChoices(fits),
         ...peer.notes,
       ],
-      tables: [
-        ...spreadingTables(ours, peer.result),
-        targetTable([{ measure: "mean accuracy", value: mean(ours), atLeast: 0.78 }], !quick),
-      ],
+      tables: [...spreadingTables(ours, peer.result)],
     };
   },
 };

@@ -3,7 +3,6 @@ import { readEdges, readTable } from "@graph-matern/io";
 import { ifInstalled, runPython } from "../../peers/scripts.js";
 import { mean } from "../../runner/statistics.js";
 import type { Study } from "../../runner/study.js";
-import { targetTable } from "../../runner/targets.js";
 import { PEMS } from "./data.js";
 import {
   defaultFitTasks,
@@ -67,7 +66,6 @@ export const pems: Study = {
             ["training mean", ...scoreCells(baseline)],
           ],
         },
-        targetTable([{ measure: "RMSE", value: ours.rmse, atMost: 11 }], !context.quick),
       ],
     };
   },

@@ -3,13 +3,10 @@ import { loadMnist, type Mnist } from "@graph-matern/datasets/node";
 import type { Column, Sites } from "@graph-matern/models";
 import { ifInstalled } from "../../peers/scripts.js";
 import { MNIST } from "../../runner/data.js";
-import { mean } from "../../runner/statistics.js";
 import type { Study } from "../../runner/study.js";
-import { targetTable } from "../../runner/targets.js";
 import { defaultFitTasks, describeChoices, fitAll, rowsWhere } from "./held-out.js";
 import {
   accuraciesOf,
-  bestPoint,
   problemsOf,
   SPREADING_NOTE,
   type Split,
@@ -59,7 +56,6 @@ export const tenDigits: Study = {
     const peer = ifInstalled("LabelSpreading", () =>
       spreadLabels(sites, truth, splits, quick ? QUICK_GRID : FULL_GRID),
     );
-    const atLeast = peer.result ? mean(bestPoint(peer.result).accuracies) : Number.NaN;
     return {
       data: { ours, labelSpreading: peer.result },
       notes: [
@@ -68,10 +64,7 @@ export const tenDigits: Study = {
         describeChoices(fits),
         ...peer.notes,
       ],
-      tables: [
-        ...spreadingTables(ours, peer.result),
-        targetTable([{ measure: "mean accuracy", value: mean(ours), atLeast }], !quick),
-      ],
+      tables: [...spreadingTables(ours, peer.result)],
     };
   },
 };

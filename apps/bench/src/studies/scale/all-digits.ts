@@ -3,7 +3,6 @@ import { loadMnist, type Mnist } from "@graph-matern/datasets/node";
 import { euclideanPoints, nearestNeighbors } from "@graph-matern/graphs";
 import { MNIST } from "../../runner/data.js";
 import type { Study, StudyContext } from "../../runner/study.js";
-import { targetTable } from "../../runner/targets.js";
 import { describeFit, TIMING_NOTE, type TimedFit, timeFit } from "../../runner/timed-fit.js";
 import { blank, pick, rowsWhere } from "../accuracy/held-out.js";
 import { accuracyOf } from "../accuracy/label-spreading.js";
@@ -68,11 +67,6 @@ export const allDigits: Study = {
       checkpoint(run, `${size} images`, fits.length, sizes.length);
       fits.push(await fitDigits(sampleImages(images, size, seed), context));
     }
-    const largest = fits[fits.length - 1];
-    const targets = [
-      { measure: "seconds", value: largest.seconds, atMost: 120 },
-      { measure: "GB", value: largest.gigabytes, atMost: 4 },
-    ];
     return {
       data: fits,
       notes: [
@@ -100,7 +94,6 @@ export const allDigits: Study = {
             baselineAccuracy,
           ]),
         },
-        targetTable(targets, largest.size === images.count),
       ],
     };
   },

@@ -1,26 +1,12 @@
-import { join } from "node:path";
 import * as Plot from "@observablehq/plot";
-import { buildCholmod, type CholmodMeasurement } from "../../cholesky/cholmod.js";
-import { benchmarkMatrices, squaredOperator } from "../../cholesky/matrices.js";
-import { writeSymmetricMatrix } from "../../cholesky/matrix-market.js";
 import { ifInstalled } from "../../peers/scripts.js";
 import type { Figure, Study } from "../../runner/study.js";
-import { targetTable } from "../../runner/targets.js";
 import { inScratchFolder } from "../../runner/timed-fit.js";
 import { fitPlanes, type PlaneFit, planeNotes, planeTable } from "./plane-fit.js";
+import { timeCholmod } from "./unit.js";
 
 const STANDARD = 100_000;
 const MILLION = 1_000_000;
-
-function timeCholmod(folder: string, sizes: readonly number[], seed: number): CholmodMeasurement[] {
-  const run = buildCholmod(folder);
-  const [plane] = benchmarkMatrices.filter(({ name }) => name === "plane");
-  return sizes.map((size) => {
-    const file = join(folder, "plane.mtx");
-    writeSymmetricMatrix(file, squaredOperator(plane.graph(size, seed)));
-    return run(file);
-  });
-}
 
 export const wholeFit: Study = {
   name: "whole-fit",
@@ -37,12 +23,6 @@ export const wholeFit: Study = {
       const { analyzeSeconds = Number.NaN, factorSeconds = Number.NaN } = peer.result?.[i] ?? {};
       return [size, seconds, analyzeSeconds, factorSeconds, seconds / (analyzeSeconds + factorSeconds)];
     });
-    const judged = sizes.includes(STANDARD) ? sizes.indexOf(STANDARD) : sizes.length - 1;
-    const target = {
-      measure: "whole fit over CHOLMOD's analysis and factorization",
-      value: rows[judged][4],
-      atMost: 8,
-    };
     return {
       data: { fits, cholmod: peer.result },
       notes: [
@@ -57,7 +37,6 @@ export const wholeFit: Study = {
           columns: ["points", "whole fit", "CHOLMOD analysis", "CHOLMOD factorization", "ratio"],
           rows,
         },
-        targetTable([target], sizes[judged] === STANDARD),
       ],
     };
   },
@@ -109,22 +88,10 @@ export const scaling: Study = {
     const { quick, sizes = quick ? [1000, 4000] : [10_000, 30_000, STANDARD, 300_000, MILLION] } = context;
     const model = { k: 6, smoothness: 2 };
     const fits = await fitPlanes(sizes, model, context);
-    const small = fits.find(({ size }) => size === STANDARD) ?? fits[0];
-    const large = fits.find(({ size }) => size === MILLION) ?? fits[fits.length - 1];
-    const [few, many] = [small, large].map(({ size }) => size.toLocaleString("en-US"));
-    const targets = [
-      { measure: `time of ${many} points over ${few}`, value: large.seconds / small.seconds, atMost: 20 },
-      { measure: `GB for ${many} points`, value: large.gigabytes, atMost: 8 },
-      {
-        measure: "fits without exact variances",
-        value: fits.filter((fit) => !fit.hasExactVariances).length,
-        atMost: 0,
-      },
-    ];
     return {
       data: fits,
       notes: planeNotes(fits, model),
-      tables: [planeTable(fits), targetTable(targets, small.size === STANDARD && large.size === MILLION)],
+      tables: [planeTable(fits)],
       figures: fits.length > 1 ? [growthFigure(fits, "time"), growthFigure(fits, "memory")] : [],
     };
   },

@@ -4,12 +4,13 @@ import { join } from "node:path";
 import { InputError, type PluginKind } from "@graph-matern/core";
 import { loadPlugins } from "@graph-matern/models/node";
 import { backend, configure } from "@graph-matern/sparse-linalg";
+import { findData, UNAVAILABLE } from "../runner/data.js";
+import { progressBar } from "../runner/progress.js";
+import type { RunRecord } from "../runner/render.js";
+import { renderFiles } from "../runner/render.js";
+import type { Study, StudyContext, Substitutes } from "../runner/study.js";
 import { studies } from "../studies/index.js";
-import { findData, UNAVAILABLE } from "./data.js";
 import { createExecutor } from "./executor.js";
-import { progressBar } from "./progress.js";
-import { type RunRecord, renderFiles } from "./render.js";
-import type { Study, StudyContext, Substitutes } from "./study.js";
 
 export const PLUGIN_KINDS: readonly PluginKind[] = ["kernel", "laplacian", "likelihood", "sampler"];
 
