@@ -65,6 +65,18 @@ interface KnownTriangles {
   readonly isBounded?: boolean;
 }
 
+/** Cotangent weights and lumped areas on given triangles, which must be Delaunay within their outline. */
+export function triangleGraph(points: Points, { corners, twins, isBounded }: KnownTriangles): Graph {
+  const { weights, volumes } = finiteElements(
+    { corners, twins: twins.slice() },
+    cartesianPoints(points),
+    isBounded,
+  );
+  const skipped = volumes.indexOf(0);
+  if (skipped >= 0) throw skippedPointError(points, skipped);
+  return { size: points.count, weights, volumes, dimension: 2, points, warnings: [] };
+}
+
 /**
  * The Delaunay triangulation of points in the plane or on the globe, with cotangent weights and lumped areas.
  * With the `volume` normalization it is the finite-element model of Lindgren, Rue and Lindström (2011).
@@ -79,12 +91,7 @@ export function delaunayGraph(points: Points, triangles?: KnownTriangles): Graph
       },
     );
   }
-  const shape = triangles
-    ? { corners: triangles.corners, twins: triangles.twins.slice() }
-    : triangulate(points);
-  if ("order" in shape) return chainGraph(shape, points);
-  const { weights, volumes } = finiteElements(shape, cartesianPoints(points), triangles?.isBounded);
-  const skipped = volumes.indexOf(0);
-  if (skipped >= 0) throw skippedPointError(points, skipped);
-  return { size: points.count, weights, volumes, dimension: 2, points, warnings: [] };
+  if (triangles?.corners) return triangleGraph(points, triangles);
+  const shape = triangulate(points);
+  return "order" in shape ? chainGraph(shape, points) : triangleGraph(points, shape);
 }
