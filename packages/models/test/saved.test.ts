@@ -141,7 +141,7 @@ describe("the file", () => {
   });
 
   it("is refused when it is newer, or lacks a part", () => {
-    expect(() => decodeFit(bytes.with(8, 3))).toThrow(failure("newer-fit", /version 2/));
+    expect(() => decodeFit(bytes.with(8, 3))).toThrow(failure("newer-fit", /version 3/));
     expect(() => decodeFit(encodeFit({ ...decodeFit(bytes), fields: undefined }))).toThrow(
       failure("damaged-fit", /fields/),
     );

@@ -9,11 +9,12 @@ import { buildResponse, isGaussian, isJoint } from "../response/response.js";
 import type { Settings } from "../settings/settings.js";
 import type { Structure } from "../structure/structure.js";
 import { geometryOptions, smoothnesses } from "./geometries.js";
+import { isLarge, onSample } from "./large.js";
 import type { Candidate, SearchProblem } from "./model-search.js";
 import { ModelSearch } from "./model-search.js";
 import { searchOnGraph } from "./on-graph.js";
 import { searchOnMesh } from "./on-mesh.js";
-import type { Scope } from "./scope.js";
+import type { Scope, Strategy } from "./scope.js";
 
 export interface Choice {
   readonly structure: Structure;
@@ -61,8 +62,9 @@ function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | un
   };
 }
 
-function strategyFor({ guess }: Scope): (search: ModelSearch, scope: Scope) => Promise<void> {
-  return guess.graph.kind === "mesh" ? searchOnMesh : searchOnGraph;
+function strategyFor({ dataset }: SearchProblem, { guess }: Scope): Strategy {
+  if (guess.graph.kind !== "mesh") return searchOnGraph;
+  return isLarge(dataset) ? onSample(searchOnMesh) : searchOnMesh;
 }
 
 /**
@@ -83,7 +85,7 @@ export async function chooseStructure(
     return { structure: { ...scope.guess, dimension: domain.dimension }, domain };
   }
   const search = new ModelSearch(problem);
-  await strategyFor(scope)(search, scope);
+  await strategyFor(problem, scope)(search, scope);
   const { model, posterior } = search.best;
   const candidates = search.candidates();
   return {

@@ -146,6 +146,16 @@ export class ModelSearch {
     return this.consider(await this.fit(proposal), margin);
   }
 
+  /** Puts on record the comparison that another search made on a sample, whose best model is the one fitted here. */
+  adoptCandidates(trial: ModelSearch): void {
+    const { structure } = this.best.model;
+    const sampledRows = trial.problem.dataset.rowCount;
+    this.#tried.length = 0;
+    for (const { chosen, ...tried } of trial.candidates()) {
+      this.#tried.push({ ...tried, ...(chosen && { structure }), scores: { ...tried.scores, sampledRows } });
+    }
+  }
+
   /** The best first, then by their scores. */
   candidates(): Candidate[] {
     return this.#tried

@@ -1,4 +1,5 @@
 import { learnAnisotropy } from "./anisotropy.js";
+import { levelVariance } from "./levelling.js";
 import { type ModelSearch, STRONG } from "./model-search.js";
 import { tryGuess, trySmoothness } from "./moves.js";
 import type { Scope, StepLimits } from "./scope.js";
@@ -26,6 +27,7 @@ function tryLongRange(search: ModelSearch): Promise<boolean> {
 
 export async function searchOnMesh(search: ModelSearch, scope: Scope): Promise<void> {
   await tryGuess(search, scope);
+  await levelVariance(search);
   const isFlat = search.best.model.domain.layout?.points.metric === "euclidean";
   if (scope.isOpen && isFlat && affords(search, scope, ANISOTROPY)) {
     search.consider(await learnAnisotropy(search), STRONG);
@@ -34,4 +36,5 @@ export async function searchOnMesh(search: ModelSearch, scope: Scope): Promise<v
   await tryVarying(search, scope, "amplitude");
   await trySmoothness(search, scope);
   await tryVarying(search, scope, "tau");
+  await levelVariance(search);
 }

@@ -30,3 +30,6 @@ export function affords(search: ModelSearch, scope: Scope, limits: StepLimits): 
   const work = search.best.model.domain.laplacian.size * scope.effort;
   return work <= limits.work && scope.observed >= limits.observed;
 }
+
+/** Fits a first guess, and then whatever may beat it. */
+export type Strategy = (search: ModelSearch, scope: Scope) => Promise<void>;

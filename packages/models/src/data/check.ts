@@ -1,6 +1,6 @@
 import { InputError, nearestName, requireInteger, requireLength, requireOneOf } from "@graph-matern/core";
 import type { Column, Dataset, Sites } from "./dataset.js";
-import { hasPoints, nodeCount, RowError } from "./dataset.js";
+import { COLUMN_LISTS, hasPoints, NUMBER_COLUMNS, nodeCount, RowError } from "./dataset.js";
 
 const SITE_KEYS = {
   coordinates: ["dimension", "values"],
@@ -9,8 +9,6 @@ const SITE_KEYS = {
   edges: ["source", "target", "weights", "ids", "nodeOfRow", "features"],
   distances: ["source", "target", "distances", "ids", "nodeOfRow"],
 };
-const NUMBER_COLUMNS = ["exposure", "trials", "noise", "tau", "kappa", "censored"] as const;
-const COLUMN_LISTS = ["covariates", "random", "varying", "smooth"] as const;
 const DATASET_KEYS = [
   "rowCount",
   "sites",

@@ -129,3 +129,7 @@ export function requireTarget(dataset: Dataset): Column {
     },
   );
 }
+
+export const NUMBER_COLUMNS = ["exposure", "trials", "noise", "tau", "kappa", "censored"] as const;
+
+export const COLUMN_LISTS = ["covariates", "random", "varying", "smooth"] as const;

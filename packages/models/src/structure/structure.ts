@@ -1,5 +1,5 @@
 import type { Hyperparameter, PluginOptions } from "@graph-matern/core";
-import type { MeshStructure } from "./mesh.js";
+import type { Levelling, MeshStructure } from "./mesh.js";
 import type { NeighborGraph } from "./neighbors.js";
 import type { ScaleStructure } from "./scale.js";
 
@@ -33,7 +33,7 @@ export interface Geometry {
   readonly scales?: readonly number[];
 }
 
-export interface FieldStructure {
+export interface FieldStructure extends Levelling {
   readonly smoothness: Hyperparameter | "infer";
   readonly nonstationary: "none" | "tau" | "kappa" | "amplitude";
   /** Of the length-scale field. */
