@@ -193,6 +193,21 @@ importers:
         specifier: workspace:^
         version: link:../core
 
+  packages/euclidean:
+    dependencies:
+      '@graph-matern/components':
+        specifier: workspace:^
+        version: link:../components
+      '@graph-matern/core':
+        specifier: workspace:^
+        version: link:../core
+      '@graph-matern/graphs':
+        specifier: workspace:^
+        version: link:../graphs
+      '@graph-matern/sparse-linalg':
+        specifier: workspace:^
+        version: link:../sparse-linalg
+
   packages/geo:
     dependencies:
       '@esri/proj-codes':
@@ -443,6 +458,9 @@ importers:
       '@graph-matern/core':
         specifier: workspace:^
         version: link:../core
+      '@graph-matern/euclidean':
+        specifier: workspace:^
+        version: link:../euclidean
       '@graph-matern/graphs':
         specifier: workspace:^
         version: link:../graphs

@@ -8,7 +8,7 @@ export {
   edgeGraph,
 } from "./builders/listed.js";
 export { type EpsilonOptions, epsilonGraph, type KnnOptions, knnGraph } from "./builders/proximity.js";
-export { delaunayGraph } from "./delaunay/delaunay-graph.js";
+export { delaunayGraph, triangleGraph } from "./delaunay/delaunay-graph.js";
 export {
   type Components,
   connectedComponents,

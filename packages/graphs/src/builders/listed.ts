@@ -1,11 +1,12 @@
 import { InputError, requireInteger, requirePositive } from "@graph-matern/core";
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
+import { filterEntries, withoutSmallEntries } from "../entries.js";
 import type { Graph } from "../graph.js";
 import { TIE_TOLERANCE } from "../neighbors/lists.js";
 import { applyKernel, type NearestEdges, raiseTinyReachInto, reachAtRank } from "../weights/apply.js";
 import { gaussianKernel, selfTuning, type WeightKernel } from "../weights/kernels.js";
 import { mergePairs, type Pairs } from "./pairs.js";
-import { asNeighbors, filterEntries, symmetricUnion, withoutSmallEntries } from "./symmetric.js";
+import { asNeighbors, symmetricUnion } from "./symmetric.js";
 
 export interface EdgeList extends Pairs {
   /** Default: 1 each. */

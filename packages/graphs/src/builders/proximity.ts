@@ -5,13 +5,14 @@ import {
   requireLength,
   requirePositive,
 } from "@graph-matern/core";
+import { filterEntries } from "../entries.js";
 import type { Graph } from "../graph.js";
 import { type Neighbors, TIE_TOLERANCE } from "../neighbors/lists.js";
 import { nearestNeighbors, search } from "../neighbors/search.js";
 import { impliedDimension, type Points } from "../points/points.js";
 import { applyKernel, type NearestEdges, raiseTinyReachInto } from "../weights/apply.js";
 import { gaussianKernel, selfTuning, type WeightKernel } from "../weights/kernels.js";
-import { asNeighbors, filterEntries, symmetricUnion } from "./symmetric.js";
+import { asNeighbors, symmetricUnion } from "./symmetric.js";
 
 export interface KnnOptions extends RunOptions {
   readonly k: number;

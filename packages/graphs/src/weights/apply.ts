@@ -1,6 +1,6 @@
 import { InputError, requirePositive } from "@graph-matern/core";
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
-import { withoutSmallEntries } from "../builders/symmetric.js";
+import { withoutSmallEntries } from "../entries.js";
 import { ballDensities, type Graph, withDimension } from "../graph.js";
 import type { Points } from "../points/points.js";
 import type { EdgeContext, WeightKernel } from "./kernels.js";
