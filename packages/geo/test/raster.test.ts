@@ -252,6 +252,12 @@ describe("interpolation", () => {
     );
   });
 
+  it("keeps many points in order", async () => {
+    const points = new Float64Array(140_000).map((_, at) => (at % 2 ? 0 : 180 + at / 10_000));
+    const values = await interpolate(await planeRaster(), 0, points, { method: "bilinear" });
+    expect(values.every((value, k) => Math.abs(value - plane(points[2 * k], 0)) < 1e-9)).toBe(true);
+  });
+
   it("has no value outside or in a gap, and takes none from there", async () => {
     const raster = await planeRaster();
     const points = Float64Array.of(169, 0, 173, 14, 176, 15, 199, -19);

@@ -17,11 +17,7 @@ export interface InterpolationOptions {
   readonly isGeographic?: boolean;
 }
 
-/**
- * A band at x, y, x, y, … in the raster's own system. NaN where the cell that holds the point has no data. Beside
- * such a cell, and along the edge, the neighbours that have data share its weight.
- */
-export async function interpolate(
+async function interpolatePart(
   raster: Raster,
   band: number,
   points: Float64Array,
@@ -55,4 +51,26 @@ export async function interpolate(
     }
     return sum / total;
   });
+}
+
+/** Points at a time, which bounds the lists of their neighbours. */
+const PART = 65_536;
+
+/**
+ * A band at x, y, x, y, … in the raster's own system. NaN where the cell that holds the point has no data. Beside
+ * such a cell, and along the edge, the neighbours that have data share its weight.
+ */
+export async function interpolate(
+  raster: Raster,
+  band: number,
+  points: Float64Array,
+  options: InterpolationOptions,
+): Promise<Float64Array> {
+  const values = new Float64Array(points.length / 2);
+  for (let first = 0; first < values.length; first += PART)
+    values.set(
+      await interpolatePart(raster, band, points.subarray(2 * first, 2 * (first + PART)), options),
+      first,
+    );
+  return values;
 }

@@ -127,7 +127,12 @@ export async function systemOfKeys(keys: GeoKeys): Promise<string | undefined> {
   if (projected) return inStatedUnit(projected, unitOf(keys));
   const citation = String(keys.PCSCitationGeoKey ?? "");
   if (citation.startsWith(WKT_CITATION)) return citation.slice(WKT_CITATION.length);
-  if (keys.GTModelTypeGeoKey !== MODEL_TYPE.geographic) return spelledOut(withUtmZone(keys));
+  const isProjected =
+    keys.GTModelTypeGeoKey === MODEL_TYPE.projected ||
+    "ProjectionGeoKey" in keys ||
+    "ProjCoordTransGeoKey" in keys;
+  if (isProjected && keys.GTModelTypeGeoKey !== MODEL_TYPE.geographic) return spelledOut(withUtmZone(keys));
+  if ((keys.GTModelTypeGeoKey ?? MODEL_TYPE.geographic) !== MODEL_TYPE.geographic) return undefined;
   const geographic = codeIn(keys.GeographicTypeGeoKey);
   return geographic ? `EPSG:${geographic}` : baseOf(keys);
 }

@@ -134,7 +134,7 @@ export async function fitRasterOutcome(raster: Raster, given: Run): Promise<FitO
   const outcome = await fitOutcome(table, run);
   const grid = { ...raster.grid, crs: run.flags.crs };
   const observed = table.numbers(run.flags.target as string);
-  const bands = bandsOf(outcome.predictions);
+  const bands = bandsOf(outcome.predictions, outcome.draws, run.flags.draws);
   const [prediction] = bands;
   bands.push({
     name: "filled",
