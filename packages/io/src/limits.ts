@@ -12,6 +12,10 @@ export const LIMITS = Object.freeze({
   cells: 250_000_000,
   /** Cells of the formats that are read through objects: JSON, xlsx, and Parquet's text. */
   documentCells: 60_000_000,
+  /** Lists and objects of JSON, each of which takes some 60 bytes however little it holds. */
+  containers: 30_000_000,
+  /** Of JSON within JSON. GeoJSON needs 8 levels. */
+  nesting: 100,
   pairs: 50_000_000,
 });
 

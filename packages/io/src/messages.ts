@@ -18,16 +18,30 @@ export function badInput(code: string, where: string, problem: string, remedy: s
 export const malformed = (where: string, problem: string, remedy = "Export the file again."): InputError =>
   badInput("malformed-file", where, problem, remedy);
 
-/** Runs a library's parser, and turns its complaints into ours. */
-export async function parsing<T>(file: string, format: string, parse: () => Promise<T>): Promise<T> {
-  try {
-    return await parse();
-  } catch (cause) {
-    if (cause instanceof InputError) throw cause;
-    const reason = quote(cause instanceof Error ? cause.message : String(cause));
-    throw new InputError("malformed-file", `${file} cannot be read as ${format}: ${reason}.`, {
-      remedy: "The file may be damaged or cut short. Export it again, or save it as CSV.",
+/** A library's complaint as ours. A valid file may use what the library lacks, and is then not called damaged. */
+export function unreadable(what: string, format: string, cause: unknown): InputError {
+  if (cause instanceof InputError) return cause;
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  const message = `${what} cannot be read as ${format}: ${quote(reason)}.`;
+  if (/unsupported|not supported|unknown compression/i.test(reason)) {
+    return new InputError("unknown-format", message, {
+      remedy: "Export it with the usual settings and types, or save it as CSV.",
       cause,
     });
   }
+  const remedy = "The file may be damaged or cut short. Export it again, or save it as CSV.";
+  return new InputError("malformed-file", message, { remedy, cause });
+}
+
+/** Runs a library's parser. */
+export function parsing<T>(file: string, format: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (cause) {
+    throw unreadable(file, format, cause);
+  }
+}
+
+export function warnOnce(warnings: string[], warning: string): void {
+  if (!warnings.includes(warning)) warnings.push(warning);
 }

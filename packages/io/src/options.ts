@@ -11,6 +11,6 @@ export interface ReadOptions {
   readonly dateOrder?: DateOrder;
   /** The name of a workbook's sheet, or its number from 1; or the name of a layer. */
   readonly sheet?: string;
-  /** The files that go with a shapefile, by extension: `dbf`, `prj` and `cpg`. `readTable` finds them itself. */
+  /** The files that go with a shapefile, by extension: `shx`, `dbf`, `prj` and `cpg`. `readTable` finds them itself. */
   readonly companions?: Readonly<Record<string, Uint8Array | undefined>>;
 }

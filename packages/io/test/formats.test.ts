@@ -34,6 +34,10 @@ test.each([
   ["pandas split", () => JSON.stringify({ columns: ROWS[0], index: [0, 1], data: ROWS.slice(1) })],
   ["rows", () => JSON.stringify(ROWS)],
   ["JSON Lines", () => `${RECORDS.map((record) => JSON.stringify(record)).join("\r\n\r\n")}\n`],
+  [
+    "a JSON text sequence",
+    () => RECORDS.map((record) => `\x1e${JSON.stringify(record, null, 2)}\n`).join(""),
+  ],
   ["xlsx", () => workbook(ROWS)],
   ["xlsx with a title", () => workbook([["Rain", null, null], [null, null, null], ...ROWS])],
   ["Parquet", () => parquet(COLUMNS)],
@@ -61,12 +65,42 @@ test("faults are placed in each format's own terms", async () => {
   expect(await place(gzipSync("y\n1\n").subarray(0, 15), "a.gz")).toMatch(/gzip data is damaged/);
 });
 
-test("an id that JSON has rounded is refused, and Parquet's is kept", async () => {
-  const json = await parseTable('[{"id":12345678901234567890}]', "a.json");
-  expect(await refusal(() => json.ids("id"))).toMatch(/too long/);
+test("integers that a double cannot hold keep their digits", async () => {
+  const ids = ["12345678901234567891", "-9007199254740993", "9007199254740991"];
+  const records = ids.map((id) => `{"id": ${id}, "note": "a:${id},", "y": 0.12345678901234567891}`);
+  for (const text of [`[${records}]`, records.join("\n")]) {
+    const table = await parseTable(text, "a.json");
+    expect([table.ids("id"), table.ids("note")]).toEqual([ids, ids.map((id) => `a:${id},`)]);
+    expect([table.numbers("id")[0], table.numbers("y")[0]]).toEqual([
+      Number(ids[0]),
+      Number("0.12345678901234567891"),
+    ]);
+  }
   const table = await parseTable(parquet({ id: [1n, 1234567890123456789n] }), "a.parquet");
   expect(table.ids("id")).toEqual(["1", "1234567890123456789"]);
+  const array = await parseTable(npy("<i8", "1,", BigInt64Array.of(1234567890123456789n)), "a.npy");
+  expect(array.ids("column_1")).toEqual(["1234567890123456789"]);
 });
+
+test("an id that was rounded before it was saved is refused or reported", async () => {
+  const json = await parseTable('[{"id":1.2345678901234567e19}]', "a.json");
+  expect(await refusal(() => json.ids("id"))).toMatch(/too long/);
+  const table = await csv("id,y\n6.177E+17,1\n");
+  table.ids("id");
+  expect(table.warnings).toEqual([expect.stringMatching(/lost its last digits/)]);
+});
+
+test.each([[" "], [","], ["\t"], [";"]])(
+  "R's escaped quotes, between cells parted by %j",
+  async (separator) => {
+    const notes = ['say "hi"', `5"${separator}pipe`, '"', "plain"];
+    const rows = notes.map((note, row) => [`"${note.replaceAll('"', '\\"')}"`, row].join(separator));
+    const table = await parseTable(`"note"${separator}"y"\n${rows.join("\n")}\n`, "t.txt");
+    expect([table.ids("note"), [...table.numbers("y")], table.warnings]).toEqual([notes, [0, 1, 2, 3], []]);
+    const paths = await parseTable(`"a"${separator}"b"\n"C:\\data\\"${separator}"D:\\"\n`, "t.txt");
+    expect([paths.ids("a"), paths.ids("b")]).toEqual([["C:\\data\\"], ["D:\\"]]);
+  },
+);
 
 test("a workbook of several sheets says which was read", async () => {
   const bytes = await workbook([
@@ -95,7 +129,7 @@ test("a formula that fails is reported", async () => {
   const rows = cells.map((cell, k) => `<row r="${k + 1}"><c r="A${k + 1}" ${cell}</c></row>`);
   const table = await parseTable(await workbookWith(rows.join("")), "a.xlsx");
   expect([...table.numbers("y")]).toEqual([Number.NaN, 3]);
-  expect(table.warnings[0]).toMatch(/#DIV\/0!/);
+  expect(table.warnings).toContainEqual(expect.stringMatching(/#DIV\/0!" in cell A2/));
 });
 
 function npy(descr, shape, data, fortran = "False") {
@@ -140,11 +174,37 @@ describe("limits", () => {
     const member = gzipSync(Buffer.alloc(10_000_000, "1"));
     expect(await refusal(() => csv(Buffer.concat(Array(20).fill(member))))).toMatch(/^too-large.*unpacks/);
   });
+  test.each([
+    ["[", "{},", "{}]"],
+    ['{"data":[', "[],", "[]]}"],
+    ["", "{}\n", ""],
+  ])("too many rows of JSON are refused before they are parsed: %j %j", async (start, row, end) => {
+    // The fault at the start would be the first thing that a parser met.
+    const text = `${start}{?}${row.slice(2)}${row.repeat(10_000_000)}${end}`;
+    expect(await refusal(() => parseTable(text, "a.json"))).toMatch(/^too-large.*more rows than the limit/);
+  });
+  test("JSON that is nested too deeply", async () => {
+    const nested = (depth) =>
+      `[{"y":1,"note":"${"[".repeat(200)}","a":${"[".repeat(depth)}${"]".repeat(depth)}}]`;
+    expect((await parseTable(nested(98), "a.json")).rowCount).toBe(1);
+    expect(await refusal(() => parseTable(nested(99), "a.json"))).toMatch(/^too-large.*limit of 100 levels/);
+  });
   test("too many columns", async () => {
     expect(await refusal(() => csv(`${"a,".repeat(100_001)}\n`))).toMatch(/^too-large.*columns/);
   });
+  test("a workbook that states a huge size", async () => {
+    const bytes = Buffer.from(
+      await workbookWith(
+        Array.from({ length: 40_000 }, (_, k) => Math.sin(k))
+          .join("")
+          .slice(0, 250_000),
+      ),
+    );
+    // An entry's size stands 22 bytes before its name in the archive's directory.
+    bytes.writeUInt32LE(70_000_000, bytes.lastIndexOf("xl/worksheets/sheet1.xml") - 22);
+    expect(await refusal(() => parseTable(bytes, "a.xlsx"))).toMatch(/^too-large.*unpacks/);
+  });
   test.each([
-    ["that expands hugely", " ".repeat(70_000_000), /unpacks/],
     ["with one cell in its far corner", '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>', /cells/],
     ["with a row that cannot exist", '<row r="1000000000000"/>', /rows/],
   ])("a workbook %s", async (_, rows, message) => {

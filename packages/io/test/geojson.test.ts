@@ -107,3 +107,111 @@ test("the output keeps every feature, member and property", async () => {
     ],
   });
 });
+
+test.each([
+  ...[6706, 7844, 8252, 9057, 4979, 3819].map((code) => [`urn:ogc:def:crs:EPSG::${code}`, true]),
+  ...[4087, 4647, 4839, 3857].map((code) => [`EPSG:${code}`, false]),
+])("the register says whether %s is in degrees", async (name, isLonLat) => {
+  const { geometry, warnings } = await read([feature("Point", [5, 50])], {
+    crs: { type: "name", properties: { name } },
+  });
+  expect([geometry.isLonLat, warnings]).toEqual([isLonLat, []]);
+});
+
+test("a system that is not known is reported", async () => {
+  const table = await read([feature("Point", [5, 50])], {
+    crs: { type: "name", properties: { name: "our grid" } },
+  });
+  expect([table.geometry.isLonLat, table.warnings]).toEqual([
+    false,
+    [expect.stringMatching(/"our grid".*plane/)],
+  ]);
+});
+
+test("long integers are written as they were read", async () => {
+  const text =
+    '{"type":"Feature","id":617700169958293503,"properties":{"cells":[-617700169958293505]},"geometry":{"type":"Point","coordinates":[1,2]}}';
+  const table = await parseTable(text, "a.geojson");
+  expect(table.ids("id")).toEqual(["617700169958293503"]);
+  expect(joined(formatGeoJson(table, [{ name: "mean", values: [0.5] }]))).toContain(
+    text.replace("]},", '],"mean":0.5},'),
+  );
+});
+
+test("features come in sequences, and polygons in collections or bare", async () => {
+  const points = [feature("Point", [1, 2], { v: 1 }), feature("Point", [3, 4], { v: 2 })];
+  for (const text of [
+    points.map((point) => `\x1e${JSON.stringify(point, null, 1)}\n`),
+    points.map((point) => `${JSON.stringify(point)}\n`),
+  ]) {
+    expect([...(await parseTable(text.join(""), "a.geojsons")).geometry.points.values]).toEqual([1, 2, 3, 4]);
+  }
+  const geometries = [
+    feature("LineString", box(5, 5, 6, 6)).geometry,
+    { type: "GeometryCollection", geometries: [feature("MultiPolygon", [[], [box(0, 0, 2, 4)]]).geometry] },
+  ];
+  const collection = { type: "GeometryCollection", geometries };
+  for (const table of [
+    await read([{ type: "Feature", geometry: collection }]),
+    await parseTable(JSON.stringify(collection), "a.json"),
+  ]) {
+    expect(table.geometry).toMatchObject({ kind: "polygons", points: { values: Float64Array.of(1, 2) } });
+  }
+});
+
+test.each([
+  ["cut there", [[box(179, 0, 180, 1)], [box(-180, 0, -179, 1)], [box(-180, 1, -179, 2)]]],
+  ["counted on to 360°", [[box(179, 0, 180, 1)], [box(180, 0, 181, 1)], [box(-180, 1, -179, 2)]]],
+  ["with a ring that jumps", [[box(178, 0, 179, 1)], [box(179, 0, -179, 1)], [box(-180, 1, -179, 2)]]],
+])("polygons are joined across the antimeridian: %s", async (_, shapes) => {
+  const far = polygon(box(0, 0, 1, 1));
+  expect((await borders([...shapes.map((rings) => polygon(...rings)), far])).pairs).toEqual(["0-1", "1-2"]);
+});
+
+/** Four squares of 0.1°, of which the eastern two are moved east, with a wavy border of `steps` sides. */
+function quarters(shift, steps = 1) {
+  const border = (x, y) =>
+    Array.from({ length: steps + 1 }, (_, k) => [
+      x + 0.002 * Math.sin((2 * Math.PI * k) / steps),
+      y + (0.1 * k) / steps,
+    ]);
+  const west = (y) => polygon([[0, y], ...border(0.1, y), [0, y + 0.1]]);
+  const east = (y) => polygon([[0.2, y], ...border(0.1 + shift, y), [0.2, y + 0.1]]);
+  return [west(0), east(0), west(0.1), east(0.1)];
+}
+
+test.each([
+  [-2e-5, 1],
+  [2e-5, 1],
+  [-1e-3, 40],
+  [2e-5, 500],
+])("a seam of %d° with %d sides is bridged, but not at corners", async (shift, steps) => {
+  const features = quarters(shift, steps);
+  // Lifting the northern row keeps overlapping corners from sharing a short border.
+  const lift = ([x, y]) => [x, y + 1e-5];
+  const lifted = features.map((own, k) => (k < 2 ? own : polygon(own.geometry.coordinates[0].map(lift))));
+  expect(await borders(lifted)).toEqual({
+    pairs: ["0-1", "0-2", "1-3", "2-3"],
+    warnings: [expect.stringMatching(/feature 1 and feature [23] overlap or lie just apart/)],
+  });
+});
+
+test("a gap that splits the map is reported", async () => {
+  expect(await borders(quarters(1e-3))).toEqual({
+    pairs: ["0-2", "1-3"],
+    warnings: [expect.stringMatching(/feature 2 lies in a group of 2/)],
+  });
+});
+
+test("rows that repeat an area share its node", async () => {
+  const rows = ["a", "b", "a", "b"].map((area, row) =>
+    feature("Polygon", [box(row % 2, 0, 1 + (row % 2), 1)], { area }),
+  );
+  expect(await sharedBorders(await read(rows), { id: "area", repeatedIds: true })).toEqual({
+    ids: ["a", "b"],
+    nodeOfRow: Int32Array.of(0, 1, 0, 1),
+    source: Int32Array.of(0),
+    target: Int32Array.of(1),
+    warnings: [],
+  });
+});

@@ -36,6 +36,10 @@ test("the members of a gzip file are joined, and the caller's bytes stay", async
 test("pairs and features come from content, for a table in memory", async () => {
   const table = tableFromColumns("wells", { id: ["a", "b"], y: Float64Array.of(1, NaN) });
   expect([...table.numbers("y")]).toEqual([1, NaN]);
+  expect(table.firstRows(5)).toEqual([
+    ["a", "1"],
+    ["b", ""],
+  ]);
   expect(await parseDistances("b,a,2.5\n", "d.csv", table, { id: "id" })).toEqual({
     source: Int32Array.of(1),
     target: Int32Array.of(0),

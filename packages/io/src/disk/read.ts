@@ -1,5 +1,7 @@
+import { existsSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { InputError } from "@graph-matern/core";
+import { isDatabase, isShapefile } from "../formats/read.js";
 import type { Distances, Edges, PairOptions } from "../graph/pairs.js";
 import { distancesOf, edgesOf } from "../graph/read.js";
 import { LIMITS, requireWithin } from "../limits.js";
@@ -57,9 +59,34 @@ async function readBytes(path: string): Promise<Buffer> {
 
 const readSource = async (path: string): Promise<Source> => sourceOf(path, await readBytes(path), decoderFor);
 
-/** Reads CSV or other delimited text, xlsx, JSON, JSON Lines, GeoJSON, Parquet or .npy, gzipped or not. */
+const SHAPEFILE_COMPANIONS = ["shx", "dbf", "prj", "cpg"];
+
+async function companionsOf(path: string): Promise<ReadOptions["companions"]> {
+  const stem = path.replace(/\.sh[px](\.gz)?$/i, "");
+  const companions: Record<string, Uint8Array> = {};
+  for (const extension of SHAPEFILE_COMPANIONS) {
+    const spellings = [extension, extension.toUpperCase(), `${extension}.gz`];
+    const found = spellings.map((spelling) => `${stem}.${spelling}`).find(existsSync);
+    if (found) companions[extension] = (await readSource(found)).bytes;
+  }
+  return companions;
+}
+
+/** SQLite keeps the latest changes in a log beside a database that is still open. */
+const hasUnsavedChanges = (path: string): boolean =>
+  Boolean(statSync(`${path}-wal`, { throwIfNoEntry: false })?.size);
+
+/** Reads delimited text, xlsx, JSON, Parquet, .npy, GeoJSON, a shapefile or a GeoPackage, gzipped or not. */
 export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
-  return tableOf(await readSource(path), options);
+  const source = await readSource(path);
+  const companions = options.companions ?? (isShapefile(source.bytes) ? await companionsOf(path) : undefined);
+  const isOpen = isDatabase(source.bytes) && hasUnsavedChanges(path);
+  const table = await tableOf(source, { ...options, companions });
+  if (isOpen)
+    table.warnings.push(
+      `${path} is open in another program, and its latest edits may not be in the file yet. Close it there first.`,
+    );
+  return table;
 }
 
 /** As `readTable`, for content in memory. `name` stands for the file in messages. */

@@ -1,7 +1,7 @@
 import { lstatSync, mkdtempSync, readFileSync, renameSync, rmdirSync, rmSync, statSync } from "node:fs";
 import { join, parse } from "node:path";
 import { InputError } from "@graph-matern/core";
-import { isObject } from "../formats/records.js";
+import { isObject } from "../sheet/records.js";
 
 /** Lists the files of the last run with their sizes, and so tells them from the user's. */
 export const MANIFEST = ".graph-matern-outputs.json";

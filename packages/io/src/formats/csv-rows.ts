@@ -2,6 +2,7 @@ import type { PackedRows } from "../grid/text-grid.js";
 import { formatCount, LIMITS, requireWithin, tooLarge } from "../limits.js";
 import { malformed } from "../messages.js";
 import { utf8Of, writeUtf8Into } from "../source/bytes.js";
+import { withDoubledQuotes } from "./csv-quotes.js";
 
 export interface Dialect {
   /** One ASCII character. A space stands for any run of spaces and tabs; "\n" for a single column. */
@@ -10,6 +11,8 @@ export interface Dialect {
   readonly start: number;
   readonly end: number;
   readonly line: number;
+  /** Default: the limit on columns. */
+  readonly mostCells?: number;
 }
 
 const [TAB, LINE_FEED, RETURN, SPACE, QUOTE] = [9, 10, 13, 32, 34];
@@ -38,7 +41,7 @@ class Packer {
   private endRow(size: number, written: number, filled: number): void {
     const keepsBlanks = this.dialect.separator === "\n" && this.count > 0;
     if (filled === 0 && !keepsBlanks) return;
-    requireWithin(this.file, written, LIMITS.columns, "columns");
+    requireWithin(this.file, written, this.dialect.mostCells ?? LIMITS.columns, "columns");
     if (this.count > this.mostRows) {
       throw tooLarge(this.file, `has more rows than the limit of ${formatCount(this.mostRows)}`);
     }
@@ -149,7 +152,10 @@ export async function packRows(
     if (bytes.subarray(from, to).includes(QUOTE)) {
       requireWithin(file, to - from, 4 * LONGEST_QUOTED, "bytes in one row");
       const { default: Papa } = await import("papaparse");
-      const text = strictText(utf8Of(bytes, from, to), separator);
+      const text = strictText(
+        withDoubledQuotes(utf8Of(bytes, from, to), separator === " " ? " \t" : separator),
+        separator,
+      );
       const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: "\n" });
       const [error] = errors;
       if (error?.code === "MissingQuotes" && to < dialect.end && length < LONGEST_QUOTED) {

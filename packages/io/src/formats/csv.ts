@@ -5,6 +5,7 @@ import { quote } from "../messages.js";
 import { latin1Of } from "../source/bytes.js";
 import type { Source } from "../source/source.js";
 import { isNumber } from "../text/numbers.js";
+import { withDoubledQuotes } from "./csv-quotes.js";
 import { packRows } from "./csv-rows.js";
 
 const NAMED_SEPARATORS: ReadonlyMap<string, string> = new Map([
@@ -55,7 +56,7 @@ function detectSeparator(lines: readonly string[], extension: string): string {
 /** The first lines after `start`, without the blank ones and with quoted cells emptied. */
 function firstLines(bytes: Uint8Array, start: number): string[] {
   const end = Math.min(bytes.length, start + (1 << 20));
-  const lines = latin1Of(bytes, start, end)
+  const lines = withDoubledQuotes(latin1Of(bytes, start, end), "\t ,;|")
     .replace(/(^|[\r\n\t ,;|])(?:"[^"]*")+/g, "$1_")
     .split(/[\r\n]+/, 101);
   if (lines.length > 1 && (end < bytes.length || lines.length > 100)) lines.pop();

@@ -1,51 +1,13 @@
 import { rowGrid, textOf, valueGrid } from "../grid/value-grid.js";
-import { LIMITS, requireWithin } from "../limits.js";
+import { requireWithin } from "../limits.js";
 import { malformed, quote, quoteAll } from "../messages.js";
+import { isObject, type JsonObject, recordSheet } from "../sheet/records.js";
+import type { Sheet, SheetRequest } from "../sheet/sheet.js";
 import { utf8Of } from "../source/bytes.js";
 import type { Source } from "../source/source.js";
-import { readGeoJson } from "./geojson.js";
-import { isObject, type JsonObject, recordSheet } from "./records.js";
-import type { Sheet, SheetRequest } from "./sheet.js";
-
-/** Python writes NaN and Infinity bare, which JSON does not allow. */
-function parseLeniently(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    if (!/NaN|Infinity/.test(text)) throw error;
-    const bare = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity)/g;
-    return JSON.parse(text.replace(bare, (match, word) => (word ? `"${word}"` : match)));
-  }
-}
-
-function parse(file: string, text: string, firstLine = 1): unknown {
-  try {
-    return parseLeniently(text);
-  } catch (error) {
-    const { message } = error as Error;
-    const offset = /position (\d+)/.exec(message)?.[1];
-    const known = offset !== undefined || !text.includes("\n");
-    const line = firstLine + text.slice(0, Number(offset ?? 0)).split("\n").length - 1;
-    const reason = message.replace(/( in JSON)? at position.*/s, "").replace(/\p{Cc}+/gu, " ");
-    throw malformed(
-      known ? `${file}, line ${line}` : file,
-      `this is not valid JSON (${reason})`,
-      "JSON has double quotes, no comments and no comma after a last item. Check too that the file is complete.",
-    );
-  }
-}
-
-/** The lines of a JSON Lines file, if it is one: its first line is a whole value, and more follow. */
-function splitLines(text: string): string[] | undefined {
-  const [, first] = /^\s*([{[][^\r\n]*[}\]])[ \t]*[\r\n]\s*\S/.exec(text) ?? [];
-  if (!first) return undefined;
-  try {
-    parseLeniently(first);
-    return text.split(/\r\n?|\n/);
-  } catch {
-    return undefined;
-  }
-}
+import { collectionOf, isGeoJson, readGeoJson } from "./geojson.js";
+import { requireJsonWithinLimits } from "./json-limits.js";
+import { parseJson, splitSequence } from "./json-syntax.js";
 
 /** Columns as arrays, or as pandas writes them by default, as objects from row name to value. */
 function columnSheet(file: string, document: JsonObject): Sheet {
@@ -53,7 +15,7 @@ function columnSheet(file: string, document: JsonObject): Sheet {
   const parts = Object.values(document) as JsonObject[];
   const keys = Object.keys(parts[0]);
   const odd = parts.findIndex(
-    (part) => Object.keys(part).length !== keys.length || keys.some((key) => !(key in part)),
+    (part) => Object.keys(part).length !== keys.length || keys.some((key) => !Object.hasOwn(part, key)),
   );
   if (odd >= 0) {
     throw malformed(
@@ -69,16 +31,16 @@ function columnSheet(file: string, document: JsonObject): Sheet {
   };
 }
 
-function documentSheet(file: string, document: unknown, warnings: string[]): Sheet {
+async function documentSheet(file: string, document: unknown, warnings: string[]): Promise<Sheet> {
   if (Array.isArray(document)) {
     if (document.every(Array.isArray)) return { grid: rowGrid(file, document) };
-    if (document[0]?.type === "Feature") return readGeoJson(file, { features: document }, warnings);
+    if (isGeoJson(document[0])) return readGeoJson(file, collectionOf(document), warnings);
     return recordSheet(file, { records: document, count: document.length, unit: "record" });
   }
   const remedy = 'Give a list of records, such as [{"x": 1, "y": 2}], or a GeoJSON FeatureCollection.';
   if (!isObject(document)) throw malformed(file, "there is no table in it", remedy);
   if (document.type === "FeatureCollection") return readGeoJson(file, document, warnings);
-  if (document.type === "Feature") return readGeoJson(file, { features: [document] }, warnings);
+  if (isGeoJson(document)) return readGeoJson(file, collectionOf([document]), warnings);
   if (document.type === "Topology") throw malformed(file, "this is TopoJSON", "Convert it to GeoJSON.");
   const { columns, data } = document;
   if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray)) {
@@ -100,23 +62,27 @@ function documentSheet(file: string, document: unknown, warnings: string[]): She
   return documentSheet(file, [document], warnings);
 }
 
-export function readJson({ file, bytes }: Source, { warnings, mostRows }: SheetRequest): Sheet {
-  requireWithin(file, bytes.length, LIMITS.documentBytes, "bytes of JSON");
+export async function readJson(
+  { file, bytes }: Source,
+  { warnings, mostRows }: SheetRequest,
+): Promise<Sheet> {
+  requireJsonWithinLimits(file, bytes, mostRows);
   const text = utf8Of(bytes);
   if (text.trim() === "") return { grid: rowGrid(file, []) };
-  const lines = splitLines(text);
-  if (!lines) return documentSheet(file, parse(file, text), warnings);
-  const used = Int32Array.from(lines.keys()).filter((line) => lines[line].trim() !== "");
-  requireWithin(file, used.length, mostRows, "rows");
+  const sequence = splitSequence(text, mostRows);
+  if (!sequence) return documentSheet(file, parseJson(file, text), warnings);
+  const { texts, lines } = sequence;
+  requireWithin(file, texts.length, mostRows, "rows or more");
   function* records(): Generator<unknown> {
-    for (const line of used) yield parse(file, lines?.[line] ?? "", line + 1);
+    for (const [row, value] of texts.entries()) yield parseJson(file, value, lines[row]);
   }
   const [first] = records();
-  if (!isObject(first) || first.type === "Feature") return documentSheet(file, [...records()], warnings);
+  if (texts.length === 1) return documentSheet(file, first, warnings);
+  if (!isObject(first) || isGeoJson(first)) return documentSheet(file, [...records()], warnings);
   return recordSheet(file, {
     records: records(),
-    count: used.length,
+    count: texts.length,
     unit: "line",
-    position: (row) => used[row] + 1,
+    position: (row) => lines[row],
   });
 }

@@ -1,11 +1,11 @@
-import { valueGrid } from "../grid/value-grid.js";
+import { exactInteger, valueGrid } from "../grid/value-grid.js";
 import { formatCount, LIMITS, requireWithin } from "../limits.js";
 import { malformed, quote } from "../messages.js";
+import type { Sheet } from "../sheet/sheet.js";
 import { latin1Of, littleEndian } from "../source/bytes.js";
 import type { Source } from "../source/source.js";
-import type { Sheet } from "./sheet.js";
 
-type Getter = (view: DataView, offset: number, little: boolean) => number;
+type Getter = (view: DataView, offset: number, little: boolean) => number | bigint;
 
 function halfPrecision(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
@@ -19,8 +19,8 @@ const GETTERS: Readonly<Record<string, Getter>> = {
   f8: (view, offset, little) => view.getFloat64(offset, little),
   f4: (view, offset, little) => view.getFloat32(offset, little),
   f2: (view, offset, little) => halfPrecision(view.getUint16(offset, little)),
-  i8: (view, offset, little) => Number(view.getBigInt64(offset, little)),
-  u8: (view, offset, little) => Number(view.getBigUint64(offset, little)),
+  i8: (view, offset, little) => exactInteger(view.getBigInt64(offset, little)),
+  u8: (view, offset, little) => exactInteger(view.getBigUint64(offset, little)),
   i4: (view, offset, little) => view.getInt32(offset, little),
   u4: (view, offset, little) => view.getUint32(offset, little),
   i2: (view, offset, little) => view.getInt16(offset, little),
@@ -73,7 +73,7 @@ export function readArraySheet({ file, bytes }: Source): Sheet {
   const view = new DataView(bytes.buffer, bytes.byteOffset + dataStart, present);
   const little = order !== ">";
   const places = /'fortran_order': *True/.test(header) ? fortranPlaces(axes) : undefined;
-  const cell = (row: number, column: number): number =>
+  const cell = (row: number, column: number): number | bigint =>
     get(view, size * (places ? places[column] * rowCount + row : row * columnCount + column), little);
   return {
     names: new Array(columnCount).fill(""),

@@ -1,6 +1,6 @@
-import type { Sheet } from "../formats/sheet.js";
 import { type Grid, placeOf, sampleOf } from "../grid/grid.js";
 import { malformed, quote, quoteAll } from "../messages.js";
+import type { Sheet } from "../sheet/sheet.js";
 import { type Columns, filledWidth } from "../table/columns.js";
 import { checkWidths, findHeader, headerNames, warnAboutTitle } from "../table/header.js";
 import { indexNames } from "../table/names.js";

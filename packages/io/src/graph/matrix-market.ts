@@ -6,7 +6,7 @@ import { bareColumns, type GraphRequest, invalidValue } from "./nodes.js";
 import type { Pairs } from "./pairs.js";
 
 const BANNER =
-  /^%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric)\s*$/i;
+  /^%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)\s+(general|symmetric)\s*$/i;
 
 export function requireWidth(grid: Grid, width: number): void {
   for (let row = 0; row < grid.rowCount; row++) {

@@ -1,13 +1,13 @@
 import type { InputError } from "@graph-matern/core";
 import type { Grid } from "../grid/grid.js";
 import { formatCount, LIMITS, requireWithin } from "../limits.js";
-import { badInput, quote } from "../messages.js";
+import { badInput, quote, warnOnce } from "../messages.js";
 import { type Columns, cellPlace } from "../table/columns.js";
 import { readNumbers } from "../table/numbers.js";
 import type { Table } from "../table/table.js";
 import { foldName } from "../text/clean.js";
 import { areNodeNumbers, type NodeIds, nodeIdsOf, wholeNumber } from "./ids.js";
-import type { PairOptions, Quantity } from "./pairs.js";
+import type { PairOptions, Pairs, Quantity } from "./pairs.js";
 
 /** The rows of a table, as a graph file refers to them. */
 export interface Nodes {
@@ -25,7 +25,11 @@ export interface Nodes {
   byPosition(file: string): void;
 }
 
+/** With the nodes, where the file itself says which column names them. */
+export type KeyedPairs = Pairs & { readonly nodes?: Nodes };
+
 export interface GraphRequest {
+  readonly table: Table;
   readonly nodes: Nodes;
   readonly quantity: Quantity;
   readonly options: PairOptions;
@@ -36,9 +40,6 @@ export function nodesOf(table: Table, options: PairOptions, warnings: string[]):
   const column = options.id;
   const { ids, nodeOfRow } = nodeIdsOf(table, options);
   const rows = new Map(ids.map((id, node) => [id, node]));
-  const warnOnce = (warning: string): void => {
-    if (!warnings.includes(warning)) warnings.push(warning);
-  };
   let byNumber: Map<number | undefined, number> | undefined;
   let respelt = false;
 
@@ -67,7 +68,7 @@ export function nodesOf(table: Table, options: PairOptions, warnings: string[]):
     table.skippedRows > 0
       ? `${table.file} has empty rows, which were not counted when its rows were numbered.`
       : "";
-  if (column === undefined && skipped) warnOnce(skipped);
+  if (column === undefined && skipped) warnOnce(warnings, skipped);
   return {
     count: ids.length,
     named: column !== undefined,
@@ -102,17 +103,19 @@ export function nodesOf(table: Table, options: PairOptions, warnings: string[]):
       if (nodeOfRow) {
         if (areNodeNumbers(ids)) return;
         warnOnce(
+          warnings,
           `The nodes of ${file} were matched with the ids of ${table.file} in the order of their first rows.`,
         );
         return;
       }
-      if (skipped) warnOnce(skipped);
+      if (skipped) warnOnce(warnings, skipped);
       const numbers = ids.map((id) => wholeNumber(id) ?? Infinity);
       if (
         numbers.every((number) => number <= ids.length) &&
         numbers.some((number, row) => number < numbers[row - 1])
       ) {
         warnOnce(
+          warnings,
           `The nodes of ${file} were matched with the rows of ${table.file} in order, not by their ids.`,
         );
       }

@@ -1,10 +1,10 @@
 import { packRows } from "../formats/csv-rows.js";
 import { readBinarySheet, readTextSheet } from "../formats/read.js";
-import type { Sheet } from "../formats/sheet.js";
 import type { Grid } from "../grid/grid.js";
 import { textGrid } from "../grid/text-grid.js";
 import { LIMITS } from "../limits.js";
 import { malformed } from "../messages.js";
+import type { Sheet } from "../sheet/sheet.js";
 import { latin1Of, utf8Of } from "../source/bytes.js";
 import { asUtf8 } from "../source/encoding.js";
 import { copiedSource, type Source } from "../source/source.js";
@@ -12,21 +12,21 @@ import { requireRows } from "../table/read.js";
 import type { Table } from "../table/table.js";
 import { readPairSheet } from "./list.js";
 import { readMatrixMarket } from "./matrix-market.js";
-import { readGwt, readNeighborLists } from "./neighbors.js";
-import { type GraphRequest, nodesOf } from "./nodes.js";
+import { readGal, readGwt, readInla } from "./neighbors.js";
+import { type GraphRequest, type KeyedPairs, nodesOf } from "./nodes.js";
 import type { Distances, Edges, PairOptions, Pairs, Quantity, RowPairs } from "./pairs.js";
 
 /** The words of each line, from the first that is not a comment. */
-async function wordGrid({ file, bytes }: Source): Promise<Grid> {
+async function wordGrid({ file, bytes }: Source, mostCells?: number): Promise<Grid> {
   const [comments] = /^(?:[ \t]*(?:[%#][^\r\n]*)?(?:\r\n?|\n))*/.exec(latin1Of(bytes, 0, 1 << 20)) ?? [""];
   const line = comments.split(/\r\n?|\n/).length;
-  const dialect = { separator: " ", start: comments.length, end: bytes.length, line };
+  const dialect = { separator: " ", start: comments.length, end: bytes.length, line, mostCells };
   const grid = textGrid(file, await packRows(file, bytes, dialect, LIMITS.pairs));
   requireRows(grid);
   return grid;
 }
 
-async function readFormat(raw: Source, request: GraphRequest): Promise<Pairs> {
+async function readFormat(raw: Source, request: GraphRequest): Promise<KeyedPairs> {
   const { options, warnings } = request;
   const sheetRequest = { ...options, mostRows: LIMITS.pairs, warnings };
   const fromSheet = (sheet: Sheet): Pairs => {
@@ -43,9 +43,10 @@ async function readFormat(raw: Source, request: GraphRequest): Promise<Pairs> {
     return readMatrixMarket(banner, await wordGrid(source), request);
   }
   if (source.extension === "gwt") return readGwt(await wordGrid(source), request);
-  if (source.extension === "gal") return readNeighborLists("GAL", await wordGrid(source), request);
+  if (source.extension === "gal") return readGal(await wordGrid(source), request);
+  // INLA may write its whole graph on one line.
   if (["graph", "adj"].includes(source.extension))
-    return readNeighborLists("INLA", await wordGrid(source), request);
+    return readInla(await wordGrid(source, LIMITS.pairs), request);
   return fromSheet(await readTextSheet(source, sheetRequest));
 }
 
@@ -57,9 +58,15 @@ async function readPairs(
 ): Promise<Pairs & RowPairs> {
   const warnings: string[] = [];
   const nodes = nodesOf(table, options, warnings);
-  const pairs = await readFormat(source, { nodes, quantity, options, warnings });
+  const { nodes: keyed = nodes, ...pairs } = await readFormat(source, {
+    table,
+    nodes,
+    quantity,
+    options,
+    warnings,
+  });
   if (pairs.source.length === 0) warnings.push(`${source.file} lists no pairs, so no two rows are joined.`);
-  return { ...pairs, ...nodes.shared, warnings };
+  return { ...pairs, ...keyed.shared, warnings };
 }
 
 export async function edgesOf(source: Source, table: Table, options: PairOptions): Promise<Edges> {

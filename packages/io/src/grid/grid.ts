@@ -23,6 +23,8 @@ export interface Grid {
    * decimal point goes to `parse` too.
    */
   numbersInto(out: Float64Array, columns: readonly number[], parse: CellParser, doubtPoints: boolean): void;
+  /** What to do about an empty cell, where the format knows why it is empty. */
+  remedyForGap?(row: number, column: number): string | undefined;
   /** The same cells without the first rows. */
   from(row: number): Grid;
 }

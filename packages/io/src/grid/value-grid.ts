@@ -10,7 +10,19 @@ export interface Values {
   readonly cell: (row: number, column: number) => unknown;
   /** Default: row + 1. */
   readonly position?: (row: number) => number;
+  readonly remarks?: Remarks;
 }
+
+/** What a format knows of its cells beyond their values. It matters only for the columns in use. */
+export interface Remarks {
+  /** May warn or throw, when a column is read from this position on. */
+  onUse(column: number, firstPosition: number): void;
+  remedyForGap?(position: number, column: number): string | undefined;
+}
+
+/** A double where it holds every digit. */
+export const exactInteger = (value: bigint): number | bigint =>
+  Number.isSafeInteger(Number(value)) ? Number(value) : value;
 
 export function textOf(value: unknown): string {
   if (typeof value === "string") return cleanText(value);
@@ -22,7 +34,7 @@ export function textOf(value: unknown): string {
 
 /** A grid on cells that a format has already typed. */
 export function valueGrid(values: Values): Grid {
-  const { file, unit, rowCount, columnCount, cell, position = (row) => row + 1 } = values;
+  const { file, unit, rowCount, columnCount, cell, remarks, position = (row) => row + 1 } = values;
   const grid: Grid = {
     file,
     unit,
@@ -37,7 +49,9 @@ export function valueGrid(values: Values): Grid {
       while (count > 0 && (cell(row, count - 1) ?? "") === "") count--;
       return count;
     },
+    remedyForGap: (row, column) => remarks?.remedyForGap?.(position(row), column),
     forEachText(column, visit) {
+      if (rowCount > 0) remarks?.onUse(column, position(0));
       for (let row = 0; row < rowCount; row++) {
         const value = cell(row, column);
         if (Number.isInteger(value) && !Number.isSafeInteger(value)) {
@@ -48,6 +62,7 @@ export function valueGrid(values: Values): Grid {
       }
     },
     numbersInto(out, columns, parse) {
+      if (rowCount > 0) for (const column of columns) remarks?.onUse(column, position(0));
       for (let row = 0, at = 0; row < rowCount; row++) {
         for (const column of columns) {
           const value = cell(row, column);
@@ -69,7 +84,7 @@ export function valueGrid(values: Values): Grid {
 }
 
 /** A grid on rows of cells, less the empty ones. In a single column, an empty row is a missing value. */
-export function rowGrid(file: string, rows: readonly (readonly unknown[])[]): Grid {
+export function rowGrid(file: string, rows: readonly (readonly unknown[])[], remarks?: Remarks): Grid {
   const columnCount = rows.reduce((most, row) => Math.max(most, row.length), 0);
   const isFilled = (row: readonly unknown[]): boolean =>
     row.some((value) => typeof value === "number" || textOf(value) !== "");
@@ -84,5 +99,6 @@ export function rowGrid(file: string, rows: readonly (readonly unknown[])[]): Gr
     columnCount,
     cell: (row, column) => rows[kept[row]][column],
     position: (row) => kept[row] + 1,
+    remarks,
   });
 }

@@ -11,7 +11,7 @@ export interface Geometry {
   readonly points: { readonly dimension: 2; readonly values: Float64Array };
   /** Each row's rings, holes among them. For polygons only. */
   readonly outlines?: readonly (readonly Ring[])[];
-  /** The file's FeatureCollection, as it was parsed. */
+  /** The file as a GeoJSON FeatureCollection. An integer that a double cannot hold may be a bigint. */
   readonly collection: { readonly features: readonly object[] };
 }
 

@@ -1,5 +1,5 @@
 import { type Grid, placeOf } from "../grid/grid.js";
-import { quote } from "../messages.js";
+import { quote, warnOnce } from "../messages.js";
 import type { DateOrder } from "../options.js";
 import type { DecimalMark } from "../text/numbers.js";
 
@@ -17,6 +17,9 @@ export interface Columns {
 export const cellPlace = ({ grid, names }: Columns, row: number, column: number): string =>
   `${placeOf(grid, row)}, column ${names[column] === undefined ? column + 1 : quote(names[column])}`;
 
+export const columnPlace = ({ grid, names }: Columns, column: number): string =>
+  `${grid.file}, column ${quote(names[column])}`;
+
 /** The number of columns up to the last that has a name or a value. */
 export function filledWidth({ grid, names }: Columns): number {
   let width = names.findLastIndex(Boolean) + 1;
@@ -29,6 +32,4 @@ export function filledWidth({ grid, names }: Columns): number {
 export const firstRowHint = (row: number): string =>
   row === 0 ? " If this row holds units or a second header, delete it." : "";
 
-export function warn({ warnings }: Columns, warning: string): void {
-  if (!warnings.includes(warning)) warnings.push(warning);
-}
+export const warn = ({ warnings }: Columns, warning: string): void => warnOnce(warnings, warning);

@@ -40,6 +40,6 @@ export function tableFromColumns(
   };
   return createTable(
     { grid, names, warnings: [] },
-    { kind: "points", isLonLat, crs, points: { dimension: 2, values: points }, collection },
+    { geometry: { kind: "points", isLonLat, crs, points: { dimension: 2, values: points }, collection } },
   );
 }

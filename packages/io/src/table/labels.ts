@@ -1,6 +1,6 @@
 import { quote } from "../messages.js";
 import { isMissingLabel, isMissingNumber, isNumber, isQuantity, limitOf } from "../text/numbers.js";
-import { type Columns, warn } from "./columns.js";
+import { type Columns, columnPlace, warn } from "./columns.js";
 
 export interface Labels {
   /** Indices into `labels`; NaN is missing. */
@@ -40,7 +40,7 @@ export function looksNumeric(labels: readonly string[]): boolean {
 }
 
 export function warnAboutLabels(columns: Columns, column: number, labels: readonly string[]): void {
-  const where = `${columns.grid.file}, column ${quote(columns.names[column])}`;
+  const where = columnPlace(columns, column);
   const seen = new Map<string, string>();
   for (const label of labels) {
     const key = label

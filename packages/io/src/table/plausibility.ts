@@ -84,3 +84,13 @@ export function refuseTotals(columns: Columns): void {
     "Delete that row, or rename it if it is data.",
   );
 }
+
+/** Spreadsheets turn a long id into one such as 6.177E+17, which other rows may then share. */
+export function warnAboutRoundedIds(columns: Columns, column: number, ids: readonly string[]): void {
+  const row = ids.findIndex((id) => /^\d[.,]\d+E\+(1[1-9]|[2-9]\d)$/i.test(id));
+  if (row < 0) return;
+  warn(
+    columns,
+    `${cellPlace(columns, row, column)}: the id ${quote(ids[row])} looks like a long number that has lost its last digits. Store ids as text.`,
+  );
+}

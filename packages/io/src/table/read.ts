@@ -59,7 +59,7 @@ export async function tableOf(source: Source, options: ReadOptions): Promise<Tab
     warnings,
   };
   if (!sheet.names) refuseTotals(columns);
-  return createTable(columns, sheet.geometry);
+  return createTable(columns, sheet);
 }
 
 /** Reads a table from a file's content, in any format that `readTable` does. `name` stands for the file in messages. */

@@ -3,14 +3,13 @@ import { placeOf } from "../grid/grid.js";
 import { countOf } from "../limits.js";
 import { badInput, quote } from "../messages.js";
 import type { Geometry } from "../shapes/geometry.js";
-import { isFullDate } from "../text/dates.js";
 import { readMeasurements } from "./censoring.js";
-import { type Columns, cellPlace, firstRowHint, warn } from "./columns.js";
-import { looksNumeric, readLabels, warnAboutLabels } from "./labels.js";
+import { type Columns, cellPlace, firstRowHint } from "./columns.js";
+import { type Labels, looksNumeric, readLabels, warnAboutLabels } from "./labels.js";
 import { indexNames } from "./names.js";
 import { readNumbers } from "./numbers.js";
-import { checkLonLat, warnAboutCodes } from "./plausibility.js";
-import { readTimes, type Times } from "./times.js";
+import { checkLonLat, warnAboutCodes, warnAboutRoundedIds } from "./plausibility.js";
+import { readTimes, type Times, timesAsNumbers } from "./times.js";
 
 /** One number per row, or with `labels`, one index into them. NaN is missing. */
 export interface Column {
@@ -44,8 +43,12 @@ export interface Table {
   readonly skippedRows: number;
   /** Grows as columns are read. */
   readonly warnings: string[];
-  /** The shapes of a GeoJSON file. */
+  /** The shapes of a GeoJSON, GeoParquet or GeoPackage file, or of a shapefile. */
   readonly geometry?: Geometry;
+  /** Where the file has shapes but no `geometry`, the reason: an error to throw if they are needed. */
+  readonly geometryError?: InputError;
+  /** The text of the first rows, with one cell for each column, for a preview. */
+  firstRows(count: number): string[][];
   has(name: string): boolean;
   /** The column's name as the file spells it. */
   resolve(name: string): string;
@@ -53,6 +56,7 @@ export interface Table {
   match(patterns: readonly string[], exclude?: readonly string[]): string[];
   /** A column as text, or without a name, the rows' numbers from 1. */
   ids(name?: string): string[];
+  /** A column of dates gives days, and one of durations hours, with a warning. */
   numbers(name: string, options?: ColumnOptions): Float64Array;
   labels(name: string, options?: ColumnOptions): Labelled;
   /** Numbers, of which some may be limits: cells such as `<0.5`, and those that the column `censoredBy` marks. */
@@ -60,7 +64,7 @@ export interface Table {
   /** Numbers or dates. `isDate` says which they must be, as when they are to match those of a fit. */
   times(name: string, options?: ColumnOptions & { readonly isDate?: boolean }): Times;
   /**
-   * Numbers or labels, whichever the column holds; dates count as days. Stray text among numbers is an error.
+   * Numbers or labels, whichever the column holds. Stray text among numbers is an error.
    * With `limits`, numbers are read as `measurements`.
    */
   column(name: string, options?: ColumnOptions & { readonly limits?: boolean }): Column;
@@ -71,7 +75,10 @@ export interface Table {
   locate(row: number, name?: string): string;
 }
 
-export function createTable(columns: Columns, geometry?: Geometry): Table {
+export function createTable(
+  columns: Columns,
+  { geometry, geometryError }: Pick<Table, "geometry" | "geometryError"> = {},
+): Table {
   const { grid, names, warnings } = columns;
   const index = indexNames(columns);
 
@@ -87,9 +94,15 @@ export function createTable(columns: Columns, geometry?: Geometry): Table {
         first = at;
     }
     if (count === 0) return;
-    const where = cellPlace(columns, Math.floor(first / chosen.length), chosen[first % chosen.length]);
+    const row = Math.floor(first / chosen.length);
+    const column = chosen[first % chosen.length];
     const problem = `the value is missing${count > 1 ? ` (as in ${countOf(count - 1, "more cell")})` : ""}`;
-    throw badInput("missing-value", where, problem, "Fill it in, or delete the row.");
+    throw badInput(
+      "missing-value",
+      cellPlace(columns, row, column),
+      problem,
+      grid.remedyForGap?.(row, column) ?? "Fill it in, or delete the row.",
+    );
   }
 
   function numbers(chosen: readonly number[], options?: ColumnOptions): Float64Array {
@@ -119,26 +132,30 @@ export function createTable(columns: Columns, geometry?: Geometry): Table {
     return read;
   }
 
-  function numbersOrLabels(column: number, options: ColumnOptions & { limits?: boolean } = {}): Column {
+  /** Numbers; or dates or durations as numbers; or else what `otherwise` makes of the column's labels. */
+  function quantities(
+    column: number,
+    options: ColumnOptions | undefined,
+    otherwise: (read: Labels, error: InputError) => Column,
+  ): Column {
     try {
       return { name: names[column], values: numbers([column], options) };
     } catch (error) {
       if (!(error instanceof InputError && error.code === "not-a-number")) throw error;
       const read = readLabels(columns, column);
-      if (read.labels.every(isFullDate)) return datesAsDays(column, options);
-      if (!looksNumeric(read.labels)) return labels(column, options, read);
-      if (options.limits) return measurements(column, options);
-      throw error;
+      const values = timesAsNumbers(columns, column, read.labels);
+      if (!values) return otherwise(read, error);
+      refuseGaps([column], values, options);
+      return { name: names[column], values };
     }
   }
 
-  function datesAsDays(column: number, options: ColumnOptions): Column {
-    const { name, values } = times(column, options);
-    warn(
-      columns,
-      `${grid.file}, column ${quote(name)}: its dates are used as numbers, in days since 1970-01-01.`,
-    );
-    return { name, values };
+  function numbersOrLabels(column: number, options: ColumnOptions & { limits?: boolean } = {}): Column {
+    return quantities(column, options, (read, error) => {
+      if (!looksNumeric(read.labels)) return labels(column, options, read);
+      if (options.limits) return measurements(column, options);
+      throw error;
+    });
   }
 
   function distinct(wanted: readonly string[]): number[] {
@@ -156,6 +173,12 @@ export function createTable(columns: Columns, geometry?: Geometry): Table {
     skippedRows: grid.skipped,
     warnings,
     geometry,
+    geometryError,
+    firstRows: (count) =>
+      Array.from({ length: Math.min(count, grid.rowCount) }, (_, row) => {
+        const cells = grid.row(row);
+        return names.map((_, column) => cells[column] ?? "");
+      }),
     has: (name) => index.find(name).length > 0,
     resolve: (name) => names[index.resolve(name)],
     match: (patterns, exclude = []) => index.match(patterns, exclude).map((column) => names[column]),
@@ -169,18 +192,24 @@ export function createTable(columns: Columns, geometry?: Geometry): Table {
             "missing-value",
             cellPlace(columns, row, column),
             "the id is missing",
-            `Give every row an id.${firstRowHint(row)}`,
+            grid.remedyForGap?.(row, column) ?? `Give every row an id.${firstRowHint(row)}`,
           );
         }
         ids.push(text);
       });
+      warnAboutRoundedIds(columns, column, ids);
       return ids;
     },
-    numbers: (name, options) => numbers([index.resolve(name)], options),
+    numbers: (name, options) =>
+      quantities(index.resolve(name), options, (_, error) => {
+        throw error;
+      }).values,
     labels: (name, options) => labels(index.resolve(name), options),
     measurements(name, options = {}) {
-      const flags = options.censoredBy === undefined ? undefined : distinct([name, options.censoredBy])[1];
-      return measurements(index.resolve(name), options, flags);
+      const column = index.resolve(name);
+      if (options.censoredBy === undefined)
+        return quantities(column, options, () => measurements(column, options));
+      return measurements(column, options, distinct([name, options.censoredBy])[1]);
     },
     times: (name, options) => times(index.resolve(name), options),
     column: (name, options) => numbersOrLabels(index.resolve(name), options),

@@ -2,9 +2,17 @@ import { InputError, requireOneOf } from "@graph-matern/core";
 import { badInput, quote } from "../messages.js";
 import type { DateOrder } from "../options.js";
 import { cleanText } from "../text/clean.js";
-import { DATE_ORDERS, DAY_MILLISECONDS, type DateText, dateTextOf, FIRST_SHORT_YEAR } from "../text/dates.js";
+import {
+  DATE_ORDERS,
+  DAY_MILLISECONDS,
+  type DateText,
+  dateTextOf,
+  FIRST_SHORT_YEAR,
+  hoursOf,
+  isFullDate,
+} from "../text/dates.js";
 import { isMissingNumber, isNumber, readingsOf } from "../text/numbers.js";
-import { type Columns, cellPlace, firstRowHint, warn } from "./columns.js";
+import { type Columns, cellPlace, columnPlace, firstRowHint, warn } from "./columns.js";
 import { readNumbers } from "./numbers.js";
 
 export interface Times {
@@ -36,6 +44,8 @@ const DATE_REMEDY = "Write a date such as 2024-12-31 or 2024-12-31T14:30+01:00."
 
 const daysOf = ({ days, milliseconds = 0 }: DateText, order: DateOrder): number =>
   (days[order] * DAY_MILLISECONDS + milliseconds) / DAY_MILLISECONDS;
+
+const isMissingTime = (text: string): boolean => isMissingNumber(text) || text === "NaT";
 
 const isCompactDate = (text: string): boolean => COMPACT_DATE.test(text) && dateTextOf(text) !== undefined;
 
@@ -115,7 +125,7 @@ function warnAboutGuesses(columns: Columns, entries: readonly Entry[]): void {
 function distinctTexts({ grid }: Columns, column: number): Map<string, number> {
   const rows = new Map<string, number>();
   grid.forEachText(column, (text, row) => {
-    if (!rows.has(text) && !isMissingNumber(text) && text !== "NaT") rows.set(text, row);
+    if (!rows.has(text) && !isMissingTime(text)) rows.set(text, row);
   });
   return rows;
 }
@@ -143,16 +153,46 @@ function holdsDates(columns: Columns, column: number, texts: readonly string[]):
     return false;
   warn(
     columns,
-    `${columns.grid.file}, column ${quote(columns.names[column])}: numbers such as ${texts[0]} were read as dates, this one as ${formatTime(parseTime(texts[0]), true)}.`,
+    `${columnPlace(columns, column)}: numbers such as ${texts[0]} were read as dates, this one as ${formatTime(parseTime(texts[0]), true)}.`,
   );
   return true;
 }
 
+/** Undefined unless all the column's texts are durations. */
+function readHours(columns: Columns, column: number, texts: readonly string[]): Float64Array | undefined {
+  if (texts.length === 0 || texts.some((text) => Number.isNaN(hoursOf(text)))) return undefined;
+  const values = new Float64Array(columns.grid.rowCount);
+  columns.grid.forEachText(column, (text, row) => {
+    values[row] = hoursOf(text);
+  });
+  warn(
+    columns,
+    `${columnPlace(columns, column)}: times such as ${quote(texts[0])} are used as numbers, in hours, this one as ${Number(hoursOf(texts[0]).toPrecision(6))}.`,
+  );
+  return values;
+}
+
 export function readTimes(columns: Columns, column: number, wanted?: boolean): Times {
-  const rows = wanted === false ? new Map<string, number>() : distinctTexts(columns, column);
-  const isDate = wanted ?? holdsDates(columns, column, [...rows.keys()]);
-  const values = isDate ? readDates(columns, column, rows) : readNumbers(columns, [column]);
-  return { name: columns.names[column], values, isDate };
+  const name = columns.names[column];
+  const rows = distinctTexts(columns, column);
+  const texts = [...rows.keys()];
+  const hours = wanted ? undefined : readHours(columns, column, texts);
+  if (hours) return { name, values: hours, isDate: false };
+  const isDate = wanted ?? holdsDates(columns, column, texts);
+  return { name, values: isDate ? readDates(columns, column, rows) : readNumbers(columns, [column]), isDate };
+}
+
+/** Dates in days or durations in hours, if those are all that the column's distinct `labels` are. */
+export function timesAsNumbers(
+  columns: Columns,
+  column: number,
+  labels: readonly string[],
+): Float64Array | undefined {
+  const texts = labels.filter((label) => !isMissingTime(label));
+  if (texts.length === 0 || !texts.every(isFullDate)) return readHours(columns, column, texts);
+  const values = readDates(columns, column, distinctTexts(columns, column));
+  warn(columns, `${columnPlace(columns, column)}: its dates are used as numbers, in days since 1970-01-01.`);
+  return values;
 }
 
 /** One time, as `Table.times` would give it: a number, or for a date, days since 1970-01-01 UTC. */

@@ -1,7 +1,8 @@
 import type { DateOrder } from "../options.js";
 import { monthNamed } from "./month-names.js";
 
-export const DAY_MILLISECONDS = 86_400_000;
+export const HOUR_MILLISECONDS = 3_600_000;
+export const DAY_MILLISECONDS = 24 * HOUR_MILLISECONDS;
 export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
 
 /** A year of two digits is one of the hundred from this on, as in POSIX, R and Python. */
@@ -208,4 +209,14 @@ export function dateTextOf(cell: string): DateText | undefined {
 export function isFullDate(text: string): boolean {
   const date = dateTextOf(text);
   return date !== undefined && !date.isPeriod && !date.hasShortYear;
+}
+
+/** The hours in "0:40", "26:03:05.5" or pandas' "1 days 02:03:05", and NaN for any other text. */
+export function hoursOf(text: string): number {
+  const match = /^(-)?(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?$/.exec(text);
+  if (!match || (match[1] && match[2])) return Number.NaN;
+  const [, sign, days = "0", hours, minutes, seconds = "0"] = match;
+  const total =
+    3600 * (24 * Number(days) + Number(hours)) + 60 * Number(minutes) + Number(seconds.replace(",", "."));
+  return (sign ? -total : total) / 3600;
 }
