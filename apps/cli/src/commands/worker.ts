@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { counted } from "@graph-matern/workflow";
+import { counted } from "@graph-matern/workflow/flags";
 import { loadRedis, taskModule } from "../executors.js";
 import { interruptible } from "../run/interrupt.js";
 import type { Session } from "../run/session.js";

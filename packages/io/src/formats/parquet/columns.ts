@@ -1,6 +1,6 @@
 import { type Compressors, type FileMetaData, parquetRead, type SchemaElement } from "hyparquet";
 import { exactInteger } from "../../grid/value-grid.js";
-import { littleEndian } from "../../source/bytes.js";
+import { littleEndian, utf8Of } from "../../source/bytes.js";
 import { DAY_MILLISECONDS, HOUR_MILLISECONDS } from "../../text/dates.js";
 
 /** Doubles while every value is one, and anything after that. */
@@ -100,6 +100,8 @@ export async function readColumn(
     compressors,
     columns: [element.name],
     utf8: !conversion,
+    // A cell of JSON is a label like any other text.
+    parsers: { jsonFromBytes: (bytes) => bytes && utf8Of(bytes) },
     onChunk({ columnData, rowStart }) {
       // Nobody awaits this call, so what it threw would end the process.
       try {
