@@ -50,6 +50,33 @@ describe.skipIf(!existsSync(executablePath))(
       expect([colorAt(0.75, 0.25), colorAt(0.25, 0.25), colorAt(0.75, 0.75)]).toEqual([high, low, low]);
     });
 
+    test("a surface fills its boundary, north at the top, and leaves a hole open", async () => {
+      const fit = numberFit(2);
+      const ring = (low, high) => Float64Array.of(low, low, high, low, high, high, low, high);
+      const prediction = each(100, (cell) => Number(cell < 50 && cell % 10 >= 5));
+      const colorAt = await predictionMap({
+        ...fit,
+        predictions: { ...fit.predictions, prediction: Float64Array.of(0, 1) },
+        layout: {
+          ...fit.layout,
+          x: each(2, () => 0.5),
+          y: each(2, () => 0.5),
+          boundary: [ring(0, 1), ring(0.2, 0.4)],
+        },
+        surface: {
+          extent: [0, 0, 1, 1],
+          columns: 10,
+          predictions: { kind: "number", prediction, predictionSd: prediction },
+        },
+      });
+      expect([colorAt(0.75, 0.25), colorAt(0.25, 0.25), colorAt(0.75, 0.75), colorAt(0.3, 0.7)]).toEqual([
+        [253, 231, 37],
+        [68, 1, 84],
+        [68, 1, 84],
+        [255, 255, 255],
+      ]);
+    });
+
     test("polygons are filled, and their holes are not", async () => {
       const box = (x0, y0, x1, y1) => [
         [x0, y0],
@@ -83,10 +110,21 @@ describe.skipIf(!existsSync(executablePath))(
           graph: text,
           kernel: text,
           hyperparameters: named,
+          variogram: [{ name: `range.${text}`, value: 1, unit: text }],
+          metric: named,
+          terms: [text],
           details: { [text]: text },
         },
         choice: { criterion: text, candidates: [1, 2].map((score) => ({ description: text, score })) },
         coefficients: named,
+        effects: [{ title: text, labels: [text], mean: Float64Array.of(1), sd: Float64Array.of(1) }],
+        totals: [{ group: text, total: 1, lower: 0, upper: 2 }],
+        time: {
+          name: text,
+          values: each(30, Number),
+          snapshots: [0, 1].map((row) => ({ label: text, rows: [row] })),
+          sites: [],
+        },
         traces: [{ name: text, chains: [[1, 2]] }],
         suggestions: [{ row: 0, id: text }],
         splits: [{ [text]: 1 }, { [text]: 2 }],

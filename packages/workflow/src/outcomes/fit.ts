@@ -28,6 +28,9 @@ import { type Picture, pictureOf } from "../picture/picture.js";
 import { fitReport } from "../picture/report.js";
 import { FIT_FILE, type Outcome, type Run } from "../run.js";
 
+/** About this share of a run has passed when the fit is done. */
+const REPORT_BEGINS = 0.95;
+
 function withColumns(saved: SavedFit, { flags }: Run, { dataset: { sites }, siteNames }: Input): SavedFit {
   const { id, exposure, trials, censored } = flags;
   const columns = {
@@ -112,7 +115,7 @@ export async function fitOutcome(given: Table, asked: Run): Promise<FitOutcome> 
   const metric = metricOf(fit, input);
   const { terms = [], totals } = pending(fit);
   const saved = fit.saved && withColumns(fit.saved, run, input);
-  onProgress?.({ stage: "Drawing the report", completed: 0 });
+  onProgress?.({ stage: "Drawing the report", completed: 0, overall: REPORT_BEGINS });
   const picture = pictureOf(input, fit, saved, run);
   return {
     ids,
