@@ -1,4 +1,3 @@
-export { counted } from "./flags/words.js";
 export { guessFlags } from "./input/guess.js";
 export { readOptions } from "./input/sites.js";
 export { fitRasterOutcome, rasterInput } from "./map/raster-input.js";

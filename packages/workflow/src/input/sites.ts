@@ -1,4 +1,5 @@
 import { InputError } from "@graph-matern/core";
+import { resolveCrs } from "@graph-matern/geo";
 import { type Matrix, type ReadOptions, sharedBorders, type Table } from "@graph-matern/io/portable";
 import type { Sites } from "@graph-matern/models";
 import { type Flags, isFeatureFile } from "../flags/names.js";
@@ -69,7 +70,7 @@ async function readFeatures(
 /** From the flags, or else from the file's own shapes. Undefined if there is neither. */
 export async function readPoints(table: Table, run: Run): Promise<ReadSites<PointSites> | undefined> {
   requireOneSource(run.flags);
-  const { coords, lonlat, features } = run.flags;
+  const { coords, lonlat, features, crs } = run.flags;
   if (features) {
     const { matrix, names } = await readFeatures(table, features, run);
     return { sites: { kind: "features", ...matrix }, names };
@@ -77,7 +78,10 @@ export async function readPoints(table: Table, run: Run): Promise<ReadSites<Poin
   const names = resolveNames(table, coords ?? lonlat);
   if (!names) {
     const { geometry } = table;
-    return geometry && { sites: { kind: geometry.isLonLat ? "lonlat" : "coordinates", ...geometry.points } };
+    if (!geometry) return undefined;
+    // A file that states no system is taken as degrees if its numbers fit them, unless the flag knows better.
+    const isLonLat = crs && !geometry.crs ? (await resolveCrs(crs)).isGeographic : geometry.isLonLat;
+    return { sites: { kind: isLonLat ? "lonlat" : "coordinates", ...geometry.points } };
   }
   if (new Set(names).size < names.length || (lonlat && names.length !== 2)) {
     const wanted = lonlat
@@ -118,5 +122,5 @@ export async function readSites(table: Table, run: Run, ids: readonly string[]):
   }
   const points = await readPoints(table, run);
   if (points) return points;
-  throw noSites(table, flags.target);
+  throw table.geometryError ?? noSites(table, flags.target);
 }

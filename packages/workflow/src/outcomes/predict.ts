@@ -120,9 +120,12 @@ async function readNewSites(
   if (!saved.layout) return { sites: nodesById(saved, table, flags), warnings: [] };
   const points = await readPoints(table, { ...run, flags: { ...flags, target: saved.target } });
   if (points) return inFitSystem(saved, table, points.sites, flags);
-  throw new InputError("no-sites", `Nothing says where the rows of ${table.file} lie.`, {
-    remedy: "Give `coords`, `lonlat` or `features`.",
-  });
+  throw (
+    table.geometryError ??
+    new InputError("no-sites", `Nothing says where the rows of ${table.file} lie.`, {
+      remedy: "Give `coords`, `lonlat` or `features`.",
+    })
+  );
 }
 
 function readNewColumns(saved: SavedFit, table: Table, flags: Flags): Omit<NewRows, "sites"> {
