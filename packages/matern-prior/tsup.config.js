@@ -1,3 +1,3 @@
 import { preset } from "@graph-matern/tsup-preset";
 
-export default preset({ entry: ["src/index.ts", "src/internal.ts"] });
+export default preset();

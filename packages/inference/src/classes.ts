@@ -1,12 +1,12 @@
-import { InputError, requireInteger } from "@graph-matern/core";
+import { InputError, requireInteger, requireKnownOptions } from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
-import { isLearned } from "@graph-matern/matern-prior/internal";
 import type { Observations } from "./design.js";
-import type { FitOptions } from "./fit.js";
+import { FIT_OPTIONS, type FitOptions } from "./fit.js";
 import { LatentModel } from "./model.js";
+import { once } from "./once.js";
 import { complete, maximize } from "./optimize/maximize.js";
-import { createPosterior, type FitSummary, once, type Posterior, summarize } from "./posterior.js";
+import { createPosterior, type FitSummary, type Posterior, summarize } from "./posterior.js";
 
 /** `values` are class indices from 0, or NaN. */
 export interface ClassObservations extends Observations {
@@ -109,6 +109,7 @@ export function fitClasses(
   observations: ClassObservations,
   options: ClassOptions = {},
 ): ClassPosterior {
+  requireKnownOptions("fitClasses", options, [...FIT_OPTIONS, "sharpness"]);
   const { classes, values } = observations;
   const counts = classCounts(observations);
   const modelled = classes === 2 ? [1] : [...counts.keys()].filter((k) => counts[k] > 0);
@@ -148,7 +149,11 @@ export function fitClasses(
       mean.map((value, j) => bound[0].moments(rows[j], value, Math.min(sd[j], 1e6), parameters).mean),
     (chance) => 1 - chance,
   );
-  const learnsAmplitude = model.prior.fields.some(({ amplitude }) => isLearned(amplitude));
+  const learnsAmplitude =
+    model.prior.parts.slice(model.fieldCount).some(({ parameters }) => parameters.length > 0) ||
+    prior.fields.some(
+      ({ amplitude }) => !(typeof amplitude === "number" || amplitude instanceof Float64Array),
+    );
   const sharpness =
     options.sharpness ?? (classes > 2 || learnsAmplitude ? classSharpness(heldOut, labels) : 1);
   const unseen = 1 / (rows.length + classes);

@@ -1,8 +1,16 @@
+import type { LatentComponent } from "@graph-matern/components";
 import { InputError, requireLength } from "@graph-matern/core";
 import type { ResponseData } from "@graph-matern/likelihoods";
-import type { Prior } from "@graph-matern/matern-prior";
-import { addScaledInto, dot } from "@graph-matern/matern-prior/internal";
-import { type CscMatrix, identity, multiply, transpose } from "@graph-matern/sparse-linalg";
+import { type Prior, priorComponents } from "@graph-matern/matern-prior";
+import {
+  addScaledInto,
+  type CscMatrix,
+  dot,
+  identity,
+  multiply,
+  selectRows,
+  transpose,
+} from "@graph-matern/sparse-linalg";
 
 export interface Covariate {
   readonly name: string;
@@ -24,6 +32,7 @@ export type Mean = "zero" | "constant";
 /** The columns of X, centered and scaled for conditioning: column k is (original − centers[k]) / scales[k]. */
 export interface FixedEffects {
   readonly count: number;
+  readonly hasConstant: boolean;
   readonly names: readonly string[];
   /** Rows × count. */
   readonly values: Float64Array;
@@ -31,16 +40,19 @@ export interface FixedEffects {
   readonly scales: Float64Array;
 }
 
-/** The linear predictor of row r is Xᵣβ + Σ over fields of ⟨column r of its readers, u⟩. */
+/** The linear predictor of row r is Xᵣβ + Σ over components of ⟨column r of its loadings, u⟩. */
 export interface Design {
   readonly rows: number;
   readonly observedRows: Int32Array;
-  /** For each field, nodes × rows. */
-  readonly readers: readonly CscMatrix[];
+  readonly components: readonly LatentComponent[];
+  /** The prior's sites × rows. */
+  readonly sites: CscMatrix;
+  /** For each component, unknowns × rows. */
+  readonly loadings: readonly CscMatrix[];
   readonly fixed: FixedEffects;
 }
 
-function siteReaders(size: number, { values, nodes, operator }: Observations): CscMatrix {
+function siteLoadings(size: number, { values, nodes, operator }: Observations): CscMatrix {
   if (operator && nodes) {
     throw new InputError("invalid-argument", "Observations take nodes or an operator, not both.");
   }
@@ -71,12 +83,36 @@ function siteReaders(size: number, { values, nodes, operator }: Observations): C
   return { ...identity(nodes.length), rows: size, rowIndex: Int32Array.from(nodes) };
 }
 
-/** The chosen rows of a row-major block. */
-export function gatherRows(block: Float64Array, count: number, rows: Int32Array): Float64Array {
-  const out = new Float64Array(rows.length * count);
-  for (let i = 0; i < rows.length; i++) {
-    for (let k = 0; k < count; k++) out[i * count + k] = block[rows[i] * count + k];
+function requireCovariate({ name, values }: Covariate, rows: number): void {
+  requireLength(`The covariate "${name}"`, values, rows);
+  const gap = values.findIndex((value) => !Number.isFinite(value));
+  if (gap < 0) return;
+  throw new InputError("invalid-argument", `The covariate "${name}" has no finite value in row ${gap}.`);
+}
+
+/** Rows × coefficients for new rows, centered and scaled as those of the fit were. */
+export function scaledCovariates(
+  fixed: FixedEffects,
+  covariates: readonly Covariate[],
+  rows: number,
+): Float64Array {
+  const { count, centers, scales } = fixed;
+  const first = Number(fixed.hasConstant);
+  const names = fixed.names.slice(first);
+  if (covariates.length !== names.length || covariates.some(({ name }, k) => name !== names[k])) {
+    const listed = (list: readonly string[]): string => list.map((name) => `"${name}"`).join(", ") || "none";
+    const given = listed(covariates.map(({ name }) => name));
+    throw new InputError(
+      "invalid-argument",
+      `The fit has the covariates ${listed(names)}, but the new rows have ${given}.`,
+    );
   }
+  const out = new Float64Array(rows * count).fill(1);
+  covariates.forEach((covariate, index) => {
+    requireCovariate(covariate, rows);
+    const k = first + index;
+    for (let r = 0; r < rows; r++) out[r * count + k] = (covariate.values[r] - centers[k]) / scales[k];
+  });
   return out;
 }
 
@@ -94,12 +130,8 @@ function fixedEffects(observations: Observations, observedRows: Int32Array, mean
   const orthonormal: Float64Array[] = [];
 
   columns.forEach(({ name, values: column }, k) => {
-    requireLength(`The covariate "${name}"`, column, rows);
-    const gap = column.findIndex((value) => !Number.isFinite(value));
-    if (gap >= 0) {
-      throw new InputError("invalid-argument", `The covariate "${name}" has no finite value in row ${gap}.`);
-    }
-    const seen = gatherRows(column, 1, observedRows);
+    requireCovariate({ name, values: column }, rows);
+    const seen = selectRows(column, observedRows);
     const size = Math.sqrt(dot(seen, seen));
     if (k > 0 && mean === "constant") centers[k] = seen.reduce((sum, value) => sum + value, 0) / seen.length;
     const rest = seen.map((value) => value - centers[k]);
@@ -117,7 +149,14 @@ function fixedEffects(observations: Observations, observedRows: Int32Array, mean
     scales[k] = norm / Math.sqrt(seen.length);
     for (let r = 0; r < rows; r++) values[r * count + k] = (column[r] - centers[k]) / scales[k];
   });
-  return { count, names: columns.map(({ name }) => name), values, centers, scales };
+  return {
+    count,
+    hasConstant: mean === "constant",
+    names: columns.map(({ name }) => name),
+    values,
+    centers,
+    scales,
+  };
 }
 
 export function createDesign(
@@ -126,19 +165,23 @@ export function createDesign(
   observedRows: Int32Array,
   mean: Mean,
 ): Design {
-  const sites = siteReaders(prior.size, observations);
+  const sites = siteLoadings(prior.size, observations);
+  const components = priorComponents(prior);
+  const rowsAreSites = !observations.nodes && !observations.operator;
+  const through = (projection: CscMatrix): CscMatrix =>
+    rowsAreSites ? transpose(projection) : multiply(transpose(projection), sites);
   return {
     rows: observations.values.length,
     observedRows,
-    readers: prior.fields.map(({ projection }) =>
-      projection ? multiply(transpose(projection), sites) : sites,
-    ),
+    components,
+    sites,
+    loadings: components.map(({ projection }) => (projection ? through(projection) : sites)),
     fixed: fixedEffects(observations, observedRows, mean),
   };
 }
 
 /** The weights that read the k-th coefficient, in the data's units, off the scaled coefficients. */
-export function coefficientReader({ count, centers, scales }: FixedEffects, k: number): Float64Array {
+export function coefficientWeights({ count, centers, scales }: FixedEffects, k: number): Float64Array {
   return Float64Array.from(
     { length: count },
     (_, j) => ((j === k ? 1 : 0) - (k === 0 ? centers[j] : 0)) / scales[j],

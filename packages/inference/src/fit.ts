@@ -1,11 +1,14 @@
+import { requireKnownOptions } from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
 import type { Observations } from "./design.js";
-import { LatentModel, type ModelOptions } from "./model.js";
+import { LatentModel, MODEL_OPTIONS, type ModelOptions } from "./model.js";
 import { complete, maximize, type SearchOptions } from "./optimize/maximize.js";
 import { createPosterior, type Posterior, type PosteriorOptions } from "./posterior.js";
 
 export interface FitOptions extends ModelOptions, SearchOptions, PosteriorOptions {}
+
+export const FIT_OPTIONS = [...MODEL_OPTIONS, "start", "maxIterations", "tolerance", "seed", "lazy"];
 
 function* fitting(
   prior: Prior,
@@ -13,6 +16,7 @@ function* fitting(
   observations: Observations,
   options: FitOptions,
 ): Generator<void, Posterior> {
+  requireKnownOptions("fit", options, [...FIT_OPTIONS, "sharpness"]);
   const model = new LatentModel(prior, [bindLikelihood(likelihood, observations)], observations, options);
   return createPosterior(model, yield* maximize(model, options), options);
 }

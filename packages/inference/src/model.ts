@@ -1,17 +1,10 @@
-import { GraphMaternError, InputError, NumericalError, type RunOptions } from "@graph-matern/core";
+import { type BoundSum, bindSum, type CompleteState, type Parameter } from "@graph-matern/components";
+import { GraphMaternError, InputError, logNormal, NumericalError, type RunOptions } from "@graph-matern/core";
 import type { BoundLikelihood } from "@graph-matern/likelihoods";
 import type { Hyperparameters, Prior } from "@graph-matern/matern-prior";
-import {
-  type BoundPrior,
-  bindPrior,
-  type FieldState,
-  fieldState,
-  namedHyperparameters,
-  type Parameter,
-  positiveParameter,
-} from "@graph-matern/matern-prior/internal";
 import { NotPositiveDefiniteError } from "@graph-matern/sparse-linalg";
-import { createDesign, type Design, gatherRows, type Mean, type Observations } from "./design.js";
+import { createDesign, type Design, type Mean, type Observations } from "./design.js";
+import { likelihoodParameter } from "./hyperprior.js";
 import {
   addDerivativesInto,
   type EvidenceDerivatives,
@@ -19,8 +12,7 @@ import {
 } from "./laplace/derivatives.js";
 import { findMode, type Mode, type Response } from "./laplace/mode.js";
 import { SolverChoice, type SolverOption } from "./solvers/choice.js";
-import { FieldPlan } from "./solvers/field-plan.js";
-import type { PreparedField, Solver } from "./solvers/solver.js";
+import type { Solver } from "./solvers/solver.js";
 
 export interface ModelOptions extends RunOptions {
   /** Default `constant`. The mean and the covariates' coefficients have a flat prior. */
@@ -29,11 +21,14 @@ export interface ModelOptions extends RunOptions {
   readonly solver?: SolverOption;
 }
 
+export const MODEL_OPTIONS = ["mean", "solver", "onProgress", "signal"];
+
 /** The Laplace approximation at one point. It stays valid while the model is used elsewhere. */
 export interface Evaluation {
   readonly point: Float64Array;
   readonly logEvidence: number;
-  readonly fields: readonly PreparedField[];
+  /** One for each component. */
+  readonly states: readonly CompleteState[];
   /** One for each response. */
   readonly modes: readonly Mode[];
   readonly roundingError: number;
@@ -44,6 +39,8 @@ export interface Evaluation {
 
 /** Beyond this relative error an evaluation is refused. */
 const ROUNDING_LIMIT = 2e-3;
+/** The sd of the logarithm of a component's sd, under its default hyperprior. */
+const SCALE_SPREAD = 3;
 
 function illConditioned(solver: Solver, detail: string, cause?: unknown): NumericalError {
   const remedy =
@@ -59,16 +56,17 @@ function illConditioned(solver: Solver, detail: string, cause?: unknown): Numeri
  * learned coordinates: the prior's, then the likelihood's.
  */
 export class LatentModel {
-  readonly prior: BoundPrior;
+  readonly prior: BoundSum;
+  /** The first so many components are Matérn fields. */
+  readonly fieldCount: number;
   readonly design: Design;
   readonly likelihoods: readonly BoundLikelihood[];
   readonly parameters: readonly Parameter[];
   readonly #coordinates: LikelihoodCoordinate[] = [];
-  readonly #plans: readonly FieldPlan[];
   readonly #choice: SolverChoice;
   readonly #guesses: (Float64Array | undefined)[];
   /** What the solver holds now. */
-  #loaded: { solver?: Solver; fields?: readonly PreparedField[]; mode?: Mode } = {};
+  #loaded: { solver?: Solver; states?: readonly CompleteState[]; mode?: Mode } = {};
 
   constructor(
     prior: Prior,
@@ -79,27 +77,23 @@ export class LatentModel {
     const [first] = likelihoods;
     this.likelihoods = likelihoods;
     this.design = createDesign(prior, observations, first.observedRows, options.mean ?? "constant");
-    const conditionings = likelihoods.length * (first.quadratic ? 1 : 5);
-    this.#choice = new SolverChoice(this.design, options.solver ?? "auto", conditionings, options);
+    this.fieldCount = prior.fields.length;
     // Labels set no scale, and under the flat prior their evidence grows like the amplitude to the power of the
     // number of coefficients. This spread lets that move the amplitude by a factor of about e² at most.
     const coefficients = likelihoods.length * Math.max(1, this.design.fixed.count);
-    const spread = first.response === "binary" ? Math.sqrt(2 / coefficients) : undefined;
-    this.prior = bindPrior(prior, first.predictorScale, options, spread);
+    const spread = first.response === "binary" ? Math.sqrt(2 / coefficients) : SCALE_SPREAD;
+    const run = { onProgress: options.onProgress, signal: options.signal };
+    this.prior = bindSum(this.design.components, { ...run, scale: logNormal(first.predictorScale, spread) });
+    const context = { design: this.design, parts: this.prior.parts, run };
+    const conditionings = likelihoods.length * (first.quadratic ? 1 : 5);
+    this.#choice = new SolverChoice(context, options.solver ?? "auto", conditionings);
     const parameters = [...this.prior.parameters];
-    first.parameters.forEach(({ name, value }, which) => {
-      if (typeof value === "number") return;
-      this.#coordinates.push({ which, index: parameters.push(positiveParameter(name, value)) - 1 });
+    first.parameters.forEach((own, which) => {
+      if (typeof own.value === "number") return;
+      this.#coordinates.push({ which, index: parameters.push(likelihoodParameter(own, own.value)) - 1 });
     });
     this.parameters = parameters;
-    this.#plans = this.prior.fields.map((field) => new FieldPlan(field, options));
-    const seen =
-      first.response === "real" ? gatherRows(observations.values, 1, first.observedRows) : undefined;
-    this.#guesses = likelihoods.map(() => seen);
-  }
-
-  states(point: Float64Array): FieldState[] {
-    return this.prior.fields.map((field) => fieldState(field, point));
+    this.#guesses = likelihoods.map(({ guess }) => guess);
   }
 
   /** The values of all the likelihood's parameters, fixed or learned. */
@@ -107,39 +101,44 @@ export class LatentModel {
     const values = Float64Array.from(this.likelihoods[0].parameters, ({ value }) =>
       typeof value === "number" ? value : 0,
     );
-    for (const { which, index } of this.#coordinates) values[which] = Math.exp(point[index]);
+    for (const { which, index } of this.#coordinates)
+      values[which] = this.parameters[index].transform.toValue(point[index]);
     return values;
   }
 
   hyperparameters(point: Float64Array): Hyperparameters {
     const values = this.likelihoodParameters(point);
     const own = this.likelihoods[0].parameters.map(({ name }, which) => [name, values[which]]);
-    return { ...namedHyperparameters(this.prior, point), ...Object.fromEntries(own) };
+    return { ...this.prior.hyperparameters(point), ...Object.fromEntries(own) };
+  }
+
+  /** Suits the components' approximations to the point, and returns whether any changed. */
+  adaptComponents(point: Float64Array, rough = false): boolean {
+    return this.prior.parts.map((part) => part.adapt(part.own(point), rough)).includes(true);
   }
 
   /**
-   * Suits the rational approximations and the solver to the point, and returns whether either changed: the
-   * evidence then differs a little from earlier evaluations. It must be called before the first of those.
+   * Suits the approximations and the solver to the point, and returns whether either changed: the evidence
+   * then differs a little from earlier evaluations. It must be called before the first of those.
    */
-  adapt(point: Float64Array, rough = false, states = this.states(point)): boolean {
-    const replanned = states.map((state, f) => this.#plans[f].update(state, rough)).includes(true);
-    return this.#choice.update(states.map((state, f) => this.#plans[f].prepare(state))) || replanned;
+  adapt(point: Float64Array, rough = false): boolean {
+    const changed = this.adaptComponents(point, rough);
+    return this.#choice.update(this.prior.at(point)) || changed;
   }
 
   /** Adapts, evaluates, and changes solver once if the first choice fails. */
   adaptAndEvaluate(point: Float64Array, rough = false): Evaluation {
-    const states = this.states(point);
-    this.adapt(point, rough, states);
+    this.adapt(point, rough);
     try {
-      return this.evaluate(point, states);
+      return this.evaluate(point);
     } catch (error) {
-      if (error instanceof NumericalError && this.adapt(point, rough, states))
-        return this.evaluate(point, states);
+      if (error instanceof NumericalError && this.adapt(point, rough)) return this.evaluate(point);
       throw error;
     }
   }
 
-  evaluate(point: Float64Array, states = this.states(point)): Evaluation {
+  evaluate(point: Float64Array): Evaluation {
+    const states = this.#choice.suited(this.prior.at(point));
     const { solver } = this.#choice;
     if (!this.likelihoods[0].pointwise) {
       throw new InputError(
@@ -159,24 +158,23 @@ export class LatentModel {
     }
   }
 
-  #load(solver: Solver, fields: readonly PreparedField[], mode?: Mode): Solver {
+  #load(solver: Solver, states: readonly CompleteState[], mode?: Mode): Solver {
     const loaded = this.#loaded;
     this.#loaded = {};
-    const samePrior = loaded.solver === solver && loaded.fields === fields;
-    if (!samePrior) solver.setPrior(fields);
+    const samePrior = loaded.solver === solver && loaded.states === states;
+    if (!samePrior) solver.setPrior(states);
     if (mode && !(samePrior && loaded.mode === mode)) solver.condition(mode.weights);
-    this.#loaded = { solver, fields, mode };
+    this.#loaded = { solver, states, mode };
     return solver;
   }
 
-  #evaluateWith(solver: Solver, point: Float64Array, states: readonly FieldState[]): Evaluation {
+  #evaluateWith(solver: Solver, point: Float64Array, states: readonly CompleteState[]): Evaluation {
     const { design } = this;
-    const fields = states.map((state, f) => this.#plans[f].prepare(state));
     const parameters = this.likelihoodParameters(point);
     const responses = this.likelihoods.map(
       (likelihood): Response => ({ solver, design, likelihood, parameters }),
     );
-    this.#load(solver, fields);
+    this.#load(solver, states);
     const modes = responses.map((response, k) => findMode(response, this.#guesses[k]));
     this.#loaded.mode = modes[modes.length - 1];
 
@@ -194,7 +192,7 @@ export class LatentModel {
       this.#guesses[k] = mode.predictor;
     });
 
-    const conditioned = (response = 0): Solver => this.#load(solver, fields, modes[response]);
+    const conditioned = (response = 0): Solver => this.#load(solver, states, modes[response]);
     const derivatives = (): EvidenceDerivatives => {
       const out = {
         gradient: new Float64Array(point.length),
@@ -209,6 +207,6 @@ export class LatentModel {
       collector.finishInto(out.gradient);
       return out;
     };
-    return { point, logEvidence, fields, modes, roundingError, conditioned, derivatives };
+    return { point, logEvidence, states, modes, roundingError, conditioned, derivatives };
   }
 }

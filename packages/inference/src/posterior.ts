@@ -1,10 +1,29 @@
-import { checkpoint, createRandom, InputError, NumericalError, type RunOptions } from "@graph-matern/core";
-import type { Predictive } from "@graph-matern/likelihoods";
+import { allocateDraws, type CompleteState } from "@graph-matern/components";
+import { checkpoint, createRandom, type RunOptions } from "@graph-matern/core";
+import type { Predictive, PredictiveOptions } from "@graph-matern/likelihoods";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import { allocateDraws, dot, type FieldState, logHyperprior } from "@graph-matern/matern-prior/internal";
-import { coefficientReader } from "./design.js";
+import { dot } from "@graph-matern/sparse-linalg";
+import { coefficientWeights } from "./design.js";
+import { logHyperprior } from "./hyperprior.js";
 import type { Evaluation, LatentModel } from "./model.js";
+import { once } from "./once.js";
 import type { Maximum } from "./optimize/maximize.js";
+import {
+  type ComponentPosterior,
+  componentPosteriors,
+  drawUnknownsInto,
+  gaussianAt,
+  type MeanAndSd,
+  type MomentsOver,
+  type NewRows,
+  placeColumnsInto,
+  predictNewRows,
+  requireRowBlock,
+  requireRows,
+  standardDeviations,
+  type UnknownDraws,
+  zeroDraws,
+} from "./parts.js";
 import type { SolverName } from "./solvers/solver.js";
 
 /** One field of the prior, node by node. */
@@ -54,12 +73,20 @@ export interface Posterior extends FitSummary {
   readonly sd: Float64Array;
   readonly coefficients: readonly Coefficient[];
   readonly leaveOneOut: LeaveOneOut;
+  /** By name. Matérn fields without one are called `field`, `field.2` and so on. */
+  readonly components: Readonly<Record<string, ComponentPosterior>>;
   /** Of a new observation at every row. */
-  predictive(): Predictive;
+  predictive(asked?: PredictiveOptions): Predictive;
+  /** The linear predictor at further rows, with `sd` computed when it is read. Calls share one factorization, so many rows can come tile by tile. */
+  predictAt(rows: NewRows): MeanAndSd;
+  /** Joint draws of the components' unknowns and of the coefficients. */
+  drawUnknowns(count: number, seed?: number): UnknownDraws;
   /** Joint draws of the linear predictor, rows × count, row-major. */
   draw(count: number, seed?: number): Float64Array;
   /** The covariance of the linear predictor, all rows × the given rows. */
   covarianceWith(rows: Int32Array): Float64Array;
+  /** The covariance of the linear predictor at all rows, times a row-major block with a row for each. */
+  covarianceTimes(block: Float64Array): Float64Array;
 }
 
 export interface PosteriorOptions extends RunOptions {
@@ -73,16 +100,11 @@ export interface PosteriorOptions extends RunOptions {
 const NOTABLE_ROUNDING = 5e-4;
 const BLOCK_ENTRIES = 2 ** 22;
 
-export function once<T>(compute: () => T): () => T {
-  let kept: { value: T } | undefined;
-  return () => {
-    kept ??= { value: compute() };
-    return kept.value;
-  };
-}
-
-export function fieldValues({ tau, kappa, amplitude, smoothness, field }: FieldState): FieldValues {
-  return { tau, kappa, amplitude, smoothness, dimension: field.spec.dimension };
+/** What the model's Matérn fields say of themselves. */
+export function fieldValues({ fieldCount }: LatentModel, states: readonly CompleteState[]): FieldValues[] {
+  return states
+    .slice(0, fieldCount)
+    .map(({ localValues }) => localValues as Pick<FieldValues, keyof FieldValues>);
 }
 
 export function summarize(model: LatentModel, maximum: Maximum): FitSummary {
@@ -107,7 +129,7 @@ export function summarize(model: LatentModel, maximum: Maximum): FitSummary {
     logHyperprior: hyperprior,
     logMarginal: logEvidence + hyperprior + (point.length * Math.log(2 * Math.PI) - maximum.logCurvature) / 2,
     hyperparameters: model.hyperparameters(point),
-    fields: evaluation.fields.map(({ state }) => fieldValues(state)),
+    fields: fieldValues(model, evaluation.states),
     converged,
     iterations,
     solver: solver.name,
@@ -122,11 +144,11 @@ export function coefficientsOf(model: LatentModel, evaluation: Evaluation, respo
   const scaled = state.subarray(state.length - fixed.count);
   const covariance = evaluation.conditioned(response).coefficientCovariance();
   return fixed.names.map((name, k) => {
-    const reader = coefficientReader(fixed, k);
-    const product = reader.map((_, i) =>
-      dot(covariance.subarray(i * fixed.count, (i + 1) * fixed.count), reader),
+    const weights = coefficientWeights(fixed, k);
+    const product = weights.map((_, i) =>
+      dot(covariance.subarray(i * fixed.count, (i + 1) * fixed.count), weights),
     );
-    return { name, estimate: dot(reader, scaled), standardError: Math.sqrt(dot(reader, product)) };
+    return { name, estimate: dot(weights, scaled), standardError: Math.sqrt(dot(weights, product)) };
   });
 }
 
@@ -149,18 +171,6 @@ function leaveOneOutOf(model: LatentModel, evaluation: Evaluation, response: num
   };
 }
 
-function standardDeviations(variances: Float64Array): Float64Array {
-  const row = variances.findIndex((variance) => !(variance >= 0));
-  if (row < 0) return variances.map(Math.sqrt);
-  throw new NumericalError(
-    "ill-conditioned",
-    `Rounding has made the posterior variance of row ${row} negative.`,
-    {
-      remedy: "Use the other solver, a larger noise or a smaller smoothness.",
-    },
-  );
-}
-
 export function createPosterior(
   model: LatentModel,
   maximum: Maximum,
@@ -168,7 +178,10 @@ export function createPosterior(
   response = 0,
 ): Posterior {
   const { evaluation } = maximum;
-  const { rows } = model.design;
+  const { design } = model;
+  const { rows } = design;
+  const gaussian = gaussianAt(design, evaluation, response, options.seed);
+  const over: MomentsOver = (read) => read(gaussian);
   const mean = once(() => evaluation.conditioned(response).mean(evaluation.modes[response].state));
   const sd = once(() => {
     checkpoint(options, "Computing variances", 0);
@@ -190,26 +203,46 @@ export function createPosterior(
       return leaveOneOut();
     },
     coefficients: coefficientsOf(model, evaluation, response),
-    predictive: () =>
-      model.likelihoods[response].predictive(mean(), sd(), model.likelihoodParameters(evaluation.point)),
+    components: componentPosteriors(design, evaluation.states, over),
+    predictAt: (newRows) => predictNewRows(design, over, newRows),
+    predictive: (asked) =>
+      model.likelihoods[response].predictive(
+        mean(),
+        sd(),
+        model.likelihoodParameters(evaluation.point),
+        asked,
+      ),
     draw(count: number, seed = 0): Float64Array {
       const out = allocateDraws(rows, count);
       const [center, random] = [mean(), createRandom(seed, 2, response)];
-      const width = Math.max(1, Math.floor(BLOCK_ENTRIES / Math.max(rows, model.prior.size)));
+      const width = Math.max(
+        1,
+        Math.floor(BLOCK_ENTRIES / Math.max(rows, ...design.components.map(({ size }) => size))),
+      );
       for (let first = 0; first < count; first += width) {
         checkpoint(options, "Sampling", first, count);
-        const columns = Math.min(width, count - first);
-        const block = evaluation.conditioned(response).fluctuations(columns, random).rows;
-        for (let r = 0; r < rows; r++) {
-          for (let k = 0; k < columns; k++) out[r * count + first + k] = center[r] + block[r * columns + k];
-        }
+        const columns = Array.from({ length: Math.min(width, count - first) }, (_, k) => first + k);
+        placeColumnsInto(
+          out,
+          columns,
+          center,
+          evaluation.conditioned(response).fluctuations(columns.length, random).rows,
+        );
       }
       return out;
     },
+    drawUnknowns(count: number, seed = 0): UnknownDraws {
+      const out = zeroDraws(design, count);
+      const columns = Array.from({ length: count }, (_, k) => k);
+      drawUnknownsInto(out, columns, gaussian, createRandom(seed, 2, response), options);
+      return out;
+    },
+    covarianceTimes(block: Float64Array): Float64Array {
+      requireRowBlock(block, rows);
+      return evaluation.conditioned(response).covarianceTimes(block);
+    },
     covarianceWith(chosen: Int32Array): Float64Array {
-      const outside = chosen.find((row) => row < 0 || row >= rows);
-      if (outside !== undefined)
-        throw new InputError("invalid-argument", `There is no row ${outside} among ${rows}.`);
+      requireRows(chosen, rows);
       return chosen.length > 0
         ? evaluation.conditioned(response).covarianceWith(chosen)
         : new Float64Array(0);

@@ -62,13 +62,18 @@ describe("sparse counts with a learned range and amplitude", () => {
     expect(worstError(posterior.sd, sampled.sd, sampled.sd)).toBeLessThan(4 * error);
     const [got, want] = [posterior.predictive(), sampled.predictive()];
     expect(worstError(got.mean, want.mean, want.sd)).toBeLessThan(4 * error);
-    sampled.hyperparameterIntervals.forEach((interval, j) => {
-      const logs = ({ lower, median, upper }: typeof interval) => [lower, median, upper].map(Math.log);
-      const sd = Math.log(interval.upper / interval.lower) / 3.92;
-      // The error of a 2.5% quantile is 2.7 times that of a mean.
-      expect(worstError(logs(posterior.hyperparameterIntervals[j]), logs(interval), sd)).toBeLessThan(
-        3 * 2.7 * error,
-      );
+    posterior.hyperparameterIntervals.forEach(({ lower, median, upper }, j) => {
+      const draws = sampled.traces[j].chains.flatMap((chain) => [...chain]);
+      const { bulkEss, tailEss } = sampled.diagnostics[j];
+      // The share of draws under a quantile has a binomial error, however skewed the posterior is.
+      for (const [quantile, level, size] of [
+        [lower, 0.025, tailEss],
+        [median, 0.5, bulkEss],
+        [upper, 0.975, tailEss],
+      ]) {
+        const share = draws.filter((draw) => draw < quantile).length / draws.length;
+        expect(Math.abs(share - level)).toBeLessThan(3 * Math.sqrt((level * (1 - level)) / size));
+      }
     });
   });
 });

@@ -9,7 +9,7 @@ import { fieldProblem } from "./field-problem.js";
 
 // The paths that only large graphs take, forced on a small one and held against the exact solver.
 const pretend = vi.hoisted(() => ({ fillsIn: false, tooManyRows: false }));
-vi.mock("@graph-matern/matern-prior/internal", async (original) => {
+vi.mock("../../matern-prior/src/power/resolvent.js", async (original) => {
   const real = await original();
   return { ...real, isWorthFactoring: (...all) => !pretend.fillsIn && real.isWorthFactoring(...all) };
 });

@@ -1,3 +1,4 @@
+export { maternComponent, priorComponents } from "./component/component.js";
 export { applyCovariance, priorSd } from "./covariance.js";
 export {
   type EuclideanMatern,

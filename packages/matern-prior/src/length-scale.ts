@@ -1,4 +1,10 @@
-import { InputError, type RunOptions, requireInteger, requirePositive } from "@graph-matern/core";
+import {
+  InputError,
+  type RunOptions,
+  requireInteger,
+  requireKnownOptions,
+  requirePositive,
+} from "@graph-matern/core";
 import { type Laplacian, lowSpectrum } from "@graph-matern/laplacians";
 
 /**
@@ -23,6 +29,15 @@ export interface LengthScaleField {
 }
 
 export function lengthScaleField(options: Partial<LengthScaleField> = {}): LengthScaleField {
+  requireKnownOptions("lengthScaleField", options, [
+    "modes",
+    "smoothness",
+    "shift",
+    "location",
+    "spread",
+    "deviation",
+    "laplacian",
+  ]);
   for (const name of ["shift", "spread", "deviation"] as const) {
     const value = options[name];
     if (value !== undefined) requirePositive(`A length-scale field's ${name}`, value);

@@ -1,5 +1,11 @@
 import type { LatentComponent } from "@graph-matern/components";
-import { type Hyperparameter, InputError, requireLength, requirePositive } from "@graph-matern/core";
+import {
+  type Hyperparameter,
+  InputError,
+  requireKnownOptions,
+  requireLength,
+  requirePositive,
+} from "@graph-matern/core";
 import { effectiveDimension, type Laplacian } from "@graph-matern/laplacians";
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import type { LengthScaleField } from "./length-scale.js";
@@ -55,8 +61,13 @@ function checkLocalValue(name: string, value: LocalValue | undefined, size: numb
   }
 }
 
+const OPTIONS = ["name", "smoothness", "tau", "kappa", "amplitude", "dimension", "tolerance", "projection"];
+
 /** The Matérn prior u ~ N(0, G B⁻ˢ G) with B = diag(τ) + R K R. */
 export function maternPrior(laplacian: Laplacian, options: MaternOptions): Prior {
+  // One of a prior's `fields` may be given back, with changes, as the options.
+  const { laplacian: _, ...given }: Partial<MaternField> = options;
+  requireKnownOptions("maternPrior", given, OPTIONS);
   const { smoothness, projection, tolerance = 1e-3 } = options;
   if (smoothness !== "infer") {
     requirePositive("smoothness", typeof smoothness === "object" ? smoothness.median : smoothness);

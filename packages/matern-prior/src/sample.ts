@@ -1,18 +1,29 @@
-import { checkpoint, createRandom, InputError, requireInteger } from "@graph-matern/core";
+import { allocateDraws, type CompleteState } from "@graph-matern/components";
 import {
-  availableMemory,
+  checkpoint,
+  createRandom,
+  InputError,
+  logNormal,
+  type Random,
+  requireInteger,
+  requireKnownOptions,
+} from "@graph-matern/core";
+import {
   denseMultiplyInto,
+  identity,
   lowestEigenpairs,
+  scaleRowsInto,
   symmetricEigen,
   transpose,
+  transposeTimes,
 } from "@graph-matern/sparse-linalg";
-import { colorNoise } from "./field/measure.js";
-import type { FieldState } from "./field/state.js";
-import { scaleRowsInto } from "./field/tangent.js";
+import { colorNoise } from "./component/measure.js";
+import { bindField, WEAK_SPREAD } from "./field/bind.js";
+import { type FieldState, fieldState } from "./field/state.js";
 import { isWhole } from "./power/rational.js";
 import { isWorthFactoring, Resolvent } from "./power/resolvent.js";
 import type { Prior } from "./prior.js";
-import { type PriorOptions, realize, transposeTimes } from "./realize.js";
+import { PRIOR_OPTIONS, type PriorOptions, realize } from "./realize.js";
 
 export type SamplingMethod = "auto" | "cholesky" | "rational" | "chebyshev" | "karhunen-loeve";
 
@@ -20,7 +31,7 @@ export interface SampleOptions extends PriorOptions {
   readonly draws: number;
   readonly seed?: number;
   /**
-   * `cholesky` is exact and needs a whole smoothness. `rational` (shifted factors, within 1e-7) and
+   * For the Matérn fields. `cholesky` is exact and needs a whole smoothness. `rational` (shifted factors, within 1e-7) and
    * `chebyshev` (no factor) take any. `karhunen-loeve` sums over eigenpairs of B.
    */
   readonly method?: SamplingMethod;
@@ -99,38 +110,44 @@ function coloring(state: FieldState, options: SampleOptions): Coloring {
   return { inputs: state.field.size, apply: (noise) => colorNoise(state, resolvent, noise) };
 }
 
-/** Refuses at once a number of draws that cannot be held. */
-export function allocateDraws(rows: number, draws: number): Float64Array {
-  const entries = rows * requireInteger("The number of draws", draws, 1);
-  if (entries >= 2 ** 31 || 8 * entries > availableMemory()) {
-    const gigabytes = ((8 * entries) / 1e9).toFixed(1);
-    throw new InputError("too-large", `${draws} draws of ${rows} values need ${gigabytes} GB in one array.`, {
-      remedy: "Ask for fewer draws.",
-    });
-  }
-  return new Float64Array(entries);
+/** Adds an independent normal number with its row's variance to each entry. */
+function addResidualsInto(block: Float64Array, variances: Float64Array, random: Random): void {
+  const count = block.length / variances.length;
+  for (let at = 0; at < block.length; at++)
+    block[at] += Math.sqrt(variances[Math.floor(at / count)]) * random.normal();
 }
 
 /** Draws from the prior, nodes × draws, row-major. */
 export function samplePrior(prior: Prior, options: SampleOptions): Float64Array {
+  requireKnownOptions("samplePrior", options, [...PRIOR_OPTIONS, "draws", "seed", "method", "modes"]);
   const { draws, seed = 0 } = options;
   const out = allocateDraws(prior.size, draws);
-  realize(prior, options).forEach((state, index) => {
-    const random = createRandom(seed, index);
-    const { inputs, apply } = coloring(state, options);
-    const { projection } = state.field.spec;
-    const toSites = projection && transpose(projection);
-    const width = Math.max(1, Math.floor(BLOCK_ENTRIES / state.field.size));
+  const { sum, point } = realize(prior, options);
+  const scale = logNormal(1 / Math.sqrt(sum.parts.length), WEAK_SPREAD);
+  const coloringOf = (state: CompleteState, c: number): Coloring => {
+    const { component, own } = sum.parts[c];
+    const isDefault = options.method === undefined && options.modes === undefined;
+    if (isDefault || c >= prior.fields.length) return { inputs: component.size, apply: state.color };
+    return coloring(fieldState(bindField(prior.fields[c], "", { ...options, scale }), own(point)), options);
+  };
+  sum.at(point).forEach((state, c) => {
+    const random = createRandom(seed, c);
+    const { inputs, apply } = coloringOf(state, c);
+    const { size, projection = identity(size) } = sum.parts[c].component;
+    const { weights = projection.values, residualVariances } = state.interpolation?.() ?? {};
+    const loadings = transpose({ ...projection, values: weights });
+    const width = Math.max(1, Math.floor(BLOCK_ENTRIES / size));
     for (let first = 0; first < draws; first += width) {
       checkpoint(options, "Sampling", first, draws);
       const count = Math.min(width, draws - first);
       const noise = new Float64Array(inputs * count);
       random.normalInto(noise);
-      const block = transposeTimes(toSites, apply(noise));
+      const block = transposeTimes(loadings, apply(noise));
       for (let i = 0; i < prior.size; i++) {
         for (let k = 0; k < count; k++) out[i * draws + first + k] += block[i * count + k];
       }
     }
+    if (residualVariances) addResidualsInto(out, residualVariances, random);
   });
   return out;
 }

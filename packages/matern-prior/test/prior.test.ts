@@ -1,6 +1,9 @@
 import { randomWalk, symmetric, unnormalized, volume } from "@graph-matern/laplacians";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
+import { covarianceTimes, operatorPower } from "../src/component/measure.js";
+import { bindField } from "../src/field/bind.js";
+import { fieldState } from "../src/field/state.js";
 import {
   applyCovariance,
   fromEuclideanMatern,
@@ -13,12 +16,13 @@ import {
   sumOfPriors,
   toEuclideanMatern,
 } from "../src/index.js";
-import { bindPrior, covarianceTimes, fieldLogDensity, fieldState, Resolvent } from "../src/internal.js";
+import { Resolvent } from "../src/power/resolvent.js";
+import { realize } from "../src/realize.js";
 import { covarianceErrorOfDraws, denseCovariance, randomLaplacian, toDense, worstError } from "./dense.js";
 
 const SIZE = 40;
 const unit = () => Float64Array.from(Matrix.eye(SIZE).to1DArray());
-const stateOf = (prior, point = []) => fieldState(bindPrior(prior, 1).fields[0], Float64Array.from(point));
+const stateOf = (prior, point = []) => realize(prior, {}).sum.at(Float64Array.from(point))[0];
 
 describe.each([
   [unnormalized(), 1],
@@ -43,7 +47,12 @@ describe.each([
     expect(worstError(applyCovariance(prior, unit(), SIZE), dense.to1DArray(), dense.max())).toBeLessThan(
       tolerance,
     );
-    const matrixFree = covarianceTimes(stateOf(prior), new Resolvent(false), unit());
+    const state = fieldState(
+      bindField(prior.fields[0], "", { scale: { median: 1, spread: 1 } }),
+      new Float64Array(0),
+    );
+    const byPolynomials = (block) => operatorPower(state, new Resolvent(false), smoothness, block);
+    const matrixFree = covarianceTimes(state, byPolynomials, unit());
     expect(worstError(matrixFree, dense.to1DArray(), dense.max())).toBeLessThan(1e-10);
   });
 
@@ -64,7 +73,7 @@ describe.each([
       (sum, value, k) => sum - (value ** 2 + Math.log(2 * Math.PI * realEigenvalues[k])) / 2,
       0,
     );
-    const got = fieldLogDensity(stateOf(prior), new Resolvent(true), Float64Array.from(u.to1DArray()));
+    const got = stateOf(prior).logDensity(Float64Array.from(u.to1DArray()));
     expect(got).toBeCloseTo(want, 4);
   });
 });
@@ -104,7 +113,7 @@ test("a length-scale field follows its Karhunen–Loève formula", () => {
   const pairs = new EigenvalueDecomposition(toDense(operator.matrix), { assumeSymmetric: true });
   const factor = 0.7 * 0.2 ** (1.5 - 0.5) * (0.2 + pairs.realEigenvalues[2]) ** -1.5 * 1.5 * Math.sqrt(SIZE);
   const want = pairs.eigenvectorMatrix.getColumn(2).map((value) => Math.abs(factor * value));
-  const got = state.tau.map((value) => Math.abs(Math.log(value) + 1));
+  const got = state.localValues.tau.map((value) => Math.abs(Math.log(value) + 1));
   expect(worstError(got, want)).toBeLessThan(1e-6);
 });
 

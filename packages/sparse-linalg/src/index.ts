@@ -1,5 +1,4 @@
 export { type AnalyzeOptions, analyze, type SymbolicFactor } from "./cholesky/analyze.js";
-export { NotPositiveDefiniteError } from "./cholesky/errors.js";
 export { type CholeskyFactor, cholesky, logDeterminant, refactorInto } from "./cholesky/factor.js";
 export { selectedInverseInto } from "./cholesky/selected-inverse.js";
 export { sampleInto, solveInto } from "./cholesky/solve.js";
@@ -10,6 +9,7 @@ export {
   denseMultiplyInto,
   denseSolveInto,
 } from "./dense/dense.js";
+export { NotPositiveDefiniteError } from "./dense/errors.js";
 export { addScaledInto, dot, scaleRowsInto, selectRows } from "./dense/vectors.js";
 export * from "./iterative/index.js";
 export { type Backend, backend, type Configuration, configure } from "./kernels/backend.js";

@@ -1,5 +1,6 @@
+import type { Parameter } from "@graph-matern/components";
 import { checkpoint } from "@graph-matern/core";
-import { isWhole, logHyperprior, type Parameter } from "@graph-matern/matern-prior/internal";
+import { logHyperprior } from "../hyperprior.js";
 import type { Evaluation, LatentModel } from "../model.js";
 import { type ModelMaker, type Problem, unlessNumerical } from "../problem.js";
 import type { SolverName } from "../solvers/solver.js";
@@ -38,11 +39,9 @@ export class Explorer {
   }
 
   #evaluate(point: Float64Array): Evaluation {
-    const states = this.model.states(point);
-    if (!(this.#adapted && states.every(({ smoothness }) => isWhole(smoothness))))
-      this.model.adapt(point, false, states);
+    if (!this.#adapted || this.model.adaptComponents(point)) this.model.adapt(point);
     this.#adapted = true;
-    return this.model.evaluate(point, states);
+    return this.model.evaluate(point);
   }
 
   evaluate(point: Float64Array): Evaluation | undefined {

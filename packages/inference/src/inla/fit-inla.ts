@@ -1,9 +1,10 @@
-import { checkpoint, InputError } from "@graph-matern/core";
+import { checkpoint, InputError, requireKnownOptions } from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
-import { availableMemory } from "@graph-matern/sparse-linalg";
+import { availableMemory, scaleRowsInto } from "@graph-matern/sparse-linalg";
 import type { Observations } from "../design.js";
-import type { FitOptions } from "../fit.js";
+import { FIT_OPTIONS, type FitOptions } from "../fit.js";
+import { componentPosteriors, predictNewRows, requireRowBlock } from "../parts.js";
 import { createPosterior, type Posterior } from "../posterior.js";
 import { laplaceModel, unlessNumerical } from "../problem.js";
 import { findSummit } from "../propagation/summit.js";
@@ -12,7 +13,15 @@ import { Explorer, failureWarnings } from "./explorer.js";
 import { type CredibleIntervals, hyperparameterIntervals, mixturePredictive } from "./integrated.js";
 import { fitNormal } from "./landscape.js";
 import { designMoments, gridMarginal, normalMarginal, profileMarginal } from "./marginals.js";
-import { beyondReach, conditionalAt, drawMixture, fieldIntervals, mix } from "./mixture.js";
+import {
+  beyondReach,
+  conditionalAt,
+  drawMixture,
+  drawMixtureUnknowns,
+  fieldIntervals,
+  mix,
+  momentsOverMixture,
+} from "./mixture.js";
 import { skewedRows } from "./skewed.js";
 
 export interface InlaOptions extends Omit<FitOptions, "lazy"> {
@@ -21,8 +30,8 @@ export interface InlaOptions extends Omit<FitOptions, "lazy"> {
 }
 
 /**
- * `mean`, `sd`, `coefficients`, `predictive` and `draw` have the hyperparameters integrated out. The evidence,
- * `hyperparameters`, `fields`, `leaveOneOut` and the correlations in `covarianceWith` are those at their mode.
+ * `mean`, `sd`, `coefficients`, `components`, predictions and draws have the hyperparameters integrated out. The
+ * evidence, `hyperparameters`, `fields`, `leaveOneOut` and the correlations between rows are those at their mode.
  */
 export interface InlaPosterior extends Posterior, CredibleIntervals {
   readonly design: "grid" | "composite";
@@ -55,6 +64,7 @@ export function fitInla(
   observations: Observations,
   options: InlaOptions = {},
 ): InlaPosterior {
+  requireKnownOptions("fitInla", options, [...FIT_OPTIONS, "design"]);
   if (![undefined, "auto", "grid", "composite"].includes(options.design)) {
     throw new InputError(
       "invalid-argument",
@@ -75,9 +85,9 @@ export function fitInla(
   const cost = Math.max(prior.size, model.design.rows) * (propagated ? 2 : 1);
   const design = chooseDesign(options.design, normal.size, cost);
   const { points, warnings } = (design === "grid" ? gridDesign : compositeDesign)(landscape, normal);
-  const marginals = model.parameters.map(({ logarithmic }, j) => {
+  const marginals = model.parameters.map(({ isCoefficient }, j) => {
     if (design === "grid") return gridMarginal(points, normal, j);
-    if (!logarithmic) return normalMarginal(points, j);
+    if (isCoefficient) return normalMarginal(points, j);
     return profileMarginal(landscape, normal, j, designMoments(points, (k) => points[k].point[j])[0]);
   });
   requireMemory(points.length, model.design.rows);
@@ -92,6 +102,9 @@ export function fitInla(
   const skewed = propagated ? skewedRows(problem.likelihood, parts) : undefined;
   for (const [row, { lower, upper }] of skewed ?? []) [mixed.lower[row], mixed.upper[row]] = [lower, upper];
   const widening = mixed.sd.map((sd, row) => sd / atMode.sd[row] || 0);
+  // An explorer remembers where it has been, so only a new one gives the same results again.
+  const explore = (): Explorer => new Explorer(problem, atMode.solver, makeModel);
+  const over = momentsOverMixture(explore, parts, options.seed ?? 0);
 
   return {
     ...atMode,
@@ -107,10 +120,19 @@ export function fitInla(
       ...warnings,
       ...failureWarnings(explorer.failures, explorer.evaluations),
     ],
-    predictive: () => mixturePredictive(problem.likelihood, parts, mixed, skewed),
-    // An explorer remembers where it has been, so only a new one gives the same draws again.
-    draw: (count, seed = 0) =>
-      drawMixture(new Explorer(problem, atMode.solver, makeModel), parts, count, seed),
+    components: componentPosteriors(model.design, maximum.evaluation.states, over),
+    predictive: (asked) => mixturePredictive(problem.likelihood, parts, mixed, asked, skewed),
+    predictAt: (rows) => predictNewRows(model.design, over, rows),
+    draw: (count, seed = 0) => drawMixture(explore(), parts, count, seed),
+    drawUnknowns: (count, seed = 0) => drawMixtureUnknowns(explore(), parts, { count, seed }, options),
+    covarianceTimes(block) {
+      requireRowBlock(block, widening.length);
+      const widened = block.slice();
+      scaleRowsInto(widened, widening);
+      const out = atMode.covarianceTimes(widened);
+      scaleRowsInto(out, widening);
+      return out;
+    },
     covarianceWith: (rows) =>
       atMode
         .covarianceWith(rows)

@@ -1,10 +1,11 @@
+import type { Parameter, ParameterField } from "@graph-matern/components";
 import {
   type BoundLikelihood,
   type Moments,
   normalQuantile,
   type Predictive,
+  type PredictiveOptions,
 } from "@graph-matern/likelihoods";
-import type { Parameter } from "@graph-matern/matern-prior/internal";
 import type { LatentModel } from "../model.js";
 import type { Marginal } from "./marginals.js";
 
@@ -33,32 +34,25 @@ export function hyperparameterIntervals(
   parameters: readonly Parameter[],
   marginals: readonly Marginal[],
 ): CredibleInterval[] {
-  return parameters.map(({ name, logarithmic }, j) => {
-    const [lower, median, upper] = [0.025, 0.5, 0.975]
-      .map(marginals[j])
-      .map((x) => (logarithmic ? Math.exp(x) : x));
+  return parameters.map(({ name, transform }, j) => {
+    const [lower, median, upper] = [0.025, 0.5, 0.975].map(marginals[j]).map((x) => transform.toValue(x));
     return { name, median, lower, upper };
   });
 }
 
 /** The model's learned length-scale fields, each with its level's coordinate or −1, and its values at the nodes. */
-export function learnedFields(
-  model: LatentModel,
-): { name: string; size: number; level: number; at(point: Float64Array): Float64Array }[] {
-  return model.prior.fields.flatMap((field, f) =>
-    (["tau", "kappa", "amplitude"] as const)
-      .filter((word) => field[word].modes > 0)
-      .map((word) => ({
-        name: field[word].name,
-        size: field.size,
-        level: field[word].location,
-        at: (point: Float64Array) => model.states(point)[f][word],
-      })),
+export function learnedFields(model: LatentModel): ParameterField[] {
+  return model.prior.parts.flatMap(({ parameterFields, firstParameter, own }) =>
+    parameterFields.map((field) => ({
+      ...field,
+      level: field.level < 0 ? -1 : firstParameter + field.level,
+      at: (point) => field.at(own(point)),
+    })),
   );
 }
 
 /** The linear predictor as N(mean, sd²), or exactly `mean` without an sd, and the likelihood's parameters. */
-export interface Component {
+export interface MixturePart {
   readonly weight: number;
   readonly mean: Float64Array;
   readonly sd?: Float64Array;
@@ -89,14 +83,15 @@ function pooled<T>(
  */
 export function mixturePredictive(
   likelihood: BoundLikelihood,
-  components: readonly Component[],
+  components: readonly MixturePart[],
   { mean, sd, lower, upper }: Readonly<Record<"mean" | "sd" | "lower" | "upper", Float64Array>>,
+  asked: PredictiveOptions | undefined,
   slices?: ReadonlyMap<number, { readonly means: Float64Array }>,
 ): Predictive {
   const parameters = components[0].parameters.map((_, which) =>
     Math.sqrt(components.reduce((sum, part) => sum + part.weight * part.parameters[which] ** 2, 0)),
   );
-  if (likelihood.quadratic) return likelihood.predictive(mean, sd, parameters);
+  if (likelihood.quadratic) return likelihood.predictive(mean, sd, parameters, asked);
   const momentsOf = (row: number): Moments => {
     const own = slices?.get(row)?.means;
     if (own)
@@ -114,7 +109,7 @@ export function mixturePredictive(
   };
   const middle = lower.map((end, row) => (end + upper[row]) / 2);
   const spread = upper.map((end, row) => (end - middle[row]) / normalQuantile(0.975));
-  const predictive = likelihood.predictive(middle, spread, parameters);
+  const predictive = likelihood.predictive(middle, spread, parameters, asked);
   for (let row = 0; row < mean.length; row++) {
     const moments = momentsOf(row);
     predictive.mean[row] = moments.mean;

@@ -1,20 +1,29 @@
-import { createRandom, NumericalError } from "@graph-matern/core";
+import { allocateDraws } from "@graph-matern/components";
+import { createRandom, NumericalError, type Random, type RunOptions } from "@graph-matern/core";
 import { normalQuantile } from "@graph-matern/likelihoods";
-import { allocateDraws, dot } from "@graph-matern/matern-prior/internal";
+import { dot } from "@graph-matern/sparse-linalg";
 import type { LatentModel } from "../model.js";
+import {
+  drawUnknownsInto,
+  type Gaussian,
+  gaussianAt,
+  type MomentsOver,
+  type UnknownDraws,
+  zeroDraws,
+} from "../parts.js";
 import { type Coefficient, coefficientsOf, type Posterior } from "../posterior.js";
 import { type DesignPoint, pickPoint } from "./design.js";
 import type { Explorer } from "./explorer.js";
 import {
-  type Component,
   type CredibleInterval,
   type CredibleIntervals,
   learnedFields,
+  type MixturePart,
 } from "./integrated.js";
 import { designMoments, type Marginal, mixtureQuantile } from "./marginals.js";
 
 /** The posterior given one point of the design. */
-export interface Conditional extends Component, DesignPoint {
+export interface Conditional extends MixturePart, DesignPoint {
   readonly sd: Float64Array;
   readonly coefficients: readonly Coefficient[];
   /** Of the Gaussian that stands for the likelihood, at the observed rows. */
@@ -108,6 +117,59 @@ export function mix(
   return { mean, sd, lower, upper, coefficients };
 }
 
+function gaussianOf(explorer: Explorer, point: Float64Array, seed: number): Gaussian {
+  const evaluation = explorer.evaluate(point);
+  if (!evaluation) throw beyondReach();
+  return gaussianAt(explorer.model.design, evaluation, 0, seed);
+}
+
+/** The mixture's moments, by Welford's recurrence. Every call evaluates the model at each point again. */
+export function momentsOverMixture(
+  explore: () => Explorer,
+  parts: readonly DesignPoint[],
+  seed: number,
+): MomentsOver {
+  return (read) => {
+    const explorer = explore();
+    let mean = new Float64Array(0);
+    let squares = mean;
+    let total = 0;
+    for (const { point, weight } of parts.filter((part) => part.weight > 0)) {
+      const { mean: means, sd: sds } = read(gaussianOf(explorer, point, seed));
+      if (total === 0) [mean, squares] = [new Float64Array(means.length), new Float64Array(means.length)];
+      total += weight;
+      for (let i = 0; i < mean.length; i++) {
+        const gap = means[i] - mean[i];
+        mean[i] += (gap * weight) / total;
+        squares[i] += weight * (sds[i] ** 2 + gap * (means[i] - mean[i]));
+      }
+    }
+    return { mean, sd: squares.map((sum) => Math.sqrt(sum / total)) };
+  };
+}
+
+/** For each point, the draws that are taken there. */
+function shareDraws(parts: readonly DesignPoint[], count: number, random: Random): number[][] {
+  const columns = parts.map((): number[] => []);
+  for (let column = 0; column < count; column++) columns[pickPoint(parts, random)].push(column);
+  return columns;
+}
+
+export function drawMixtureUnknowns(
+  explorer: Explorer,
+  parts: readonly DesignPoint[],
+  { count, seed }: { count: number; seed: number },
+  run: RunOptions,
+): UnknownDraws {
+  const out = zeroDraws(explorer.model.design, count);
+  const random = createRandom(seed, 2);
+  shareDraws(parts, count, random).forEach((columns, k) => {
+    if (columns.length > 0)
+      drawUnknownsInto(out, columns, gaussianOf(explorer, parts[k].point, seed), random, run);
+  });
+  return out;
+}
+
 export function drawMixture(
   explorer: Explorer,
   parts: readonly Conditional[],
@@ -117,8 +179,7 @@ export function drawMixture(
   const { rows } = explorer.model.design;
   const out = allocateDraws(rows, count);
   const random = createRandom(seed, 2);
-  const columns = parts.map((): number[] => []);
-  for (let column = 0; column < count; column++) columns[pickPoint(parts, random)].push(column);
+  const columns = shareDraws(parts, count, random);
   parts.forEach(({ point, mean }, k) => {
     if (columns[k].length === 0) return;
     const solver = explorer.evaluate(point)?.conditioned();

@@ -1,5 +1,4 @@
-import { addScaledInto, dot } from "@graph-matern/matern-prior/internal";
-import { denseMultiplyInto } from "@graph-matern/sparse-linalg";
+import { addScaledInto, denseMultiplyInto, dot } from "@graph-matern/sparse-linalg";
 import type { GradientCollector } from "../solvers/solver.js";
 import type { Mode, Response } from "./mode.js";
 

@@ -1,8 +1,13 @@
 import { InputError, NumericalError } from "@graph-matern/core";
 import type { BoundLikelihood } from "@graph-matern/likelihoods";
-import { addScaledInto, scaleRowsInto } from "@graph-matern/matern-prior/internal";
-import { denseMultiplyInto, symmetricEigen } from "@graph-matern/sparse-linalg";
-import { type Design, gatherRows } from "../design.js";
+import {
+  addScaledInto,
+  denseMultiplyInto,
+  scaleRowsInto,
+  selectRows,
+  symmetricEigen,
+} from "@graph-matern/sparse-linalg";
+import type { Design } from "../design.js";
 import type { Solver } from "../solvers/solver.js";
 
 /** The likelihood's derivatives at one predictor. */
@@ -87,7 +92,7 @@ function damped(response: Response, from: Iterate, step: Float64Array): Iterate 
 function requireFiniteCoefficients({ design, likelihood }: Response, weights: Float64Array): void {
   const { count, names, values } = design.fixed;
   if (count === 0) return;
-  const columns = gatherRows(values, count, design.observedRows);
+  const columns = selectRows(values, design.observedRows, count);
   const weighted = columns.slice();
   scaleRowsInto(weighted, weights);
   const information = new Float64Array(count * count);

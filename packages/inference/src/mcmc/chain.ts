@@ -1,11 +1,18 @@
-import { checkpoint, createRandom, NumericalError, requireInteger } from "@graph-matern/core";
+import {
+  checkpoint,
+  createRandom,
+  NumericalError,
+  requireInteger,
+  requireKnownOptions,
+} from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
-import { dot } from "@graph-matern/matern-prior/internal";
-import { coefficientReader, gatherRows, type Observations } from "../design.js";
-import type { LatentModel, ModelOptions } from "../model.js";
+import { dot, selectRows } from "@graph-matern/sparse-linalg";
+import { coefficientWeights, type Observations } from "../design.js";
+import { type LatentModel, MODEL_OPTIONS, type ModelOptions } from "../model.js";
 import type { Problem } from "../problem.js";
 import { ellipticalSlice } from "./elliptical.js";
+import { ChainAverages, type ChainMoments } from "./moments.js";
 import { findPilot, type Pilot } from "./pilot.js";
 import type { Position, Sampler } from "./sampler.js";
 import { isWorthDoubling, mostIterations, type ScheduleOptions, scheduleOf, Thinned } from "./schedule.js";
@@ -16,6 +23,8 @@ export interface McmcOptions extends ModelOptions, ScheduleOptions {
   readonly sampler?: Sampler;
   readonly seed?: number;
 }
+
+export const MCMC_OPTIONS = [...MODEL_OPTIONS, "sampler", "seed", "chains", "iterations", "warmup", "draws"];
 
 export interface ChainOptions extends McmcOptions {
   /** Counted from 0. With the seed, it decides every random number. */
@@ -31,6 +40,8 @@ export interface Chain {
   /** Of the linear predictor at every row, over all iterations. */
   readonly mean: Float64Array;
   readonly variance: Float64Array;
+  /** The same of each component: of its share of the predictor, and of its unknowns. */
+  readonly components: readonly { readonly rows: ChainMoments; readonly unknowns: ChainMoments }[];
   /** Evenly spaced iterations. */
   readonly draws: readonly { readonly point: Float64Array; readonly predictor: Float64Array }[];
   /** The point's coordinates, the coefficients, the log-likelihood, and the predictor at a few rows. */
@@ -53,19 +64,16 @@ function watchedQuantities(model: LatentModel): { name: string; read: (position:
   return [
     ...model.parameters.map(({ name }, j) => ({ name, read: ({ point }: Position) => point[j] })),
     ...fixed.names.map((name, k) => {
-      const reader = coefficientReader(fixed, k);
+      const weights = coefficientWeights(fixed, k);
       return {
         name: `coefficient of ${name}`,
-        read: ({ latent }: Position) => dot(reader, latent.subarray(rows)),
+        read: ({ latent }: Position) => dot(weights, latent.subarray(rows)),
       };
     }),
     {
       name: "log-likelihood",
       read: ({ point, latent }) =>
-        model.likelihoods[0].logDensity(
-          gatherRows(latent, 1, observedRows),
-          model.likelihoodParameters(point),
-        ),
+        model.likelihoods[0].logDensity(selectRows(latent, observedRows), model.likelihoodParameters(point)),
     },
     ...[...watched]
       .sort((a, b) => a - b)
@@ -87,7 +95,7 @@ export function sampleChain(
   const { warmup } = schedule;
   const most = options.iterations ?? mostIterations(Math.max(rows, problem.prior.size), target.names.length);
   const random = createRandom(seed, 3, requireInteger("The chain's number", chain));
-  const [mean, squares] = [new Float64Array(rows), new Float64Array(rows)];
+  const averages = new ChainAverages(target.model, random);
   const quantities = watchedQuantities(target.model);
   const watched = new Thinned<number[]>(Math.min(schedule.iterations, LONGEST_TRACE));
   const traceOf = (q: number): Float64Array => Float64Array.from(watched.records, (values) => values[q]);
@@ -103,14 +111,9 @@ export function sampleChain(
     else checkpoint(options, `Lengthening chain ${chain + 1}`, t, iterations);
     const rates = sampler.step(state, { target, random, warmup: Math.max(0, -t) });
     if (t < 0) continue;
-    const { point, latent } = state;
     for (const name in rates) acceptance[name] = (acceptance[name] ?? 0) + rates[name];
-    for (let row = 0; row < rows; row++) {
-      const gap = latent[row] - mean[row];
-      mean[row] += gap / (t + 1);
-      squares[row] += gap * (latent[row] - mean[row]);
-    }
-    draws.offer(t, iterations, () => ({ point: point.slice(), predictor: latent.slice(0, rows) }));
+    const predictor = averages.add(state);
+    draws.offer(t, iterations, () => ({ point: state.point.slice(), predictor: predictor.slice() }));
     watched.offer(t, iterations, () => quantities.map(({ read }) => read(state)));
     if (t < iterations - 1 || 2 * iterations > most) continue;
     const traces = quantities.map((_, q) => traceOf(q));
@@ -119,7 +122,8 @@ export function sampleChain(
     for (const record of [draws, watched]) record.halve();
   }
   for (const name in acceptance) acceptance[name] /= iterations;
-  if (!squares.every(Number.isFinite)) {
+  const moments = averages.moments();
+  if (!moments.variance.every(Number.isFinite)) {
     throw new NumericalError(
       "invalid-draw",
       `The ${sampler.name} sampler gave a draw that is not a finite number.`,
@@ -129,14 +133,12 @@ export function sampleChain(
     );
   }
   const { evaluations = 0, failures = 0 } = target.explorer ?? {};
-  const variance = squares.map((sum) => sum / (iterations - 1));
   return {
     sampler: sampler.name,
     chain,
     seed,
     iterations,
-    mean,
-    variance,
+    ...moments,
     draws: draws.records,
     traces: quantities.map(({ name }, q) => ({ name, values: traceOf(q) })),
     acceptance,
@@ -152,6 +154,7 @@ export function runChain(
   observations: Observations,
   options: ChainOptions,
 ): Chain {
+  requireKnownOptions("runChain", options, [...MCMC_OPTIONS, "chain"]);
   const problem = { prior, likelihood: bindLikelihood(likelihood, observations), observations, options };
   return sampleChain(problem, findPilot(problem, scheduleOf(options, observations.values.length)), options);
 }

@@ -1,27 +1,38 @@
-import { createRandom, InputError } from "@graph-matern/core";
+import { allocateDraws } from "@graph-matern/components";
+import { createRandom, InputError, requireKnownOptions } from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
-import { allocateDraws } from "@graph-matern/matern-prior/internal";
 import type { Observations } from "../design.js";
 import { failureWarnings } from "../inla/explorer.js";
 import { type CredibleIntervals, hyperparameterIntervals, mixturePredictive } from "../inla/integrated.js";
 import type { ModelOptions } from "../model.js";
+import { type ComponentPosterior, type MeanAndSd, requireRowBlock, requireRows } from "../parts.js";
 import { fieldValues, type Posterior } from "../posterior.js";
 import { laplaceModel, unlessNumerical } from "../problem.js";
 import type { SolverName } from "../solvers/solver.js";
-import { type Chain, type McmcOptions, sampleChain } from "./chain.js";
+import { unitColumns } from "../solvers/solver.js";
+import { type Chain, MCMC_OPTIONS, type McmcOptions, sampleChain } from "./chain.js";
 import { average, concatenate, diagnoseChains, sortedQuantile, variance } from "./diagnostics.js";
 import { findPilot } from "./pilot.js";
 import { scheduleOf } from "./schedule.js";
-import { diagnosticWarnings, fieldIntervals, type NamedDiagnostics, summarizeRows } from "./summaries.js";
+import {
+  diagnosticWarnings,
+  fieldIntervals,
+  type NamedDiagnostics,
+  poolMoments,
+  summarizeRows,
+} from "./summaries.js";
 
 /**
  * `hyperparameters` are posterior medians, and `fields` and `logEvidence` are taken at them; the evidence is NaN
  * where there is no Laplace approximation. `converged` means that no diagnostic is poor. `iterations` are those of
- * the longest chain. `draw` and `covarianceWith` use the kept draws.
+ * the longest chain. `draw` and the covariances use the kept draws.
  */
 export interface McmcPosterior
-  extends Omit<Posterior, "leaveOneOut" | "logHyperprior" | "logMarginal" | "sdError" | "solver">,
+  extends Omit<
+      Posterior,
+      "leaveOneOut" | "logHyperprior" | "logMarginal" | "sdError" | "solver" | "predictAt" | "drawUnknowns"
+    >,
     CredibleIntervals {
   readonly sampler: string;
   /** Absent where there is no Laplace approximation. */
@@ -75,29 +86,38 @@ function pickDraws(draws: Chain["draws"], count: number, seed: number): Float64A
   return out;
 }
 
-/** The kept draws' correlations, scaled to the sds from all iterations. */
-function drawnCovariance(
+/** The kept draws' correlations, scaled to the sds from all iterations, times a block. */
+function drawnCovarianceTimes(
   draws: Chain["draws"],
-  { mean, sd }: Pick<Posterior, "mean" | "sd">,
-  chosen: Int32Array,
+  { mean, sd }: MeanAndSd,
+  block: Float64Array,
 ): Float64Array {
-  const outside = chosen.find((row) => row < 0 || row >= mean.length);
-  if (outside !== undefined)
-    throw new InputError("invalid-argument", `There is no row ${outside} among ${mean.length}.`);
+  const count = block.length / mean.length;
   const scale = sd.map(
     (value, row) =>
       value / Math.sqrt(draws.reduce((sum, { predictor }) => sum + (predictor[row] - mean[row]) ** 2, 0)) ||
       0,
   );
-  const out = new Float64Array(mean.length * chosen.length);
+  const out = new Float64Array(block.length);
   for (const { predictor } of draws) {
     const scaled = predictor.map((x, row) => (x - mean[row]) * scale[row]);
-    const picked = Float64Array.from(chosen, (row) => scaled[row]);
+    const picked = new Float64Array(count);
+    for (let row = 0, at = 0; row < mean.length; row++) {
+      for (let k = 0; k < count; k++) picked[k] += scaled[row] * block[at++];
+    }
     for (let row = 0, at = 0; row < mean.length; row++) {
       for (let k = 0; k < picked.length; k++) out[at++] += scaled[row] * picked[k];
     }
   }
   return out;
+}
+
+function poolComponent(chains: readonly Chain[], c: number): Omit<ComponentPosterior, "localValues"> {
+  const pool = (part: "rows" | "unknowns"): MeanAndSd => {
+    const { mean, sd } = poolMoments(chains.map(({ components }) => components[c][part]));
+    return { mean, sd };
+  };
+  return { ...pool("rows"), unknowns: pool("unknowns") };
 }
 
 /** The posterior from chains of `runChain`. The model and the options must be those that the chains were given. */
@@ -107,6 +127,7 @@ export function poolChains(
   observations: Observations,
   options: ModelOptions & { readonly results: readonly Chain[] },
 ): McmcPosterior {
+  requireKnownOptions("poolChains", options, [...MCMC_OPTIONS, "results"]);
   const chains = options.results;
   const bound = bindLikelihood(likelihood, observations);
   const model = laplaceModel({ prior, likelihood: bound, observations, options });
@@ -129,6 +150,7 @@ export function poolChains(
   });
   const median = Float64Array.from(marginals, (marginal) => marginal(0.5));
   const evaluation = bound.pointwise ? unlessNumerical(() => model.adaptAndEvaluate(median)) : undefined;
+  const states = model.prior.at(median);
   const total = (read: (chain: Chain) => number): number =>
     chains.reduce((sum, chain) => sum + read(chain), 0);
 
@@ -153,7 +175,13 @@ export function poolChains(
     logEvidence: evaluation?.logEvidence ?? Number.NaN,
     hyperparameters: model.hyperparameters(median),
     hyperparameterIntervals: hyperparameterIntervals(parameters, marginals),
-    fields: model.states(median).map(fieldValues),
+    fields: fieldValues(model, states),
+    components: Object.fromEntries(
+      design.components.map(({ name }, c) => [
+        name,
+        { ...poolComponent(chains, c), localValues: states[c].localValues },
+      ]),
+    ),
     fieldIntervals: fieldIntervals(model, pooled[0].length, pointAt),
     coefficients: design.fixed.names.map((name, k) => {
       const values = pooled[parameters.length + k];
@@ -163,7 +191,7 @@ export function poolChains(
     traces: series.map(({ name, chains }, q) => ({
       name,
       chains: chains.map((values) =>
-        values.filter((_, t) => t % stride === 0).map((x) => (parameters[q]?.logarithmic ? Math.exp(x) : x)),
+        values.filter((_, t) => t % stride === 0).map((x) => parameters[q]?.transform.toValue(x) ?? x),
       ),
     })),
     acceptance: Object.fromEntries(
@@ -180,17 +208,24 @@ export function poolChains(
         total(({ evaluations }) => evaluations),
       ),
     ],
-    predictive() {
+    predictive(asked) {
       const weight = 1 / draws.length;
       const parts = draws.map(({ point, predictor }) => ({
         weight,
         mean: predictor,
         parameters: model.likelihoodParameters(point),
       }));
-      return mixturePredictive(bound, parts, rows);
+      return mixturePredictive(bound, parts, rows, asked);
     },
     draw: (count, seed = 0) => pickDraws(draws, count, seed),
-    covarianceWith: (chosen) => drawnCovariance(draws, rows, chosen),
+    covarianceWith(chosen) {
+      requireRows(chosen, design.rows);
+      return drawnCovarianceTimes(draws, rows, unitColumns(design, chosen));
+    },
+    covarianceTimes(block) {
+      requireRowBlock(block, design.rows);
+      return drawnCovarianceTimes(draws, rows, block);
+    },
   };
 }
 
@@ -201,6 +236,7 @@ export function fitMcmc(
   observations: Observations,
   options: McmcOptions = {},
 ): McmcPosterior {
+  requireKnownOptions("fitMcmc", options, MCMC_OPTIONS);
   const problem = { prior, likelihood: bindLikelihood(likelihood, observations), observations, options };
   const schedule = scheduleOf(options, observations.values.length);
   const { chains } = schedule;

@@ -1,5 +1,4 @@
-import { addScaledInto } from "@graph-matern/matern-prior/internal";
-import { gatherRows } from "../design.js";
+import { addScaledInto, selectRows } from "@graph-matern/sparse-linalg";
 import { isGridWorthwhile } from "../inla/design.js";
 import { Explorer } from "../inla/explorer.js";
 import { fitNormal } from "../inla/landscape.js";
@@ -29,7 +28,7 @@ export interface Pilot {
 function searchCoefficients(model: LatentModel, point: Float64Array): Float64Array {
   const [likelihood] = model.likelihoods;
   const { fixed, observedRows } = model.design;
-  const columns = gatherRows(fixed.values, fixed.count, observedRows);
+  const columns = selectRows(fixed.values, observedRows, fixed.count);
   const parameters = model.likelihoodParameters(point);
   const coefficients = new Float64Array(fixed.count);
   const steps = coefficients.map(() => likelihood.predictorScale);

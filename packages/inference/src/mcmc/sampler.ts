@@ -4,7 +4,7 @@ import type { Random } from "@graph-matern/core";
 export interface Position {
   /** The learned hyperparameters, on the scale on which their hyperpriors are normal. */
   point: Float64Array;
-  /** The linear predictor of every row, followed by the coefficients. */
+  /** The linear predictor of every row, followed by the coefficients and by each component's unknowns. */
   latent: Float64Array;
 }
 
@@ -44,7 +44,7 @@ export interface PointProposal {
 export interface SamplerTarget {
   /** The names of a point's coordinates. */
   readonly names: readonly string[];
-  /** For each coordinate: true for the logarithm of a hyperparameter, false for a length-scale field's coefficient. */
+  /** For each coordinate: true for a hyperparameter's logarithm or other transform, false for a length-scale field's coefficient. */
   readonly logarithmic: readonly boolean[];
   /** The reference that should suit this posterior best. */
   readonly reference: Reference;

@@ -1,8 +1,10 @@
 import { normalQuantile } from "@graph-matern/likelihoods";
 import { type CredibleInterval, learnedFields } from "../inla/integrated.js";
 import type { LatentModel } from "../model.js";
+import type { MeanAndSd } from "../parts.js";
 import type { Chain } from "./chain.js";
 import { type ChainDiagnostics, sortedQuantile } from "./diagnostics.js";
+import type { ChainMoments } from "./moments.js";
 
 /** Below this many draws, the extreme quantiles are taken from a normal distribution. */
 const FEWEST_FOR_QUANTILES = 100;
@@ -40,11 +42,13 @@ export interface RowSummary {
   readonly warnings: readonly string[];
 }
 
-export function summarizeRows(chains: readonly Chain[]): RowSummary {
+/** The moments of all chains together, and the number of entries that they disagree about. */
+export function poolMoments(chains: readonly ChainMoments[]): MeanAndSd & { readonly disputed: number } {
   const [mean, sd] = [0, 1].map(() => new Float64Array(chains[0].mean.length));
   let disputed = 0;
   for (let row = 0; row < mean.length; row++) {
-    let [within, between] = [0, 0];
+    let within = 0;
+    let between = 0;
     for (const chain of chains) mean[row] += chain.mean[row] / chains.length;
     for (const chain of chains) {
       within += chain.variance[row] / chains.length;
@@ -53,6 +57,11 @@ export function summarizeRows(chains: readonly Chain[]): RowSummary {
     sd[row] = Math.sqrt(within + between);
     if (sd[row] > GREATEST_ROW_R_HAT * Math.sqrt(within)) disputed++;
   }
+  return { mean, sd, disputed };
+}
+
+export function summarizeRows(chains: readonly Chain[]): RowSummary {
+  const { mean, sd, disputed } = poolMoments(chains);
   const agreed = disputed === 0;
   const warnings = agreed
     ? []

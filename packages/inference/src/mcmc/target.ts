@@ -1,6 +1,5 @@
 import { InputError, NumericalError, type Random } from "@graph-matern/core";
-import { fieldLogDensity, isWorthFactoring, Resolvent } from "@graph-matern/matern-prior/internal";
-import { gatherRows } from "../design.js";
+import { selectRows } from "@graph-matern/sparse-linalg";
 import { boundedLogHyperprior, Explorer } from "../inla/explorer.js";
 import type { LatentModel } from "../model.js";
 import { laplaceModel, type ModelMaker, type Problem, unlessNumerical } from "../problem.js";
@@ -34,29 +33,29 @@ export class ModelTarget implements SamplerTarget {
   readonly proposal: PointProposal | undefined;
   readonly explorer: Explorer | undefined;
   readonly #pilot: Pilot;
-  readonly #resolvents: readonly Resolvent[];
   /** Gibbs asks for the same point again whenever the hyperparameters have not moved. */
   #last: { point: Float64Array; whitened: PosteriorWhitened | undefined } | undefined;
 
   constructor(problem: Problem, pilot: Pilot) {
-    const { likelihood, options } = problem;
+    const { likelihood } = problem;
     const { approximation } = pilot;
     this.#pilot = pilot;
     this.model = laplaceModel(problem);
     this.names = this.model.parameters.map(({ name }) => name);
-    this.logarithmic = this.model.parameters.map(({ logarithmic }) => logarithmic);
+    this.logarithmic = this.model.parameters.map(({ isCoefficient }) => !isCoefficient);
     this.covariance = pilot.covariance;
     this.proposal = pilot.proposal;
     const fewLabels = likelihood.response === "binary" && likelihood.observedRows.length <= FEW_LABELS;
     this.reference = approximation && !fewLabels ? "posterior" : "prior";
-    this.#resolvents = problem.prior.fields.map(
-      ({ laplacian }) => new Resolvent(isWorthFactoring(laplacian, options), options),
-    );
     if (!approximation) return;
     // Laplace's approximation suits counts. It is far too narrow for labels, and under heavy tails the mode that
     // Newton's method finds would depend on the chain's past.
     const swept: ModelMaker = (other) => new SweptModel(other, approximation.sites);
-    const byLaplace = likelihood.quadratic || likelihood.response === "count";
+    const byLaplace =
+      likelihood.quadratic ||
+      likelihood.response === "count" ||
+      likelihood.response === "nonnegative" ||
+      likelihood.normalNoise;
     this.explorer = new Explorer(problem, approximation.solver, byLaplace ? laplaceModel : swept);
   }
 
@@ -99,10 +98,10 @@ export class ModelTarget implements SamplerTarget {
     if (reference === "posterior") return this.#posterior(point);
     const { model } = this;
     return unlessNumerical(() => {
-      const fields = model.states(point).map((state, f) => ({ state, resolvent: this.#resolvents[f] }));
-      // Factoring now turns a failure into a rejection.
-      for (const { state, resolvent } of fields) if (resolvent.direct) resolvent.factor(state);
-      return whitenByPrior(model, fields, model.likelihoodParameters(point), this.#pilot.coefficients);
+      const states = model.prior.at(point);
+      // A first draw now turns a factorization that fails into a rejection.
+      for (const [c, { size }] of model.design.components.entries()) states[c].color(new Float64Array(size));
+      return whitenByPrior(model, states, model.likelihoodParameters(point), this.#pilot.coefficients);
     });
   }
 
@@ -122,10 +121,6 @@ export class ModelTarget implements SamplerTarget {
     const { model } = this;
     const [likelihood] = model.likelihoods;
     this.#requireGaussian();
-    if (this.names.length > 0 && !this.#resolvents.every(({ direct }) => direct)) {
-      const message = "Gibbs sampling needs a factor of the graph's Laplacian, and this one fills in.";
-      throw new InputError("unsuitable-sampler", message, { remedy: OTHER_SAMPLER });
-    }
     const whitened = this.#posterior(point);
     if (!whitened) {
       throw new NumericalError(
@@ -137,12 +132,12 @@ export class ModelTarget implements SamplerTarget {
       );
     }
     const { latent, fields } = whitened.draw(standardNormal(whitened.size, random));
-    const seen = gatherRows(latent, 1, model.design.observedRows);
+    const seen = selectRows(latent, model.design.observedRows);
     const logDensity = (at: Float64Array): number =>
-      model
-        .states(at)
+      model.prior
+        .at(at)
         .reduce(
-          (sum, state, f) => sum + fieldLogDensity(state, this.#resolvents[f], fields[f]),
+          (sum, state, f) => sum + state.logDensity(fields[f]),
           likelihood.logDensity(seen, model.likelihoodParameters(at)),
         );
     return { latent, logDensity: (at) => orImpossible(unlessNumerical(() => logDensity(at))) };

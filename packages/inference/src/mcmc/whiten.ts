@@ -1,43 +1,45 @@
+import type { CompleteState } from "@graph-matern/components";
 import type { BoundLikelihood } from "@graph-matern/likelihoods";
-import {
-  addScaledInto,
-  colorNoise,
-  type FieldState,
-  type Resolvent,
-  transposeTimes,
-} from "@graph-matern/matern-prior/internal";
-import { type Design, gatherRows } from "../design.js";
+import { addScaledInto, selectRows, transposeTimes } from "@graph-matern/sparse-linalg";
+import type { Unknowns } from "../combinations.js";
+import type { Design } from "../design.js";
 import type { Evaluation, LatentModel } from "../model.js";
 import type { Whitened } from "./sampler.js";
-
-export interface ColoredField {
-  readonly state: FieldState;
-  readonly resolvent: Resolvent;
-}
 
 export const orImpossible = (logDensity: number | undefined): number =>
   logDensity !== undefined && logDensity < Number.POSITIVE_INFINITY ? logDensity : Number.NEGATIVE_INFINITY;
 
-const countNodes = (fields: readonly ColoredField[]): number =>
-  fields.reduce((sum, { state }) => sum + state.field.size, 0);
+const countUnknowns = ({ components }: Design): number => components.reduce((sum, { size }) => sum + size, 0);
 
-/** Each field's prior draw at its nodes, from the first entries of `white`. */
-function colorFields(fields: readonly ColoredField[], white: Float64Array): Float64Array[] {
+/** Views of each component's entries in a vector that starts with all of them. */
+function byComponent({ components }: Design, vector: Float64Array): Float64Array[] {
   let end = 0;
-  return fields.map(({ state, resolvent }) => {
-    end += state.field.size;
-    return colorNoise(state, resolvent, white.subarray(end - state.field.size, end));
+  return components.map(({ size }) => {
+    end += size;
+    return vector.subarray(end - size, end);
   });
 }
 
-function latentOf(
-  { rows, readers, fixed }: Design,
-  fields: readonly Float64Array[],
-  coefficients: Float64Array,
-): Float64Array {
-  const latent = new Float64Array(rows + fixed.count);
+/** Each component's prior draw, from the first entries of `white`. */
+function colorFields(design: Design, states: readonly CompleteState[], white: Float64Array): Float64Array[] {
+  return byComponent(design, white).map((noise, c) => states[c].color(noise));
+}
+
+export function unknownsOf(design: Design, latent: Float64Array): Unknowns {
+  const end = design.rows + design.fixed.count;
+  return {
+    components: byComponent(design, latent.subarray(end)),
+    coefficients: latent.subarray(design.rows, end),
+  };
+}
+
+function latentOf(design: Design, fields: readonly Float64Array[], coefficients: Float64Array): Float64Array {
+  const { rows, loadings, fixed } = design;
+  const latent = new Float64Array(rows + fixed.count + countUnknowns(design));
+  const { components } = unknownsOf(design, latent);
+  for (let f = 0; f < fields.length; f++) components[f].set(fields[f]);
   const predictor = latent.subarray(0, rows);
-  for (let f = 0; f < fields.length; f++) addScaledInto(predictor, transposeTimes(readers[f], fields[f]), 1);
+  for (let f = 0; f < fields.length; f++) addScaledInto(predictor, transposeTimes(loadings[f], fields[f]), 1);
   for (let k = 0; k < coefficients.length; k++) {
     for (let row = 0; row < rows; row++) latent[row] += fixed.values[row * fixed.count + k] * coefficients[k];
   }
@@ -51,13 +53,13 @@ function latentOf(
  */
 export function whitenByPrior(
   model: LatentModel,
-  fields: readonly ColoredField[],
+  states: readonly CompleteState[],
   parameters: Float64Array,
   coefficients: Float64Array,
 ): Whitened {
   const { design } = model;
   const [likelihood] = model.likelihoods;
-  const nodes = countNodes(fields);
+  const nodes = countUnknowns(design);
   const scale = 2 * likelihood.predictorScale;
   return {
     size: nodes + coefficients.length,
@@ -65,14 +67,14 @@ export function whitenByPrior(
     latent: (white) =>
       latentOf(
         design,
-        colorFields(fields, white),
+        colorFields(design, states, white),
         coefficients.map((center, k) => center + scale * white[nodes + k]),
       ),
     logWeight: (latent) =>
       orImpossible(
         coefficients.reduce(
           (sum, center, k) => sum + 0.5 * ((latent[design.rows + k] - center) / scale) ** 2,
-          likelihood.logDensity(gatherRows(latent, 1, design.observedRows), parameters),
+          likelihood.logDensity(selectRows(latent, design.observedRows), parameters),
         ),
       ),
   };
@@ -97,7 +99,7 @@ export function whitenByPosterior(
   const { design } = model;
   const { state: mode, predictor, slope, weights, logDeterminant } = evaluation.modes[0];
   const parameters = model.likelihoodParameters(evaluation.point);
-  const nodes = countNodes(evaluation.fields);
+  const nodes = countUnknowns(design);
   const coefficientsOf = (state: Float64Array): Float64Array =>
     state.subarray(state.length - design.fixed.count);
   const base = likelihood.quadratic
@@ -107,8 +109,8 @@ export function whitenByPosterior(
 
   const draw: PosteriorWhitened["draw"] = (white) => {
     const solver = evaluation.conditioned();
-    const fields = colorFields(evaluation.fields, white);
-    const seen = gatherRows(latentOf(design, fields, new Float64Array(0)), 1, design.observedRows);
+    const fields = colorFields(design, evaluation.states, white);
+    const seen = selectRows(latentOf(design, fields, new Float64Array(0)), design.observedRows);
     for (let j = 0; j < seen.length; j++)
       seen[j] = Math.sqrt(weights[j]) * white[nodes + j] - weights[j] * seen[j];
     const state = solver.step(solver.zeroState(), seen);
@@ -127,7 +129,7 @@ export function whitenByPosterior(
     latent: (white) => draw(white).latent,
     logWeight(latent) {
       if (likelihood.quadratic) return base;
-      const seen = gatherRows(latent, 1, design.observedRows);
+      const seen = selectRows(latent, design.observedRows);
       let quadratic = 0;
       for (let j = 0; j < seen.length; j++) {
         const gap = seen[j] - predictor[j];

@@ -1,3 +1,4 @@
+import { coordinatesOf } from "@graph-matern/components";
 import {
   checkpoint,
   NumericalError,
@@ -6,7 +7,7 @@ import {
   requirePositive,
 } from "@graph-matern/core";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import { coordinatesOf, logHyperprior } from "@graph-matern/matern-prior/internal";
+import { logHyperprior } from "../hyperprior.js";
 import type { Evaluation, LatentModel } from "../model.js";
 import {
   predictedGain,
@@ -43,16 +44,16 @@ const SECANTS = 6;
 const MAX_RADIUS = 3;
 const MAX_FAILURES = 10;
 
-/** A longer range is what makes a start ill-conditioned, so a failed start is tried again with shorter ones. */
+/** A start that is ill-conditioned is tried again, with the parameters that are to blame drawn back. */
 function firstEvaluation(model: LatentModel, start: Float64Array): Evaluation {
-  const ranges = model.prior.fields.map(({ tau }) => tau.location).filter((index) => index >= 0);
+  const retreats = model.parameters.map(({ retreat = 0 }) => retreat);
   for (let attempt = 0; ; attempt++) {
-    const point = start.map((value, i) => value + (ranges.includes(i) ? 2 * attempt : 0));
+    const point = start.map((value, i) => value + attempt * retreats[i]);
     try {
       return model.adaptAndEvaluate(point, true);
     } catch (error) {
       const curable =
-        error instanceof NumericalError && error.code === "ill-conditioned" && ranges.length > 0;
+        error instanceof NumericalError && error.code === "ill-conditioned" && retreats.some(Boolean);
       if (!curable || attempt === 4) throw error;
     }
   }
@@ -103,8 +104,7 @@ export function* maximize(model: LatentModel, options: SearchOptions): Generator
   const failures: NumericalError[] = [];
   /** Follows a change of approximation or of solver; returns whether there was one. */
   const readapt = (): boolean => {
-    const states = current.fields.map(({ state }) => state);
-    if (!model.adapt(current.point, rough, states)) return false;
+    if (!model.adapt(current.point, rough)) return false;
     current = model.adaptAndEvaluate(current.point, rough);
     return true;
   };

@@ -1,5 +1,5 @@
-import { addScaledInto, dot, type Parameter } from "@graph-matern/matern-prior/internal";
-import { symmetricEigen } from "@graph-matern/sparse-linalg";
+import type { Parameter } from "@graph-matern/components";
+import { addScaledInto, dot, symmetricEigen } from "@graph-matern/sparse-linalg";
 import type { EvidenceDerivatives } from "../laplace/derivatives.js";
 
 /** The log posterior of the coordinates near a point: gradientᵀd − ½ dᵀ curvature d. */

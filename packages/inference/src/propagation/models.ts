@@ -1,7 +1,6 @@
 import { NumericalError } from "@graph-matern/core";
 import type { BoundLikelihood } from "@graph-matern/likelihoods";
-import { addScaledInto, dot, type FieldState } from "@graph-matern/matern-prior/internal";
-import { NotPositiveDefiniteError } from "@graph-matern/sparse-linalg";
+import { addScaledInto, dot, NotPositiveDefiniteError } from "@graph-matern/sparse-linalg";
 import type { EvidenceDerivatives } from "../laplace/derivatives.js";
 import { type Evaluation, LatentModel } from "../model.js";
 import type { Problem } from "../problem.js";
@@ -59,9 +58,9 @@ class SiteModel extends LatentModel {
     this.#current = current;
   }
 
-  protected evaluateAt(sites: Sites, point: Float64Array, states: FieldState[]): Evaluation {
+  protected evaluateAt(sites: Sites, point: Float64Array): Evaluation {
     this.#current.sites = sites;
-    return super.evaluate(point, states);
+    return super.evaluate(point);
   }
 }
 
@@ -75,9 +74,9 @@ export class PropagatedModel extends SiteModel {
     this.#sites = start;
   }
 
-  override evaluate(point: Float64Array, states = this.states(point)): Evaluation {
+  override evaluate(point: Float64Array): Evaluation {
     const parameters = this.likelihoodParameters(point);
-    const first = this.evaluateAt(this.#sites, point, states);
+    const first = this.evaluateAt(this.#sites, point);
     let marginals = marginalsOf(first, this.#sites);
     const [solver, state] = [first.conditioned(), first.modes[0].state.slice()];
     let [share, previous] = [SHARE, Number.POSITIVE_INFINITY];
@@ -86,7 +85,7 @@ export class PropagatedModel extends SiteModel {
       const { sites, residual } = updateSites(marginals, tilted, share);
       if (residual < TOLERANCE) {
         this.#sites = marginals.sites;
-        const evaluation = sweep === 0 ? first : this.evaluateAt(this.#sites, point, states);
+        const evaluation = sweep === 0 ? first : this.evaluateAt(this.#sites, point);
         const replaced = evaluation.logEvidence - sitesLogDensity(this.#sites, marginals.mean);
         return {
           ...evaluation,
@@ -139,9 +138,9 @@ export class SweptModel extends SiteModel {
     this.#start = start;
   }
 
-  override evaluate(point: Float64Array, states = this.states(point)): Evaluation {
-    const marginals = marginalsOf(this.evaluateAt(this.#start, point, states), this.#start);
+  override evaluate(point: Float64Array): Evaluation {
+    const marginals = marginalsOf(this.evaluateAt(this.#start, point), this.#start);
     const tilted = tiltRows(this.likelihood, this.likelihoodParameters(point), marginals);
-    return this.evaluateAt(updateSites(marginals, tilted, SHARE).sites, point, states);
+    return this.evaluateAt(updateSites(marginals, tilted, SHARE).sites, point);
   }
 }

@@ -1,45 +1,49 @@
-import { InputError, NumericalError, type RunOptions } from "@graph-matern/core";
+import type { CompleteState, Cost } from "@graph-matern/components";
+import { InputError, NumericalError } from "@graph-matern/core";
 import { availableMemory } from "@graph-matern/sparse-linalg";
-import type { Design } from "../design.js";
-import { type Cost, momentCost, precisionCost, solvedCost } from "./costs.js";
-import { MomentSource } from "./observation/moment-source.js";
+import { observationCost, precisionCost, worstRounding } from "./costs.js";
 import { ObservationSolver } from "./observation/observation-solver.js";
-import { SolvedSource } from "./observation/source.js";
 import { PrecisionSolver } from "./precision/precision-solver.js";
-import { type PreparedField, type Solver, type SolverName, worstRounding } from "./solver.js";
+import type { Solver, SolverContext, SolverName } from "./solver.js";
 
 export type SolverOption = "auto" | SolverName;
 
-type Method = "precision" | "solved" | "moments";
+type Method = "precision" | "observation" | "series";
 
 /** A method is left for another only if that is this many times cheaper. */
 const INERTIA = 3;
 
+const bySeries = (states: readonly CompleteState[]): CompleteState[] =>
+  states.map((state) => state.bySeries?.() ?? state);
+
 /** Picks the solver by predicted cost and conditioning, and picks again as the hyperparameters move. */
 export class SolverChoice {
-  readonly #design: Design;
+  readonly #context: SolverContext;
   readonly #option: SolverOption;
   readonly #conditionings: number;
-  readonly #run: RunOptions;
   #method: Method | undefined;
   #solver: Solver | undefined;
   #precisionFailed = false;
 
   /** One evaluation conditions the solver about `conditionings` times: for each response and Newton step. */
-  constructor(design: Design, option: SolverOption, conditionings: number, run: RunOptions) {
+  constructor(context: SolverContext, option: SolverOption, conditionings: number) {
     if (!["auto", "precision", "observation"].includes(option)) {
       throw new InputError("invalid-argument", `There is no solver "${option}".`, {
         remedy: "Use auto, precision or observation.",
       });
     }
-    this.#design = design;
+    this.#context = context;
     this.#option = option;
     this.#conditionings = conditionings;
-    this.#run = run;
   }
 
   get solver(): Solver {
     return this.#solver as Solver;
+  }
+
+  /** The states in the form that the solver was chosen for. */
+  suited(states: readonly CompleteState[]): readonly CompleteState[] {
+    return this.#method === "series" ? bySeries(states) : states;
   }
 
   /** Records that the current solver ran out of digits or of memory. */
@@ -47,21 +51,26 @@ export class SolverChoice {
     if (this.#method === "precision") this.#precisionFailed = true;
   }
 
-  #costs(fields: readonly PreparedField[]): Map<Method, Cost> {
+  #costs(states: readonly CompleteState[]): Map<Method, Cost> {
+    const { design } = this.#context;
+    const own = states.map((state) => state.costs());
     const costs = new Map<Method, Cost>();
     if (this.#option !== "observation") {
-      const { seconds, bytes } = precisionCost(fields, this.#conditionings);
+      const { seconds, bytes } = precisionCost(own, this.#conditionings);
       // The other solver is worth a few seconds to avoid a risk, and a minute after a failure.
       const surcharge = this.#precisionFailed
         ? 60 + 20 * seconds
-        : worstRounding(fields) > 1e-6
+        : worstRounding(own) > 1e-6
           ? 0.1 + seconds
           : 0;
       costs.set("precision", { seconds: seconds + surcharge, bytes });
     }
     if (this.#option !== "precision") {
-      costs.set("solved", solvedCost(fields, this.#design, this.#conditionings));
-      costs.set("moments", momentCost(fields, this.#design, this.#conditionings));
+      costs.set("observation", observationCost(own, design, this.#conditionings));
+      if (states.some((state) => state.bySeries)) {
+        const series = bySeries(states).map((state) => state.costs());
+        costs.set("series", observationCost(series, design, this.#conditionings));
+      }
     }
     return costs;
   }
@@ -79,8 +88,14 @@ export class SolverChoice {
   }
 
   /** Returns whether the solver has changed. */
-  update(fields: readonly PreparedField[]): boolean {
-    const costs = this.#costs(fields);
+  update(states: readonly CompleteState[]): boolean {
+    const dense = this.#context.design.components.find((_, c) => !states[c].precision);
+    if (dense && this.#option === "precision") {
+      throw new InputError("invalid-argument", `The component "${dense.name}" has no sparse precision.`, {
+        remedy: "Use the auto or the observation solver.",
+      });
+    }
+    const costs = this.#costs(states);
     const memory = availableMemory();
     const price = (method: Method): number => {
       const { seconds, bytes } = costs.get(method) as Cost;
@@ -91,16 +106,9 @@ export class SolverChoice {
     if (!Number.isFinite(price(best))) this.#refuse(costs);
     if (best === this.#method) return false;
 
-    const [design, run] = [this.#design, this.#run];
-    const direct = fields.every(({ resolvent }) => resolvent.direct);
     this.#method = best;
     this.#solver =
-      best === "precision"
-        ? new PrecisionSolver(design, run)
-        : new ObservationSolver(
-            design,
-            best === "moments" ? new MomentSource(design, run) : new SolvedSource(design, direct, run),
-          );
+      best === "precision" ? new PrecisionSolver(this.#context) : new ObservationSolver(this.#context);
     return true;
   }
 }

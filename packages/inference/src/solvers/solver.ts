@@ -1,17 +1,15 @@
-import type { Random } from "@graph-matern/core";
-import {
-  covarianceSlopes,
-  type RationalField,
-  type RationalSlopes,
-  transposeTimes,
-} from "@graph-matern/matern-prior/internal";
-import { multiplyVectorInto } from "@graph-matern/sparse-linalg";
-import { type Design, gatherRows } from "../design.js";
+import type { CompleteState, PlacedComponent } from "@graph-matern/components";
+import type { Random, RunOptions } from "@graph-matern/core";
+import type { Combinations, Unknowns } from "../combinations.js";
+import type { Design } from "../design.js";
 
 export type SolverName = "precision" | "observation";
 
-export interface PreparedField extends RationalField {
-  readonly slopes: RationalSlopes;
+/** What a solver is made for. */
+export interface SolverContext {
+  readonly design: Design;
+  readonly parts: readonly PlacedComponent[];
+  readonly run: RunOptions;
 }
 
 /** Collects the derivative of the evidence through the prior, over one or more responses. */
@@ -32,7 +30,7 @@ export interface Fluctuations {
 }
 
 /**
- * The Gaussian algebra of one model. With x the fields and coefficients, Q their prior precision, A the map
+ * The Gaussian algebra of one model. With x the components and coefficients, Q their prior precision, A the map
  * to the observed rows and W a diagonal curvature, the posterior precision is Q̃ = Q + AᵀWA.
  * A "state" is a vector that stands for x linearly, in the solver's own coordinates; its last entries are
  * the scaled coefficients. Vectors have an entry for each observed row unless they say otherwise.
@@ -40,7 +38,7 @@ export interface Fluctuations {
 export interface Solver {
   readonly name: SolverName;
   /** Comes before all else. */
-  setPrior(fields: readonly PreparedField[]): void;
+  setPrior(states: readonly CompleteState[]): void;
   zeroState(): Float64Array;
   predictor(state: Float64Array): Float64Array;
   /** xᵀQx. */
@@ -49,7 +47,7 @@ export interface Solver {
   predictorSlopes(alpha: Float64Array, count: number): Float64Array;
   /** The predictor at every row. */
   mean(state: Float64Array): Float64Array;
-  /** Each field's values at its own nodes. */
+  /** Each component's values at its own unknowns. */
   atNodes(state: Float64Array): Float64Array[];
 
   /** Factors Q̃ for all that follows, and returns log det Q̃ − log det Q. */
@@ -67,42 +65,48 @@ export interface Solver {
   sdError(): number;
   /** At every row. */
   variances(random: Random): Float64Array;
+  variancesOf(combinations: Combinations, random: Random): Float64Array;
   fluctuations(count: number, random: Random): Fluctuations;
+  /** Centered posterior draws of the unknowns themselves. */
+  unknownFluctuations(count: number, random: Random): Unknowns;
   /** All rows × the given rows. */
   covarianceWith(rows: Int32Array): Float64Array;
+  /** The covariance of all rows, times a block. */
+  covarianceTimes(block: Float64Array): Float64Array;
 }
 
 /** One entry for every row, zero where unobserved. */
-export function spreadOverRows(design: Design, block: Float64Array): Float64Array {
-  const count = block.length / design.observedRows.length;
-  const out = new Float64Array(design.rows * count);
-  design.observedRows.forEach((row, j) => {
-    for (let k = 0; k < count; k++) out[row * count + k] = block[j * count + k];
+export function atAllRows({ rows, observedRows }: Design, block: Float64Array): Float64Array {
+  const count = (block.length / observedRows.length) | 0;
+  const out = new Float64Array(rows * count);
+  for (let j = 0; j < observedRows.length; j++) {
+    for (let k = 0; k < count; k++) out[observedRows[j] * count + k] = block[j * count + k];
+  }
+  return out;
+}
+
+/** `Solver.predictorSlopes` from the slopes of each component, observed rows × its own parameters. */
+export function joinSlopes(
+  { design, parts }: SolverContext,
+  count: number,
+  slopesOf: (component: number) => Float64Array,
+): Float64Array {
+  const size = design.observedRows.length;
+  const out = new Float64Array(size * count);
+  parts.forEach(({ firstParameter, parameters: { length } }, c) => {
+    if (length === 0) return;
+    const slopes = slopesOf(c);
+    for (let j = 0; j < size; j++) {
+      for (let k = 0; k < length; k++) out[j * count + firstParameter + k] = slopes[j * length + k];
+    }
   });
   return out;
 }
 
-/** `Solver.predictorSlopes` by solves with each field's operator. */
-export function solvedSlopes(
-  design: Design,
-  fields: readonly PreparedField[],
-  alpha: Float64Array,
-  count: number,
-): Float64Array {
-  const out = new Float64Array(alpha.length * count);
-  const weights = spreadOverRows(design, alpha);
-  fields.forEach((prepared, f) => {
-    const { size, firstParameter, parameterCount } = prepared.state.field;
-    if (parameterCount === 0) return;
-    const source = new Float64Array(size);
-    multiplyVectorInto(source, design.readers[f], weights);
-    const atRows = transposeTimes(design.readers[f], covarianceSlopes(prepared, prepared.slopes, source));
-    const slopes = gatherRows(atRows, parameterCount, design.observedRows);
-    for (let j = 0; j < alpha.length; j++) {
-      for (let k = 0; k < parameterCount; k++)
-        out[j * count + firstParameter + k] = slopes[j * parameterCount + k];
-    }
-  });
+/** All rows × the given rows, with a 1 where they meet. */
+export function unitColumns(design: Design, rows: Int32Array): Float64Array {
+  const out = new Float64Array(design.rows * rows.length);
+  for (let k = 0; k < rows.length; k++) out[rows[k] * rows.length + k] = 1;
   return out;
 }
 
@@ -111,14 +115,4 @@ export function probeVector(length: number): Float64Array {
   const out = new Float64Array(length);
   for (let i = 0; i < length; i++) out[i] = ((Math.imul(i + 1, 0x9e3779b1) >>> 8) ** 2 % 1021) / 1021 - 0.4;
   return out;
-}
-
-/** cond(Q) = cond(B)^degree, times the unit of rounding. The data usually make Q̃ much better than this. */
-export function worstRounding(fields: readonly PreparedField[]): number {
-  const conditions = fields.map(({ state, rational }) => {
-    const { typicalDiagonal, kappa } = state.field;
-    const largest = state.lower + 2 * typicalDiagonal * kappa.typical;
-    return (largest / state.lower) ** rational.power * (largest / (state.lower + rational.shifts[0]));
-  });
-  return Number.EPSILON * Math.max(...conditions);
 }

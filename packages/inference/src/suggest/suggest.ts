@@ -4,10 +4,11 @@ import {
   InputError,
   type RunOptions,
   requireInteger,
+  requireKnownOptions,
   requireLength,
 } from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
-import { addScaledInto } from "@graph-matern/matern-prior/internal";
+import { addScaledInto } from "@graph-matern/sparse-linalg";
 import type { ClassPosterior } from "../classes.js";
 import type { Observations } from "../design.js";
 import { covarianceColumns, type Forecaster, sampleRows, sensitivityOf } from "./pool.js";
@@ -63,6 +64,7 @@ export function suggest(
   observations: Observations,
   options: SuggestOptions,
 ): Suggestions {
+  requireKnownOptions("suggest", options, ["count", "seed", "onProgress", "signal"]);
   if (requireInteger("The number of suggestions", options.count, 1) > MOST_SUGGESTIONS) {
     throw new InputError("invalid-argument", `At most ${MOST_SUGGESTIONS} rows can be suggested at once.`, {
       remedy: "Measure those, fit again and ask for more.",

@@ -1,7 +1,12 @@
-import { type Hyperprior, logNormal, type RunOptions } from "@graph-matern/core";
+import {
+  type ComponentContext,
+  type Hyperparameters,
+  type Parameter,
+  parameter,
+} from "@graph-matern/components";
+import { type Hyperprior, logNormal } from "@graph-matern/core";
 import { lengthScaleBasis } from "../length-scale.js";
-import type { Hyperparameters, LocalValue, MaternField, Prior } from "../prior.js";
-import { type Parameter, positiveParameter, standardParameter } from "./parameter.js";
+import type { LocalValue, MaternField } from "../prior.js";
 import { diagonalPositions, median, typicalSpectrum } from "./typical.js";
 
 /** A positive function on the nodes. Its logarithm is offset + point[location] + basis · point[firstMode…]. */
@@ -30,21 +35,23 @@ export interface BoundField {
   readonly smoothness: NodeFunction;
   /** Whether τ, κ and the amplitude are the same at all nodes. */
   readonly stationary: boolean;
-  /** The field's coordinates are firstParameter, …, firstParameter + parameterCount − 1. */
-  readonly firstParameter: number;
-  readonly parameterCount: number;
+  readonly parameters: readonly Parameter[];
   /** Positions of the diagonal in the Laplacian's matrix, whose pattern B shares. */
   readonly diagonal: Int32Array;
   readonly typicalDiagonal: number;
 }
 
-export interface BoundPrior {
-  readonly size: number;
-  readonly fields: readonly BoundField[];
-  readonly parameters: readonly Parameter[];
-}
+/** The sd of the logarithm under a hyperprior that says little. */
+export const WEAK_SPREAD = 3;
+/** A longer range is what makes a start ill-conditioned, so a failed start tries a τ this much larger in its logarithm. */
+const TAU_RETREAT = 2;
+/** A mode's coefficient is standard normal, so this bound never binds. */
+const MODE_BOUND = 1e3;
 
-const WEAK = 3;
+function modeParameter(name: string, stride: number): Parameter {
+  const standard = parameter(name, "identity", { median: 0, spread: 1 });
+  return { ...standard, lower: -MODE_BOUND, upper: MODE_BOUND, stride, isCoefficient: true };
+}
 
 export const isUniform = (f: NodeFunction): boolean => f.modes === 0 && typeof f.offset === "number";
 
@@ -54,15 +61,11 @@ function isFixed(value: LocalValue | undefined): value is number | Float64Array 
   return typeof value === "number" || value instanceof Float64Array;
 }
 
-function bindField(
-  spec: MaternField,
-  suffix: string,
-  scale: Hyperprior,
-  parameters: Parameter[],
-  run: RunOptions,
-): BoundField {
+/** Settles the default hyperpriors. `suffix` follows the name of each hyperparameter. */
+export function bindField(spec: MaternField, suffix: string, context: ComponentContext): BoundField {
   const { laplacian, dimension } = spec;
-  const firstParameter = parameters.length;
+  const { scale, onProgress, signal } = context;
+  const parameters: Parameter[] = [];
   const diagonal = diagonalPositions(laplacian);
   const spectrum = typicalSpectrum(laplacian, diagonal, dimension);
 
@@ -76,12 +79,12 @@ function bindField(
     if ("median" in value) {
       return {
         ...plain,
-        location: parameters.push(positiveParameter(name, value)) - 1,
+        location: parameters.push(parameter(name, "log", value)) - 1,
         typical: value.median,
       };
     }
     const level = bind(word, value.location === undefined ? undefined : Math.exp(value.location), fallback);
-    const basis = lengthScaleBasis(value, laplacian, dimension, run);
+    const basis = lengthScaleBasis(value, laplacian, dimension, { onProgress, signal });
     const firstMode = parameters.length;
     const modes = basis.length / laplacian.size;
     // An eigenvector that sits on a few nodes is very large there.
@@ -89,7 +92,7 @@ function bindField(
     for (let at = 0; at < basis.length; at++)
       peaks[at % modes] = Math.max(peaks[at % modes], Math.abs(basis[at]));
     peaks.forEach((peak, i) => {
-      parameters.push(standardParameter(`${word}Mode${i + 1}${suffix}`, 1 / peak));
+      parameters.push(modeParameter(`${word}Mode${i + 1}${suffix}`, 1 / peak));
     });
     return { ...level, firstMode, modes, basis };
   };
@@ -97,10 +100,15 @@ function bindField(
   // Only τ/κ sets the range, so each default is centered given the other.
   const givenTau = spec.tau instanceof Float64Array ? median(spec.tau) : spec.tau;
   const learnKappa = spec.kappa !== undefined && isFixed(givenTau);
-  const kappa = bind("kappa", spec.kappa, learnKappa ? logNormal(Number(givenTau) / spectrum.tau, WEAK) : 1);
+  const kappa = bind(
+    "kappa",
+    spec.kappa,
+    learnKappa ? logNormal(Number(givenTau) / spectrum.tau, WEAK_SPREAD) : 1,
+  );
   // The sd of a cluster's level goes like τ^(−m/4), so a scale that is held firmly holds τ too.
-  const tauSpread = scale.spread < WEAK ? Math.min(WEAK, 4 / dimension) : WEAK;
+  const tauSpread = scale.spread < WEAK_SPREAD ? Math.min(WEAK_SPREAD, 4 / dimension) : WEAK_SPREAD;
   const tau = bind("tau", spec.tau, logNormal(spectrum.tau * kappa.typical, tauSpread));
+  if (tau.location >= 0) parameters[tau.location] = { ...parameters[tau.location], retreat: TAU_RETREAT };
   const smoothness = bind(
     "smoothness",
     spec.smoothness === "infer" ? undefined : spec.smoothness,
@@ -122,19 +130,10 @@ function bindField(
     amplitude,
     smoothness,
     stationary: [tau, kappa, amplitude].every(isUniform),
-    firstParameter,
-    parameterCount: parameters.length - firstParameter,
+    parameters,
     diagonal,
     typicalDiagonal: spectrum.diagonal,
   };
-}
-
-/** Settles the default hyperpriors for a linear predictor whose sd is `scale`, give or take a factor e^spread. */
-export function bindPrior(prior: Prior, scale: number, run: RunOptions = {}, spread = WEAK): BoundPrior {
-  const parameters: Parameter[] = [];
-  const share = logNormal(scale / Math.sqrt(prior.fields.length), spread);
-  const fields = prior.fields.map((spec, i) => bindField(spec, i ? `.${i + 1}` : "", share, parameters, run));
-  return { size: prior.size, fields, parameters };
 }
 
 /** The logarithm of a node function without its modes; the median where it is given per node. */
@@ -143,15 +142,14 @@ export function logLevel(f: NodeFunction, point: Float64Array): number {
   return f.offset + (f.location >= 0 ? point[f.location] : 0);
 }
 
-/** Every hyperparameter of the prior, fixed or learned. One that varies is summed up by its level. */
-export function namedHyperparameters(prior: BoundPrior, point: Float64Array): Hyperparameters {
+/** Every hyperparameter of the field, fixed or learned. One that varies is summed up by its level. */
+export function namedHyperparameters(field: BoundField, point: Float64Array): Hyperparameters {
   const named: Record<string, number> = {};
-  for (const { tau, kappa, smoothness, amplitude } of prior.fields) {
-    for (const f of [tau, kappa, smoothness, amplitude])
-      named[f.name] = f.fixed ?? Math.exp(logLevel(f, point));
+  for (const f of [field.tau, field.kappa, field.smoothness, field.amplitude]) {
+    named[f.name] = f.fixed ?? Math.exp(logLevel(f, point));
   }
-  prior.parameters.forEach(({ name, logarithmic }, i) => {
-    if (!logarithmic) named[name] = point[i];
+  field.parameters.forEach(({ name, isCoefficient }, i) => {
+    if (isCoefficient) named[name] = point[i];
   });
   return named;
 }

@@ -13,6 +13,8 @@ export interface FieldState {
   readonly operator: CscMatrix;
   /** The diagonal of G. */
   readonly scale: Float64Array;
+  /** Σ log Gᵢᵢ. */
+  readonly logScaleSum: number;
   /** The spectrum of B lies within [lower, upper]. */
   readonly lower: number;
   readonly upper: number;
@@ -21,7 +23,7 @@ export interface FieldState {
 /** A learned s keeps this far from whole numbers, where all but one term of the rational approximation vanish. */
 const INTEGER_GAP = 1e-5;
 
-function valuesOf(f: NodeFunction, point: Float64Array, size: number): Float64Array {
+export function valuesOf(f: NodeFunction, point: Float64Array, size: number): Float64Array {
   const out = new Float64Array(size);
   if (isUniform(f)) return out.fill(f.fixed ?? Math.exp(logLevel(f, point)));
   if (typeof f.offset !== "number") return f.offset.map(Math.exp);
@@ -75,10 +77,13 @@ export function fieldState(field: BoundField, point: Float64Array): FieldState {
 
   const quarter = spec.dimension / 4;
   const scale = new Float64Array(size);
+  const isLevel = isUniform(field.tau) && isUniform(field.kappa);
   let shape = 0;
+  let logScaleSum = 0;
   for (let i = 0; i < size; i++) {
-    if (i === 0 || !field.stationary) shape = tau[i] ** (smoothness / 2 - quarter) * kappa[i] ** quarter;
+    if (i === 0 || !isLevel) shape = tau[i] ** (smoothness / 2 - quarter) * kappa[i] ** quarter;
     scale[i] = amplitude[i] * shape * fieldScale[i];
+    logScaleSum += Math.log(scale[i]);
     if (!(scale[i] > 1e-140 && scale[i] < 1e140 && lower > 0 && upper < 1e140)) {
       throw new NumericalError(
         "out-of-range",
@@ -87,5 +92,16 @@ export function fieldState(field: BoundField, point: Float64Array): FieldState {
       );
     }
   }
-  return { field, smoothness, tau, kappa, amplitude, operator: { ...matrix, values }, scale, lower, upper };
+  return {
+    field,
+    smoothness,
+    tau,
+    kappa,
+    amplitude,
+    operator: { ...matrix, values },
+    scale,
+    logScaleSum,
+    lower,
+    upper,
+  };
 }

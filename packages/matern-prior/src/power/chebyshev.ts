@@ -1,5 +1,5 @@
 import { checkpoint, NumericalError, type RunOptions } from "@graph-matern/core";
-import { type CscMatrix, multiplyTransposeBlockInto } from "@graph-matern/sparse-linalg";
+import { addScaledInto, type CscMatrix, multiplyTransposeBlockInto } from "@graph-matern/sparse-linalg";
 import type { FieldState } from "../field/state.js";
 
 export interface Interval {
@@ -68,10 +68,6 @@ export function* chebyshevTerms(
     multiplyTransposeBlockInto(previous, doubled, current, count, { scale: factor, keep: -1 });
     [current, previous] = [previous, current];
   }
-}
-
-export function addScaledInto(out: Float64Array, values: Float64Array, factor: number): void {
-  for (let i = 0; i < out.length; i++) out[i] += factor * values[i];
 }
 
 /** B^(−exponent)·block from products with B alone. */

@@ -1,7 +1,6 @@
-import { addSampledProductInto } from "@graph-matern/sparse-linalg";
-import type { FieldAdjoint } from "../field/gradient.js";
+import { addSampledProductInto, addScaledInto, dot } from "@graph-matern/sparse-linalg";
 import type { FieldState } from "../field/state.js";
-import { addScaledInto } from "./chebyshev.js";
+import type { FieldAdjoint } from "./gradient.js";
 import type { RationalPower } from "./rational.js";
 import type { Resolvent } from "./resolvent.js";
 
@@ -21,12 +20,6 @@ export interface PowerTape {
 }
 
 export const emptyTape = (): PowerTape => ({ resolved: [], powers: [] });
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
 
 /** B⁻ˢ·block as a new block. */
 export function inversePower(field: RationalField, block: Float64Array, tape?: PowerTape): Float64Array {

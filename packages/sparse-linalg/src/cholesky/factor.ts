@@ -1,10 +1,10 @@
 import { InputError, NumericalError, requireLength } from "@graph-matern/core";
+import { NotPositiveDefiniteError } from "../dense/errors.js";
 import { kernels } from "../kernels/backend.js";
 import { allocate, requireMemory } from "../kernels/memory.js";
 import { requireIndexable } from "../matrix/csc.js";
 import type { FrontMaps } from "../symbolic/front-maps.js";
 import { type Analysis, analysisOf, type SymbolicFactor } from "./analyze.js";
-import { NotPositiveDefiniteError } from "./errors.js";
 import { recordFactorization } from "./multifrontal.js";
 import type { Plan } from "./traversal.js";
 

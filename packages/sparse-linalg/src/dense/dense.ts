@@ -1,5 +1,4 @@
 import { requireInteger, requireLength } from "@graph-matern/core";
-import { NotPositiveDefiniteError } from "../cholesky/errors.js";
 import { kernels } from "../kernels/backend.js";
 import { NO_VALUES } from "../kernels/portable/call.js";
 import {
@@ -23,6 +22,7 @@ import {
   recordProduct,
   type Trapezoid,
 } from "./blocked.js";
+import { NotPositiveDefiniteError } from "./errors.js";
 
 // Every matrix here is row-major.
 

@@ -30,7 +30,7 @@ export function scaleRowsInto(block: Float64Array, factors: Float64Array): void 
 }
 
 /** The chosen rows of a row-major block with `count` columns. */
-export function selectRows(block: Float64Array, rows: Int32Array, count = 1): Float64Array {
+export function selectRows(block: Float64Array, rows: ArrayLike<number>, count = 1): Float64Array {
   const out = new Float64Array(rows.length * count);
   for (let i = 0; i < rows.length; i++) {
     for (let k = 0; k < count; k++) out[i * count + k] = block[rows[i] * count + k];

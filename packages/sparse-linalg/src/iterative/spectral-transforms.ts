@@ -1,8 +1,8 @@
 import { InputError } from "@graph-matern/core";
 import type { SymbolicFactor } from "../cholesky/analyze.js";
-import { NotPositiveDefiniteError } from "../cholesky/errors.js";
 import { cholesky } from "../cholesky/factor.js";
 import { solveInto } from "../cholesky/solve.js";
+import { NotPositiveDefiniteError } from "../dense/errors.js";
 import { multiplyTransposeBlockInto } from "../matrix/block-products.js";
 import type { CscMatrix } from "../matrix/csc.js";
 import { matrixOperator, type SymmetricOperator } from "./operator.js";

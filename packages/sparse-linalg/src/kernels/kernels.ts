@@ -1,4 +1,4 @@
-import type { CscMatrix, CscPattern } from "../matrix/csc.js";
+import type { CscMatrix, CscPattern } from "../compressed.js";
 import type { Program } from "./program.js";
 
 export type BackendName = "native" | "wasm" | "typescript";

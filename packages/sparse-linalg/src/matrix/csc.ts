@@ -1,19 +1,7 @@
 import { InputError, NumericalError, requireInteger, requireLength } from "@graph-matern/core";
+import type { CscMatrix, CscPattern } from "../compressed.js";
 
-/** Where a matrix in compressed sparse column form has entries. */
-export interface CscPattern {
-  readonly rows: number;
-  readonly columns: number;
-  /** `columns + 1` offsets into `rowIndex`. */
-  readonly columnStart: Int32Array;
-  /** Strictly ascending within a column. */
-  readonly rowIndex: Int32Array;
-}
-
-export interface CscMatrix extends CscPattern {
-  /** Aligned with `rowIndex`. */
-  readonly values: Float64Array;
-}
+export type { CscMatrix, CscPattern };
 
 export interface Triplets {
   readonly rows: number;

@@ -1,5 +1,5 @@
-import { addScaledInto } from "@graph-matern/matern-prior/internal";
 import {
+  addScaledInto,
   denseCholeskyInto,
   denseInverseInto,
   denseMultiplyInto,

@@ -1,22 +1,42 @@
-import type { Random } from "@graph-matern/core";
-import { addScaledInto, dot } from "@graph-matern/matern-prior/internal";
-import { denseMultiplyInto } from "@graph-matern/sparse-linalg";
-import { type Design, gatherRows } from "../../design.js";
+import type { CompleteState, DenseCovariance } from "@graph-matern/components";
+import { checkpoint, type Random } from "@graph-matern/core";
+import {
+  addScaledInto,
+  type CscMatrix,
+  denseMultiplyInto,
+  dot,
+  selectColumns,
+  selectRows,
+} from "@graph-matern/sparse-linalg";
+import { type Combinations, combine, type Unknowns } from "../../combinations.js";
+import type { Design } from "../../design.js";
 import { hasExactVariances } from "../costs.js";
 import {
   type Fluctuations,
   type GradientCollector,
-  type PreparedField,
+  joinSlopes,
   probeVector,
   type Solver,
+  type SolverContext,
+  unitColumns,
 } from "../solver.js";
 import { type KrigingSolution, KrigingSystem } from "./kriging-system.js";
 import { RowPrior } from "./row-prior.js";
-import type { CovarianceSource } from "./source.js";
 
 /** Draws behind an estimated variance. */
 const PROBES = 100;
 const BLOCK_ENTRIES = 2 ** 21;
+/** Of the covariance of some combinations with the observed rows. Each such tile costs a solve for each observed row. */
+const TILE_ENTRIES = 2 ** 24;
+
+const range = (first: number, end: number): Int32Array =>
+  new Int32Array(end - first).map((_, k) => first + k);
+
+function meanSquares(draws: Float64Array, count: number): Float64Array {
+  const out = new Float64Array(draws.length / count);
+  for (let at = 0; at < draws.length; at++) out[Math.floor(at / count)] += draws[at] ** 2 / count;
+  return out;
+}
 
 /** The chosen rows of a block, as columns. */
 function rowsAsColumns(block: Float64Array, width: number, rows: Int32Array): Float64Array {
@@ -49,26 +69,36 @@ function addProductInto(
 export class ObservationSolver implements Solver {
   readonly name = "observation";
   readonly #design: Design;
-  readonly #source: CovarianceSource;
+  readonly #context: SolverContext;
+  /** The loadings of the observed rows. */
+  readonly #observed: readonly CscMatrix[];
   readonly #size: number;
   readonly #fixed: Float64Array;
-  #fields: readonly PreparedField[] = [];
+  #states: readonly CompleteState[] = [];
+  #parts: readonly Required<DenseCovariance>[] = [];
   #covariance!: Float64Array;
   #curvature!: Float64Array;
   #system!: KrigingSystem;
   #rowPrior!: RowPrior;
 
-  constructor(design: Design, source: CovarianceSource) {
+  constructor(context: SolverContext) {
+    const { design } = context;
     this.#design = design;
-    this.#source = source;
+    this.#context = context;
+    this.#observed = design.loadings.map((own) => selectColumns(own, design.observedRows));
     this.#size = design.observedRows.length;
-    this.#fixed = gatherRows(design.fixed.values, design.fixed.count, design.observedRows);
+    this.#fixed = selectRows(design.fixed.values, design.observedRows, design.fixed.count);
   }
 
-  setPrior(fields: readonly PreparedField[]): void {
-    this.#fields = fields;
-    this.#covariance = this.#source.covariance(fields);
-    this.#rowPrior = new RowPrior(this.#design, this.#source, fields);
+  setPrior(states: readonly CompleteState[]): void {
+    this.#states = states;
+    // The old ones may be large, and are let go first.
+    this.#parts = [];
+    this.#parts = states.map((state, c) => state.covarianceOf(this.#observed[c]));
+    const [first, ...rest] = this.#parts;
+    this.#covariance = rest.length > 0 ? first.matrix.slice() : first.matrix;
+    for (const { matrix } of rest) addScaledInto(this.#covariance, matrix, 1);
+    this.#rowPrior = new RowPrior(this.#design, states, this.#observed);
   }
 
   zeroState(): Float64Array {
@@ -98,12 +128,12 @@ export class ObservationSolver implements Solver {
   }
 
   predictorSlopes(alpha: Float64Array, count: number): Float64Array {
-    return this.#source.slopes(alpha, count);
+    return joinSlopes(this.#context, count, (c) => this.#parts[c].slopes(alpha));
   }
 
   mean(state: Float64Array): Float64Array {
     const { alpha, beta } = this.#split(state);
-    const out = this.#rowPrior.times(alpha);
+    const out = this.#rowPrior.atRows(this.#rowPrior.atNodes(alpha));
     addProductInto(out, this.#design.fixed.values, beta, 1);
     return out;
   }
@@ -124,7 +154,8 @@ export class ObservationSolver implements Solver {
     const weaker = this.project(weak);
     const trace = weak.reduce((sum, _, j) => sum + this.#covariance[j * (this.#size + 1)], 0);
     const inverseNorm = Math.sqrt(dot(weaker, weaker) / dot(weak, weak)) || 0;
-    return (this.#source.accuracy * trace * inverseNorm) / Math.sqrt(this.#size);
+    const accuracy = Math.max(...this.#parts.map((part) => part.accuracy));
+    return (accuracy * trace * inverseNorm) / Math.sqrt(this.#size);
   }
 
   step(state: Float64Array, slope: Float64Array): Float64Array {
@@ -185,7 +216,11 @@ export class ObservationSolver implements Solver {
           }
         }
       },
-      finishInto: (gradient) => this.#source.addGradientInto(gradient, adjoint),
+      finishInto: (gradient) => {
+        this.#context.parts.forEach(({ parameters, own }, c) => {
+          if (parameters.length > 0) this.#parts[c].addGradientInto(own(gradient), adjoint);
+        });
+      },
     };
   }
 
@@ -195,53 +230,121 @@ export class ObservationSolver implements Solver {
 
   sdError(): number {
     const allObserved = this.#size === this.#design.rows;
-    return allObserved || hasExactVariances(this.#fields, this.#design) ? 0 : Math.sqrt(0.5 / PROBES);
+    const costs = this.#states.map((state) => state.costs());
+    return allObserved || hasExactVariances(costs, this.#design) ? 0 : Math.sqrt(0.5 / PROBES);
+  }
+
+  /** `#reductions` of any combinations, tile by tile. */
+  #reductionsOf({ count, loadings, fixed }: Combinations): Float64Array {
+    const effects = this.#design.fixed.count;
+    const out = new Float64Array(count);
+    const height = Math.max(this.#size, Math.floor(TILE_ENTRIES / this.#size));
+    for (let first = 0; first < count; first += height) {
+      checkpoint(this.#context.run, "Computing variances", first, count);
+      const tile = range(first, Math.min(count, first + height));
+      const covariances = this.#rowPrior.covarianceWithObserved(
+        loadings.map((own) => own && selectColumns(own, tile)),
+        tile.length,
+      );
+      const columns = fixed ? selectRows(fixed, tile, effects) : new Float64Array(tile.length * effects);
+      out.set(this.#reductions(covariances, columns, range(0, tile.length)), first);
+    }
+    return out;
+  }
+
+  #unobservedVariances(random: Random): Float64Array {
+    const { rows, fixed } = this.#design;
+    const prior = this.#rowPrior;
+    if (this.#size === rows) return new Float64Array(rows);
+    if (this.sdError() > 0)
+      return meanSquares(this.#condition(prior.probes(PROBES, random).slice(), random).rows, PROBES);
+    const out = prior.variances().slice();
+    const kept = prior.withObserved();
+    const reductions = kept
+      ? this.#reductions(kept, fixed.values, range(0, rows))
+      : this.#reductionsOf({ count: rows, loadings: prior.rows.loadings, fixed: fixed.values });
+    addScaledInto(out, reductions, -1);
+    return out;
   }
 
   variances(random: Random): Float64Array {
-    const { rows, observedRows, fixed } = this.#design;
-    const out = new Float64Array(rows);
-    if (this.sdError() > 0) {
-      const draws = this.#condition(this.#rowPrior.probes(PROBES, random).slice(), random).rows;
-      for (let at = 0; at < draws.length; at++) out[Math.floor(at / PROBES)] += draws[at] ** 2 / PROBES;
-    } else if (this.#size < rows) {
-      const everyRow = Int32Array.from(out, (_, r) => r);
-      out.set(this.#rowPrior.variances());
-      addScaledInto(out, this.#reductions(this.#rowPrior.withObserved(), fixed.values, everyRow), -1);
-    }
+    const out = this.#unobservedVariances(random);
+    this.#rowPrior.rows.addResidualVariancesInto(out);
     this.observedVariances().forEach((variance, j) => {
-      out[observedRows[j]] = variance;
+      out[this.#design.observedRows[j]] = variance;
     });
+    return out;
+  }
+
+  variancesOf(combinations: Combinations, random: Random): Float64Array {
+    if (this.sdError() > 0)
+      return meanSquares(combine(combinations, this.unknownFluctuations(PROBES, random), PROBES), PROBES);
+    const out = this.#rowPrior.variancesOf(combinations.loadings, combinations.count);
+    addScaledInto(out, this.#reductionsOf(combinations), -1);
     return out;
   }
 
   /** Subtracts the kriging predictor that the solution stands for. */
   #subtractInto(block: Float64Array, { alpha, beta }: KrigingSolution): void {
     const count = block.length / this.#design.rows;
-    addProductInto(block, this.#rowPrior.withObserved(), alpha, count, -1);
+    const kept = this.#rowPrior.withObserved();
+    if (kept) addProductInto(block, kept, alpha, count, -1);
+    else addScaledInto(block, this.#rowPrior.atRows(this.#rowPrior.atNodes(alpha)), -1);
     addProductInto(block, this.#design.fixed.values, beta, count, -1);
+  }
+
+  /** Kriging from draws at the observed rows, once they are given noise. */
+  #krigeNoisy(draws: Float64Array, random: Random): KrigingSolution {
+    const count = draws.length / this.#size;
+    return this.#system.solve(
+      draws.map((value, at) => value + random.normal() / Math.sqrt(this.#curvature[Math.floor(at / count)])),
+    );
   }
 
   /** Matheron's rule: a prior draw, less the prediction of it from its own noisy observations. */
   #condition(draws: Float64Array, random: Random): Fluctuations {
-    const count = draws.length / this.#design.rows;
-    const data = gatherRows(draws, count, this.#design.observedRows).map(
-      (value, at) => value + random.normal() / Math.sqrt(this.#curvature[Math.floor(at / count)]),
-    );
-    const solution = this.#system.solve(data);
+    const { rows, observedRows } = this.#design;
+    const solution = this.#krigeNoisy(selectRows(draws, observedRows, draws.length / rows), random);
     this.#subtractInto(draws, solution);
     return { rows: draws, coefficients: solution.beta.map((value) => -value) };
   }
 
   fluctuations(count: number, random: Random): Fluctuations {
-    return this.#condition(this.#rowPrior.draw(count, random), random);
+    const out = this.#condition(this.#rowPrior.atRows(this.#rowPrior.draw(count, random)), random);
+    this.#rowPrior.rows.addResidualDrawsInto(out.rows, random);
+    return out;
+  }
+
+  unknownFluctuations(count: number, random: Random): Unknowns {
+    const components = this.#rowPrior.draw(count, random);
+    const seen = combine(
+      { count: this.#size, loadings: this.#observed },
+      { components, coefficients: new Float64Array(0) },
+      count,
+    );
+    const { alpha, beta } = this.#krigeNoisy(seen, random);
+    for (const [c, predicted] of this.#rowPrior.atNodes(alpha).entries())
+      addScaledInto(components[c], predicted, -1);
+    return { components, coefficients: beta.map((value) => -value) };
+  }
+
+  /** Turns the prior covariance of the rows times a block into the posterior's. */
+  #conditionProduct(product: Float64Array, block: Float64Array): Float64Array {
+    const { rows, observedRows, fixed } = this.#design;
+    const columns = block.length / rows;
+    const constraint = new Float64Array(fixed.count * columns);
+    const shape = { rows: fixed.count, columns, inner: rows, transposeA: true };
+    if (fixed.count > 0) denseMultiplyInto(constraint, fixed.values, block, shape);
+    this.#subtractInto(product, this.#system.solve(selectRows(product, observedRows, columns), constraint));
+    this.#rowPrior.rows.addResidualProductInto(product, block);
+    return product;
   }
 
   covarianceWith(rows: Int32Array): Float64Array {
-    const { observedRows, fixed } = this.#design;
-    const out = this.#rowPrior.covarianceWith(rows);
-    const right = gatherRows(out, rows.length, observedRows);
-    this.#subtractInto(out, this.#system.solve(right, rowsAsColumns(fixed.values, fixed.count, rows)));
-    return out;
+    return this.#conditionProduct(this.#rowPrior.covarianceWith(rows), unitColumns(this.#design, rows));
+  }
+
+  covarianceTimes(block: Float64Array): Float64Array {
+    return this.#conditionProduct(this.#rowPrior.times(block), block);
   }
 }

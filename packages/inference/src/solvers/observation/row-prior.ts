@@ -1,107 +1,114 @@
+import type { CompleteState } from "@graph-matern/components";
 import type { Random } from "@graph-matern/core";
 import {
   addScaledInto,
-  addVariancesInto,
-  colorNoise,
-  scaledColumns,
-  scaleRowsInto,
+  type CscMatrix,
+  selectColumns,
+  transpose,
   transposeTimes,
-} from "@graph-matern/matern-prior/internal";
-import { multiplyVectorInto } from "@graph-matern/sparse-linalg";
+} from "@graph-matern/sparse-linalg";
+import { combine } from "../../combinations.js";
 import type { Design } from "../../design.js";
-import { type PreparedField, spreadOverRows } from "../solver.js";
-import { type CovarianceSource, finishCovariance } from "./source.js";
-
-const BLOCK_ENTRIES = 2 ** 24;
+import { PredictedRows } from "../../predicted-rows.js";
+import { KEPT_COVARIANCES } from "../costs.js";
 
 /** The prior at all rows, for fixed hyperparameters. What is costly is computed once, when first needed. */
 export class RowPrior {
   readonly #design: Design;
-  readonly #source: CovarianceSource;
-  readonly #fields: readonly PreparedField[];
+  readonly #states: readonly CompleteState[];
+  /** The loadings of the observed rows. */
+  readonly #observed: readonly CscMatrix[];
+  #rows: PredictedRows | undefined;
   #withObserved: Float64Array | undefined;
   #variances: Float64Array | undefined;
   #probes: Float64Array | undefined;
 
-  constructor(design: Design, source: CovarianceSource, fields: readonly PreparedField[]) {
+  constructor(design: Design, states: readonly CompleteState[], observed: readonly CscMatrix[]) {
     this.#design = design;
-    this.#source = source;
-    this.#fields = fields;
+    this.#states = states;
+    this.#observed = observed;
   }
 
-  #sum(count: number, atNodes: (field: PreparedField, f: number) => Float64Array): Float64Array {
-    const out = new Float64Array(this.#design.rows * count);
-    this.#fields.forEach((field, f) => {
-      addScaledInto(out, transposeTimes(this.#design.readers[f], atNodes(field, f)), 1);
+  get rows(): PredictedRows {
+    this.#rows ??= new PredictedRows(this.#design, this.#states);
+    return this.#rows;
+  }
+
+  /** The sum of the components at the rows, from blocks of their unknowns. */
+  atRows(components: readonly Float64Array[]): Float64Array {
+    const { loadings } = this.rows;
+    const unknowns = { components, coefficients: new Float64Array(0) };
+    return combine({ count: this.#design.rows, loadings }, unknowns, components[0].length / loadings[0].rows);
+  }
+
+  /** The covariance of `count` combinations with the observed rows. */
+  covarianceWithObserved(loadings: readonly (CscMatrix | undefined)[], count: number): Float64Array {
+    const out = new Float64Array(count * this.#design.observedRows.length);
+    loadings.forEach((own, c) => {
+      if (own) addScaledInto(out, this.#states[c].covarianceBetween(own, this.#observed[c]), 1);
     });
     return out;
   }
 
-  /** The covariance of all rows with the given ones. */
-  covarianceWith(rows: Int32Array): Float64Array {
-    const largest = Math.max(...this.#fields.map(({ state }) => state.field.size));
-    const width = Math.max(1, Math.floor(BLOCK_ENTRIES / largest));
-    const out = new Float64Array(this.#design.rows * rows.length);
-    for (let first = 0; first < rows.length; first += width) {
-      const columns = rows.subarray(first, first + width);
-      const strip = this.#sum(columns.length, (field, f) =>
-        finishCovariance(this.#source, field, scaledColumns(field.state, this.#design.readers[f], columns)),
-      );
-      for (let r = 0; r < this.#design.rows; r++) {
-        out.set(strip.subarray(r * columns.length, (r + 1) * columns.length), r * rows.length + first);
-      }
-    }
-    return out;
-  }
-
-  withObserved(): Float64Array {
-    this.#withObserved ??= this.covarianceWith(this.#design.observedRows);
+  /** That of all rows, unless it is too large to keep. */
+  withObserved(): Float64Array | undefined {
+    const { rows, observedRows } = this.#design;
+    if (rows * observedRows.length > KEPT_COVARIANCES) return undefined;
+    this.#withObserved ??= this.covarianceWithObserved(this.rows.loadings, rows);
     return this.#withObserved;
   }
 
-  /** `withObserved` times a vector, without forming it. */
-  times(alpha: Float64Array): Float64Array {
-    const fields = this.atNodes(alpha);
-    return this.#sum(1, (_, f) => fields[f]);
-  }
-
-  /** For each field, the covariance of its nodes with the observed rows, times a vector. */
-  atNodes(alpha: Float64Array): Float64Array[] {
-    const weights = spreadOverRows(this.#design, alpha);
-    return this.#fields.map((field, f) => {
-      const source = new Float64Array(field.state.field.size);
-      multiplyVectorInto(source, this.#design.readers[f], weights);
-      scaleRowsInto(source, field.state.scale);
-      return finishCovariance(this.#source, field, source);
+  /** The covariance of all rows with the given ones, without residuals. */
+  covarianceWith(rows: Int32Array): Float64Array {
+    const out = new Float64Array(this.#design.rows * rows.length);
+    this.rows.loadings.forEach((own, c) => {
+      addScaledInto(out, this.#states[c].covarianceBetween(own, selectColumns(own, rows)), 1);
     });
-  }
-
-  /** Exact, at the price of solves for every row. */
-  variances(): Float64Array {
-    if (this.#variances) return this.#variances;
-    const out = new Float64Array(this.#design.rows);
-    const columns = Int32Array.from(out, (_, r) => r);
-    this.#fields.forEach((field, f) => {
-      const readers = { matrix: this.#design.readers[f], columns };
-      addVariancesInto(out, readers, field.state, field.resolvent, (block, done) =>
-        this.#source.power(field, block, done),
-      );
-    });
-    this.#variances = out;
     return out;
   }
 
-  draw(count: number, random: Random): Float64Array {
-    return this.#sum(count, ({ state, resolvent }) => {
-      const noise = new Float64Array(state.field.size * count);
+  #products(loadings: readonly CscMatrix[], block: Float64Array): Float64Array[] {
+    return this.#states.map((state, c) =>
+      state.covarianceTimes(transposeTimes(transpose(loadings[c]), block)),
+    );
+  }
+
+  /** The covariance of all rows times a block, without residuals. */
+  times(block: Float64Array): Float64Array {
+    return this.atRows(this.#products(this.rows.loadings, block));
+  }
+
+  /** For each component, the covariance of its unknowns with the observed rows, times a block. */
+  atNodes(alpha: Float64Array): Float64Array[] {
+    return this.#products(this.#observed, alpha);
+  }
+
+  /** Exact, at the price of solves for every combination. */
+  variancesOf(loadings: readonly (CscMatrix | undefined)[], count: number): Float64Array {
+    const out = new Float64Array(count);
+    loadings.forEach((own, c) => {
+      if (own) addScaledInto(out, this.#states[c].variances(own), 1);
+    });
+    return out;
+  }
+
+  variances(): Float64Array {
+    this.#variances ??= this.variancesOf(this.rows.loadings, this.#design.rows);
+    return this.#variances;
+  }
+
+  /** Of each component's unknowns. */
+  draw(count: number, random: Random): Float64Array[] {
+    return this.#states.map((state, c) => {
+      const noise = new Float64Array(this.#observed[c].rows * count);
       random.normalInto(noise);
-      return colorNoise(state, resolvent, noise);
+      return state.color(noise);
     });
   }
 
-  /** Draws that are kept, so that several responses estimate their variances from the same ones. */
+  /** Draws at the rows that are kept, so that several responses estimate their variances from the same ones. */
   probes(count: number, random: Random): Float64Array {
-    this.#probes ??= this.draw(count, random);
+    this.#probes ??= this.atRows(this.draw(count, random));
     return this.#probes;
   }
 }

@@ -1,70 +1,78 @@
-import { checkpoint, type Random, type RunOptions } from "@graph-matern/core";
+import { type CompleteState, isSamePattern, type Precision } from "@graph-matern/components";
+import { checkpoint, type Random } from "@graph-matern/core";
 import {
-  addFieldGradientInto,
   addScaledInto,
-  dot,
-  scaleRowsInto,
-  transposeTimes,
-  zeroAdjoint,
-} from "@graph-matern/matern-prior/internal";
-import {
   type CholeskyFactor,
+  type CscMatrix,
   cholesky,
+  dot,
   logDeterminant,
   multiplyVectorInto,
   refactorInto,
   sampleInto,
+  scaleRowsInto,
   selectedInverseInto,
+  selectRows,
   solveInto,
+  transposeTimes,
 } from "@graph-matern/sparse-linalg";
-import { type Design, gatherRows } from "../../design.js";
+import type { Combinations, Unknowns } from "../../combinations.js";
+import type { Design } from "../../design.js";
+import { once } from "../../once.js";
+import { PredictedRows } from "../../predicted-rows.js";
+import { worstRounding } from "../costs.js";
 import {
+  atAllRows,
   type Fluctuations,
   type GradientCollector,
-  type PreparedField,
+  joinSlopes,
   probeVector,
   type Solver,
-  solvedSlopes,
-  worstRounding,
+  type SolverContext,
+  unitColumns,
 } from "../solver.js";
 import { type CoefficientBlock, refineCoefficients } from "./coefficients.js";
-import {
-  addAssemblyAdjointInto,
-  addLogDeterminantAdjointInto,
-  assembleInto,
-  type MarkovTerms,
-  precisionTimesInto,
-  termsLogDeterminant,
-} from "./markov-terms.js";
-import { MatrixPowers } from "./powers.js";
-import { addRowProductsInto, createSystem, rowQuadratics, type System } from "./system.js";
+import { KnownCovariance } from "./known-covariance.js";
+import { PriorTerms } from "./prior-terms.js";
+import { addRowProductsInto, createSystem, rowQuadratics, type System, systemLoadings } from "./system.js";
 
-/** What lasts while the degrees and the numbers of terms stay the same. */
+/** What lasts while the components keep their patterns and their numbers of terms. */
 interface Workspace {
-  readonly key: string;
   readonly system: System;
-  /** Q̃, and after it Q̃⁻¹, on the system's pattern. The system's own values are Q. */
+  readonly terms: readonly PriorTerms[];
+  /** Q̃, and after it Q̃⁻¹, on the system's pattern. */
   readonly entries: Float64Array;
   factor?: CholeskyFactor;
 }
+
+/** What follows from one factorization, as far as it has been asked for. */
+interface Derived {
+  isInverted?: boolean;
+  /** By the design's loadings, which hold at the observed rows. */
+  rowVariances?: Float64Array;
+  known?: KnownCovariance;
+}
+
+/** Above this relative error of solves with the prior, the coefficients are refined. */
+const DELICATE_ROUNDING = 1e-8;
 
 /** Factors the sparse posterior precision. A state is x itself. */
 export class PrecisionSolver implements Solver {
   readonly name = "precision";
   readonly #design: Design;
-  readonly #run: RunOptions;
-  readonly #powers: MatrixPowers[] = [];
+  readonly #context: SolverContext;
   #workspace!: Workspace;
-  #terms: readonly (MarkovTerms & PreparedField)[] = [];
+  #states: readonly CompleteState[] = [];
+  #predicted!: () => { readonly rows: PredictedRows; readonly loadings: CscMatrix };
   #priorLogDeterminant = 0;
   #curvature: Float64Array = new Float64Array(0);
-  #inverted = false;
+  #derived: Derived = {};
   #isDelicate = false;
   #refined: CoefficientBlock | undefined;
 
-  constructor(design: Design, run: RunOptions) {
-    this.#design = design;
-    this.#run = run;
+  constructor(context: SolverContext) {
+    this.#design = context.design;
+    this.#context = context;
   }
 
   get #system(): System {
@@ -75,29 +83,34 @@ export class PrecisionSolver implements Solver {
     return this.#workspace.factor as CholeskyFactor;
   }
 
-  setPrior(fields: readonly PreparedField[]): void {
-    const matrices = fields.map(({ state, rational }, f) => {
-      this.#powers[f] ??= new MatrixPowers(state);
-      const powers = this.#powers[f];
-      powers.update(state, rational.power + 1);
-      return { top: powers.power(rational.power + 1), below: powers.power(rational.power) };
+  #prepareWorkspace(precisions: readonly Required<Precision>[]): void {
+    const fits = this.#workspace?.system.blocks.every(
+      ({ pattern, terms }, c) =>
+        terms === precisions[c].terms && isSamePattern(pattern, precisions[c].pattern),
+    );
+    if (fits) return;
+    checkpoint(this.#context.run, "Ordering the nodes", 0);
+    const system = createSystem(precisions, this.#design, this.#context.run);
+    const terms = system.blocks.map((block, c) => new PriorTerms(block, system.positions[c]));
+    this.#workspace = { system, terms, entries: new Float64Array(system.pattern.rowIndex.length) };
+  }
+
+  setPrior(states: readonly CompleteState[]): void {
+    const precisions = states.map((state) => state.precision?.() as Required<Precision>);
+    this.#prepareWorkspace(precisions);
+    for (const [c, terms] of this.#workspace.terms.entries()) terms.load(precisions[c]);
+    this.#states = states;
+    this.#predicted = once(() => {
+      const design = this.#design;
+      const rows = new PredictedRows(design, states);
+      if (rows.loadings.every((own, c) => own === design.loadings[c]))
+        return { rows, loadings: this.#system.loadings };
+      const all = { count: design.rows, loadings: rows.loadings, fixed: design.fixed.values };
+      return { rows, loadings: systemLoadings(this.#system.blocks, all) };
     });
-    const key = fields.map(({ rational }) => `${rational.power}×${rational.shifts.length}`).join();
-    if (key !== this.#workspace?.key) {
-      checkpoint(this.#run, "Ordering the nodes", 0);
-      const shapes = fields.map(({ state, rational }, f) => ({
-        laplacian: state.field.spec.laplacian,
-        pattern: matrices[f].top,
-        readers: this.#design.readers[f],
-        copies: rational.shifts.length,
-      }));
-      const system = createSystem(shapes, this.#design, this.#run);
-      this.#workspace = { key, system, entries: new Float64Array(system.matrix.values.length) };
-    }
-    this.#terms = fields.map((field, f) => ({ ...field, ...matrices[f], offset: this.#system.offsets[f] }));
-    for (const terms of this.#terms) assembleInto(this.#system.matrix, terms);
-    this.#isDelicate = this.#design.fixed.count > 0 && worstRounding(fields) > 1e-8;
-    this.#priorLogDeterminant = fields.reduce((sum, field) => sum + termsLogDeterminant(field), 0);
+    this.#isDelicate =
+      this.#design.fixed.count > 0 && worstRounding(states.map((state) => state.costs())) > DELICATE_ROUNDING;
+    this.#priorLogDeterminant = precisions.reduce((sum, precision) => sum + precision.logDeterminant(), 0);
   }
 
   zeroState(): Float64Array {
@@ -105,30 +118,35 @@ export class PrecisionSolver implements Solver {
   }
 
   mean(states: Float64Array): Float64Array {
-    return transposeTimes(this.#system.readers, states);
+    return transposeTimes(this.#predicted().loadings, states);
   }
 
-  atNodes(state: Float64Array): Float64Array[] {
-    return this.#terms.map(({ offset, rational, state: { field } }) => {
-      const out = new Float64Array(field.size);
-      for (let t = 0; t < rational.shifts.length; t++)
-        addScaledInto(out, state.subarray(offset + t * field.size), 1);
-      return out;
-    });
+  atNodes(states: Float64Array): Float64Array[] {
+    return this.#workspace.terms.map((terms) => terms.unknowns(states, states.length / this.#system.size));
   }
 
   predictor(states: Float64Array): Float64Array {
-    return gatherRows(this.mean(states), states.length / this.#system.size, this.#design.observedRows);
+    const { rows, observedRows } = this.#design;
+    const all = transposeTimes(this.#system.loadings, states);
+    return observedRows.length === rows
+      ? all
+      : selectRows(all, observedRows, states.length / this.#system.size);
   }
 
-  /** Aᵀ·block, for a block with an entry for each of `rows`. */
-  #collect(block: Float64Array, rows = this.#design.observedRows): Float64Array {
-    const { columnStart, rowIndex, values } = this.#system.readers;
-    const count = block.length / rows.length;
+  /** loadings · block, for a block with an entry for each of `rows`. */
+  #collect(
+    block: Float64Array,
+    rows = this.#design.observedRows,
+    loadings = this.#system.loadings,
+  ): Float64Array {
+    const { columnStart, rowIndex, values } = loadings;
+    const count = (block.length / rows.length) | 0;
     const out = new Float64Array(this.#system.size * count);
     for (let j = 0; j < rows.length; j++) {
-      for (let p = columnStart[rows[j]]; p < columnStart[rows[j] + 1]; p++) {
-        for (let k = 0; k < count; k++) out[rowIndex[p] * count + k] += values[p] * block[j * count + k];
+      for (let p = columnStart[rows[j]], end = columnStart[rows[j] + 1]; p < end; p++) {
+        const weight = values[p];
+        for (let k = 0, at = rowIndex[p] * count; k < count; k++)
+          out[at + k] += weight * block[j * count + k];
       }
     }
     return out;
@@ -136,7 +154,7 @@ export class PrecisionSolver implements Solver {
 
   #priorTimes(state: Float64Array): Float64Array {
     const out = this.zeroState();
-    for (const terms of this.#terms) precisionTimesInto(out, terms, state);
+    for (const terms of this.#workspace.terms) terms.timesInto(out, state);
     return out;
   }
 
@@ -150,15 +168,29 @@ export class PrecisionSolver implements Solver {
   }
 
   predictorSlopes(alpha: Float64Array, count: number): Float64Array {
-    return solvedSlopes(this.#design, this.#terms, alpha, count);
+    const { loadings, observedRows } = this.#design;
+    const weights = atAllRows(this.#design, alpha);
+    return joinSlopes(this.#context, count, (c) => {
+      const source = new Float64Array(loadings[c].rows);
+      multiplyVectorInto(source, loadings[c], weights);
+      const slopes = this.#states[c].covarianceSlopes(source);
+      return selectRows(transposeTimes(loadings[c], slopes), observedRows, slopes.length / source.length);
+    });
+  }
+
+  /** Writes Q̃. */
+  #assembleInto(entries: Float64Array): Float64Array {
+    entries.fill(0);
+    for (const terms of this.#workspace.terms) terms.placeInto(entries);
+    addRowProductsInto(entries, this.#system, atAllRows(this.#design, this.#curvature));
+    return entries;
   }
 
   condition(curvature: Float64Array): number {
     const { system, entries, factor } = this.#workspace;
     this.#curvature = curvature;
-    this.#inverted = false;
-    entries.set(system.matrix.values);
-    addRowProductsInto(entries, system, this.#design.observedRows, curvature);
+    this.#derived = {};
+    this.#assembleInto(entries);
     if (factor) refactorInto(factor, entries);
     else this.#workspace.factor = cholesky(system.symbolic, entries);
     this.#refined = this.#isDelicate ? this.#refineCoefficients() : undefined;
@@ -193,13 +225,13 @@ export class PrecisionSolver implements Solver {
   /** One solve brings out the weak directions that the rows see; the next shows the factor's error along them. */
   roundingError(): number {
     const weak = this.zeroState();
-    multiplyVectorInto(weak, this.#system.readers, probeVector(this.#design.rows));
-    const seen = this.mean(this.#solved(weak));
-    const slope = gatherRows(seen, 1, this.#design.observedRows);
+    multiplyVectorInto(weak, this.#system.loadings, probeVector(this.#design.rows));
+    const seen = transposeTimes(this.#system.loadings, this.#solved(weak));
+    const slope = selectRows(seen, this.#design.observedRows);
     scaleRowsInto(slope, this.#curvature);
     const product = this.#collect(slope);
     addScaledInto(product, this.#priorTimes(weak), 1);
-    const error = this.mean(this.#solved(product));
+    const error = transposeTimes(this.#system.loadings, this.#solved(product));
     addScaledInto(error, seen, -1);
     // The coefficients' refinement holds up to an error of about a quarter.
     const unrefined = Math.abs(this.#refined?.logCorrection ?? 0);
@@ -216,8 +248,8 @@ export class PrecisionSolver implements Solver {
   }
 
   #inverse(): Float64Array {
-    if (!this.#inverted) selectedInverseInto(this.#workspace.entries, this.#factor);
-    this.#inverted = true;
+    if (!this.#derived.isInverted) selectedInverseInto(this.#workspace.entries, this.#factor);
+    this.#derived.isInverted = true;
     return this.#workspace.entries;
   }
 
@@ -225,35 +257,55 @@ export class PrecisionSolver implements Solver {
     return 0;
   }
 
+  #rowVariances(): Float64Array {
+    this.#derived.rowVariances ??= rowQuadratics(this.#system, this.#inverse());
+    return this.#derived.rowVariances;
+  }
+
   variances(): Float64Array {
-    return rowQuadratics(this.#system, this.#inverse());
+    const { rows, loadings } = this.#predicted();
+    const out =
+      loadings === this.#system.loadings
+        ? this.#rowVariances().slice()
+        : rowQuadratics(this.#system, this.#inverse(), loadings.values);
+    rows.addResidualVariancesInto(out);
+    return out;
   }
 
   observedVariances(): Float64Array {
-    return gatherRows(this.variances(), 1, this.#design.observedRows);
+    return selectRows(this.#rowVariances(), this.#design.observedRows);
+  }
+
+  variancesOf(combinations: Combinations): Float64Array {
+    this.#derived.known ??= new KnownCovariance(
+      {
+        system: this.#system,
+        inverse: this.#inverse(),
+        coefficientColumns: this.#coefficientColumns(),
+        precision: () => this.#assembleInto(new Float64Array(this.#workspace.entries.length)),
+        solveInto: (block) => this.#solved(block),
+      },
+      this.#context.run,
+    );
+    const loadings = systemLoadings(this.#system.blocks, combinations);
+    return this.#derived.known.variances({ ...loadings, rows: this.#system.size });
   }
 
   collectGradient(): GradientCollector {
-    const adjoints = this.#terms.map(({ state, rational }, f) => {
-      const field = zeroAdjoint(state, rational);
-      const powers = this.#powers[f].zeroAdjoints(rational.power + 1, field.operator);
-      return { field, powers, top: powers[rational.power + 1], below: powers[rational.power] };
+    const learned = this.#context.parts.flatMap(({ parameters, own }, c) => {
+      const terms = this.#workspace.terms[c];
+      return parameters.length > 0 ? [{ terms, own, adjoint: terms.zeroAdjoint() }] : [];
     });
     let responses = 0;
     return {
       add: (mode, drift = this.zeroState()) => {
-        const inverse = { ...this.#system.matrix, values: this.#inverse() };
-        this.#terms.forEach((terms, f) => {
-          addAssemblyAdjointInto(adjoints[f], terms, { inverse, mode, drift });
-        });
+        for (const { terms, adjoint } of learned)
+          terms.addAdjointInto(adjoint, { inverse: this.#inverse(), mode, drift });
         responses++;
       },
       finishInto: (gradient) => {
-        this.#terms.forEach((terms, f) => {
-          this.#powers[f].pullBackInto(gradient, adjoints[f].powers, terms.state);
-          addLogDeterminantAdjointInto(adjoints[f].field, terms, responses / 2);
-          addFieldGradientInto(gradient, terms.state, adjoints[f].field, terms.slopes);
-        });
+        for (const { terms, own, adjoint } of learned)
+          terms.addGradientInto(own(gradient), adjoint, responses);
       },
     };
   }
@@ -273,16 +325,34 @@ export class PrecisionSolver implements Solver {
     return this.#refined?.covariance ?? this.#coefficientsOf(this.#coefficientColumns());
   }
 
-  fluctuations(count: number, random: Random): Fluctuations {
+  #draw(count: number, random: Random): Float64Array {
     const states = new Float64Array(this.#system.size * count);
     random.normalInto(states);
     sampleInto(states, this.#factor, count);
-    return { rows: this.mean(states), coefficients: this.#coefficientsOf(states) };
+    return states;
+  }
+
+  fluctuations(count: number, random: Random): Fluctuations {
+    const states = this.#draw(count, random);
+    const rows = this.mean(states);
+    this.#predicted().rows.addResidualDrawsInto(rows, random);
+    return { rows, coefficients: this.#coefficientsOf(states) };
+  }
+
+  unknownFluctuations(count: number, random: Random): Unknowns {
+    const states = this.#draw(count, random);
+    return { components: this.atNodes(states), coefficients: this.#coefficientsOf(states) };
   }
 
   covarianceWith(rows: Int32Array): Float64Array {
-    const units = new Float64Array(rows.length ** 2);
-    for (let k = 0; k < rows.length; k++) units[k * rows.length + k] = 1;
-    return this.mean(this.#solved(this.#collect(units, rows)));
+    return this.covarianceTimes(unitColumns(this.#design, rows));
+  }
+
+  covarianceTimes(block: Float64Array): Float64Array {
+    const { rows, loadings } = this.#predicted();
+    const everyRow = new Int32Array(this.#design.rows).map((_, r) => r);
+    const out = this.mean(this.#solved(this.#collect(block, everyRow, loadings)));
+    rows.addResidualProductInto(out, block);
+    return out;
   }
 }

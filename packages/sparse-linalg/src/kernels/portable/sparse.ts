@@ -1,4 +1,4 @@
-import type { CscMatrix, CscPattern } from "../../matrix/csc.js";
+import type { CscMatrix, CscPattern } from "../../compressed.js";
 
 export function multiplyBlock(
   out: Float64Array,

@@ -1,6 +1,6 @@
-import type { RationalPower } from "../power/rational.js";
-import { isLearned, type NodeFunction } from "./bind.js";
-import type { FieldState } from "./state.js";
+import { isLearned, type NodeFunction } from "../field/bind.js";
+import type { FieldState } from "../field/state.js";
+import type { RationalPower } from "./rational.js";
 
 /** The derivatives of some number with respect to the parts of a field. */
 export interface FieldAdjoint {

@@ -1,12 +1,22 @@
-import { logDeterminant, multiplyVectorInto, sampleInto } from "@graph-matern/sparse-linalg";
+import { checkpoint } from "@graph-matern/core";
+import {
+  type CscMatrix,
+  dot,
+  logDeterminant,
+  multiplyVectorInto,
+  sampleInto,
+  scaleRowsInto,
+} from "@graph-matern/sparse-linalg";
+import type { FieldState } from "../field/state.js";
 import { chebyshevPower } from "../power/chebyshev.js";
-import { dot, inversePower } from "../power/inverse-power.js";
+import { inversePower } from "../power/inverse-power.js";
 import { isWhole, planRational, type RationalPower, rationalPower } from "../power/rational.js";
 import type { Resolvent } from "../power/resolvent.js";
-import type { FieldState } from "./state.js";
-import { scaleRowsInto } from "./tangent.js";
 
 const TOLERANCE = 1e-7;
+/** Variances are found for this many columns at a time, or for fewer if a block would have more entries than this. */
+const MOST_COLUMNS = 256;
+const BLOCK_ENTRIES = 2 ** 22;
 const approximations = new WeakMap<FieldState, Map<number, RationalPower>>();
 
 function approximate(state: FieldState, exponent: number): RationalPower {
@@ -30,12 +40,55 @@ export function operatorPower(
   return inversePower({ state, resolvent, rational: approximate(state, exponent) }, block);
 }
 
+/** B^(done − s)·block as a new block, for a whole `done` below s. */
+export type RestOfPower = (block: Float64Array, done: number) => Float64Array;
+
 /** G B⁻ˢ G·block. */
-export function covarianceTimes(state: FieldState, resolvent: Resolvent, block: Float64Array): Float64Array {
+export function covarianceTimes(state: FieldState, power: RestOfPower, block: Float64Array): Float64Array {
   const scaled = block.slice();
   scaleRowsInto(scaled, state.scale);
-  const out = operatorPower(state, resolvent, state.smoothness, scaled);
+  const out = power(scaled, 0);
   scaleRowsInto(out, state.scale);
+  return out;
+}
+
+/** diag(scale) times columns first, …, first + count − 1 of a sparse matrix, as a dense block. */
+export function scaledColumns(
+  matrix: CscMatrix,
+  scale: Float64Array,
+  first: number,
+  count: number,
+): Float64Array {
+  const { columnStart, rowIndex, values } = matrix;
+  const block = new Float64Array(matrix.rows * count);
+  for (let k = 0; k < count; k++) {
+    for (let p = columnStart[first + k]; p < columnStart[first + k + 1]; p++) {
+      block[rowIndex[p] * count + k] = values[p] * scale[rowIndex[p]];
+    }
+  }
+  return block;
+}
+
+/** The variance of aᵀu for each column a of the loadings: ‖B^(−h) G a‖² in the metric B^(2h − s). */
+export function fieldVariances(
+  state: FieldState,
+  resolvent: Resolvent,
+  rest: RestOfPower,
+  loadings: CscMatrix,
+): Float64Array {
+  const { size } = state.field;
+  const out = new Float64Array(loadings.columns);
+  const half = Math.floor(state.smoothness / 2);
+  const width = Math.max(1, Math.min(MOST_COLUMNS, Math.floor(BLOCK_ENTRIES / size)));
+  for (let first = 0; first < out.length; first += width) {
+    checkpoint(resolvent.run, "Computing variances", first, out.length);
+    const count = Math.min(width, out.length - first);
+    const left = operatorPower(state, resolvent, half, scaledColumns(loadings, state.scale, first, count));
+    const right = 2 * half === state.smoothness ? left : rest(left, 2 * half);
+    for (let i = 0, at = 0; i < size; i++) {
+      for (let k = 0; k < count; k++, at++) out[first + k] += left[at] * right[at];
+    }
+  }
   return out;
 }
 
@@ -65,7 +118,6 @@ export function fieldLogDensity(state: FieldState, resolvent: Resolvent, u: Floa
   let left: Float64Array = u.map((value, i) => value / scale[i]);
   for (let j = 0; j < whole >> 1; j++) left = times(left);
   const right = operatorPower(state, resolvent, whole - smoothness, whole % 2 ? times(left) : left);
-  const logScale = scale.reduce((sum, value) => sum + Math.log(value), 0);
-  const logDet = smoothness * logDeterminant(resolvent.factor(state)) - 2 * logScale;
+  const logDet = smoothness * logDeterminant(resolvent.factor(state)) - 2 * state.logScaleSum;
   return 0.5 * (logDet - dot(left, right) - u.length * Math.log(2 * Math.PI));
 }

@@ -1,17 +1,17 @@
-import { addScaledInto } from "../power/chebyshev.js";
+import { addScaledInto, scaleRowsInto } from "@graph-matern/sparse-linalg";
+import { type BoundField, isLearned, type NodeFunction } from "../field/bind.js";
+import type { FieldState } from "../field/state.js";
+import type { RationalSlopes } from "../power/gradient.js";
 import { emptyTape, inversePower, type RationalField } from "../power/inverse-power.js";
-import { type BoundField, isLearned, type NodeFunction } from "./bind.js";
-import type { RationalSlopes } from "./gradient.js";
-import type { FieldState } from "./state.js";
 
 // Blocks here are nodes × the field's learned coordinates.
 
 /** Adds factorᵢ · ∂ log f(i) to row i. */
 function addLogSlopesInto(out: Float64Array, field: BoundField, f: NodeFunction, factor: Float64Array): void {
-  const { size, parameterCount, firstParameter } = field;
+  const { size, parameters } = field;
   const { basis, modes, firstMode, location } = f;
   for (let i = 0; i < size; i++) {
-    const row = i * parameterCount - firstParameter;
+    const row = i * parameters.length;
     if (location >= 0) out[row + location] += factor[i];
     for (let k = 0; k < modes; k++) out[row + firstMode + k] += factor[i] * basis[i * modes + k];
   }
@@ -42,7 +42,7 @@ function subtractOperatorSlopesInto(out: Float64Array, state: FieldState, vector
   const { operatorScale } = field.spec.laplacian;
   const { basis, modes, firstMode, location } = field.kappa;
   for (let j = 0; j < field.size; j++) {
-    const row = j * field.parameterCount - field.firstParameter;
+    const row = j * field.parameters.length;
     for (let p = columnStart[j]; p < columnStart[j + 1]; p++) {
       const i = rowIndex[p];
       const flow = values[p] * (vector[i] - (vector[j] * operatorScale[j]) / operatorScale[i]);
@@ -51,14 +51,6 @@ function subtractOperatorSlopesInto(out: Float64Array, state: FieldState, vector
         out[row + firstMode + k] -= 0.5 * flow * (basis[i * modes + k] + basis[j * modes + k]);
       }
     }
-  }
-}
-
-/** Multiplies row i of the block by factorᵢ. */
-export function scaleRowsInto(block: Float64Array, factor: Float64Array): void {
-  const count = block.length / factor.length;
-  for (let i = 0, at = 0; i < factor.length; i++) {
-    for (let k = 0; k < count; k++) block[at++] *= factor[i];
   }
 }
 
@@ -74,7 +66,7 @@ export function covarianceSlopes(
   const tape = emptyTape();
   const result = inversePower(of, input, tape);
 
-  const out = new Float64Array(field.size * field.parameterCount);
+  const out = new Float64Array(field.size * field.parameters.length);
   rational.shifts.forEach((shift, i) => {
     const resolved = tape.resolved[i];
     const term = new Float64Array(out.length);
