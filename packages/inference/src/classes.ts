@@ -1,6 +1,10 @@
 import { InputError, requireInteger, requireKnownOptions } from "@graph-matern/core";
 import { bindLikelihood, type Likelihood } from "@graph-matern/likelihoods";
 import type { Prior } from "@graph-matern/matern-prior";
+import { selectRows } from "@graph-matern/sparse-linalg";
+import type { Refit } from "./class-bootstrap.js";
+import { bootstrapLabels } from "./class-bootstrap.js";
+import { bestSharpness, drawClasses, normalized } from "./class-probabilities.js";
 import type { Observations } from "./design.js";
 import { FIT_OPTIONS, type FitOptions } from "./fit.js";
 import { LatentModel } from "./model.js";
@@ -31,6 +35,8 @@ export interface ClassPosterior extends FitSummary {
   readonly sharpness: number;
   /** Observed rows × classes: each row's probabilities given the other rows' labels. */
   readonly leaveOneOut: { readonly rows: Int32Array; readonly probabilities: Float64Array };
+  /** Joint draws of every row's class, rows × count, with the frequencies of `probabilities`. */
+  drawClasses(count: number, seed?: number): Float64Array;
 }
 
 function classCounts({ values, classes }: ClassObservations): Int32Array {
@@ -53,63 +59,31 @@ function classCounts({ values, classes }: ClassObservations): Int32Array {
   return counts;
 }
 
-/** Rows × classes. A class without labels keeps the chance `unseen`, and the others share the rest. */
-function normalized(
-  chances: readonly (Float64Array | undefined)[],
-  sharpness: number,
-  unseen: number,
-): Float64Array {
-  const classes = chances.length;
-  const present = chances.flatMap((chance, k) => (chance ? [{ k, chance }] : []));
-  const rows = present[0].chance.length;
-  const out = new Float64Array(rows * classes).fill(unseen);
-  for (let r = 0; r < rows; r++) {
-    const most = present.reduce((best, { chance }) => Math.max(best, chance[r]), Number.MIN_VALUE);
-    let sum = 0;
-    for (const { k, chance } of present) {
-      out[r * classes + k] = Math.max((chance[r] / most) ** sharpness, 1e-300);
-      sum += out[r * classes + k];
-    }
-    for (const { k } of present) out[r * classes + k] *= (1 - unseen * (classes - present.length)) / sum;
-  }
-  return out;
+/** A class keeps enough of its labels when one is left out if it has this many. */
+const FEWEST_TO_LEAVE_OUT = 3;
+
+type Columns = (Float64Array | undefined)[];
+
+/** A field for each class against the rest, and what follows from them before any calibration. */
+interface ClassFields {
+  readonly model: LatentModel;
+  readonly summary: FitSummary;
+  readonly byClass: readonly (Posterior | undefined)[];
+  /** A column for each class; with two, the first is the mirror image of the second. */
+  columns(of: (posterior: Posterior) => Float64Array, mirror: (value: number) => number): Columns;
+  chances(): Columns;
+  /** At the observed rows, each from the others' labels. */
+  heldOutChances(): Columns;
 }
 
-/**
- * Laplace's approximation is underconfident about labels. This is the power of the classes' chances that, once
- * they are normalized, has the best log score, under a standard normal prior on its logarithm. `heldOut` has
- * each class's leave-one-out chances, and `labels` the true classes of the same rows.
- */
-function classSharpness(heldOut: readonly (Float64Array | undefined)[], labels: Float64Array): number {
-  const score = (logSharpness: number): number => {
-    const probabilities = normalized(heldOut, Math.exp(logSharpness), 0);
-    const fit = labels.reduce(
-      (sum, label, j) => sum + Math.log(probabilities[j * heldOut.length + label]),
-      0,
-    );
-    return fit - logSharpness ** 2 / 2;
-  };
-  let [low, high] = [-3, 4];
-  while (high - low > 1e-3) {
-    const third = (high - low) / 3;
-    if (score(low + third) < score(high - third)) low += third;
-    else high -= third;
-  }
-  return Math.exp((low + high) / 2);
-}
+const complement = (chance: number): number => 1 - chance;
 
-/**
- * Classification with any number of classes: a field for each class against the rest, under a binary
- * likelihood and shared hyperparameters. Two classes need one field, and are calibrated only if its amplitude
- * is learned.
- */
-export function fitClasses(
+function fitFields(
   prior: Prior,
   likelihood: Likelihood,
   observations: ClassObservations,
-  options: ClassOptions = {},
-): ClassPosterior {
-  requireKnownOptions("fitClasses", options, [...FIT_OPTIONS, "sharpness"]);
+  options: FitOptions,
+): ClassFields {
   const { classes, values } = observations;
   const counts = classCounts(observations);
   const modelled = classes === 2 ? [1] : [...counts.keys()].filter((k) => counts[k] > 0);
@@ -129,40 +103,94 @@ export function fitClasses(
   const byClass = Array.from(counts, (_, k) =>
     modelled.includes(k) ? createPosterior(model, maximum, options, modelled.indexOf(k)) : undefined,
   );
-
-  /** A column for each class; with two, the first is the mirror image of the second. */
-  const columns = (of: (posterior: Posterior) => Float64Array, mirror: (x: number) => number) => {
+  const columns: ClassFields["columns"] = (of, mirror) => {
     const own = byClass.map((posterior) => posterior && of(posterior));
     return classes === 2 ? [own[1]?.map(mirror), own[1]] : own;
   };
-  const stacked = (parts: readonly (Float64Array | undefined)[]): Float64Array =>
+  const parameters = model.likelihoodParameters(maximum.evaluation.point);
+  const heldOut = ({ leaveOneOut: { rows, mean, sd } }: Posterior): Float64Array =>
+    mean.map((value, j) => bound[0].moments(rows[j], value, Math.min(sd[j], 1e6), parameters).mean);
+  return {
+    model,
+    summary: summarize(model, maximum),
+    byClass,
+    columns,
+    chances: once(() => columns((posterior) => posterior.predictive().mean, complement)),
+    heldOutChances: once(() => columns(heldOut, complement)),
+  };
+}
+
+function learnsAmplitude({ fields }: Prior, model: LatentModel): boolean {
+  return (
+    model.prior.parts.slice(model.fieldCount).some(({ parameters }) => parameters.length > 0) ||
+    fields.some(({ amplitude }) => !(typeof amplitude === "number" || amplitude instanceof Float64Array))
+  );
+}
+
+/** Each row's own label, or else its likeliest. */
+function predictedClasses(chances: Columns, values: Float64Array): Int32Array {
+  return Int32Array.from(values, (value, row) => {
+    const own = chances.map((chance) => chance?.[row] ?? -1);
+    return Number.isNaN(value) ? own.indexOf(Math.max(...own)) : value;
+  });
+}
+
+/** From leave-one-out, if most labels belong to classes that can spare one, and else from the bootstrap. */
+function learnSharpness(fields: ClassFields, observations: ClassObservations, refit: Refit): number {
+  const counts = classCounts(observations);
+  const labels = selectRows(observations.values, fields.model.design.observedRows);
+  const spared = Int32Array.from(labels.keys()).filter((j) => counts[labels[j]] >= FEWEST_TO_LEAVE_OUT);
+  if (2 * spared.length < labels.length) {
+    const predicted = predictedClasses(fields.chances(), observations.values);
+    return bestSharpness(bootstrapLabels(observations, { predicted, counts }, refit));
+  }
+  const chances = fields.heldOutChances().map((chance) => chance && selectRows(chance, spared));
+  return bestSharpness([{ chances, labels: selectRows(labels, spared) }]);
+}
+
+/**
+ * Classification with any number of classes: a field for each class against the rest, under a binary
+ * likelihood and shared hyperparameters. Two classes need one field, and are calibrated only if its amplitude
+ * is learned.
+ */
+export function fitClasses(
+  prior: Prior,
+  likelihood: Likelihood,
+  observations: ClassObservations,
+  options: ClassOptions = {},
+): ClassPosterior {
+  requireKnownOptions("fitClasses", options, [...FIT_OPTIONS, "sharpness"]);
+  const { classes, values } = observations;
+  const fields = fitFields(prior, likelihood, observations, options);
+  const { model, summary, byClass, columns } = fields;
+  const { mean: kindOfMean, solver, seed, signal } = options;
+  const fixed = {
+    mean: kindOfMean,
+    solver,
+    seed,
+    signal,
+    lazy: true,
+    start: summary.hyperparameters,
+    maxIterations: 0,
+  };
+  const refit: Refit = (other) => fitFields(prior, likelihood, { ...other, classes }, fixed).chances();
+  const isCalibrated = classes > 2 || learnsAmplitude(prior, model);
+  const sharpness = once(
+    () => options.sharpness ?? (isCalibrated ? learnSharpness(fields, observations, refit) : 1),
+  );
+
+  const rows = model.design.observedRows;
+  const unseen = 1 / (rows.length + classes);
+  const stacked = (parts: Columns): Float64Array =>
     Float64Array.from(
       { length: values.length * classes },
       (_, at) => parts[at % classes]?.[Math.floor(at / classes)] ?? Number.NaN,
     );
-
-  const rows = model.design.observedRows;
-  const labels = Float64Array.from(rows, (row) => values[row]);
-  const parameters = model.likelihoodParameters(maximum.evaluation.point);
-  const heldOut = columns(
-    ({ leaveOneOut: { mean, sd } }) =>
-      mean.map((value, j) => bound[0].moments(rows[j], value, Math.min(sd[j], 1e6), parameters).mean),
-    (chance) => 1 - chance,
-  );
-  const learnsAmplitude =
-    model.prior.parts.slice(model.fieldCount).some(({ parameters }) => parameters.length > 0) ||
-    prior.fields.some(
-      ({ amplitude }) => !(typeof amplitude === "number" || amplitude instanceof Float64Array),
-    );
-  const sharpness =
-    options.sharpness ?? (classes > 2 || learnsAmplitude ? classSharpness(heldOut, labels) : 1);
-  const unseen = 1 / (rows.length + classes);
-  const chances = () =>
-    columns(
-      (posterior) => posterior.predictive().mean,
-      (chance) => 1 - chance,
-    );
-  const probabilities = once(() => normalized(chances(), sharpness, unseen));
+  const probabilities = once(() => normalized(fields.chances(), sharpness(), unseen));
+  const leaveOneOut = once(() => ({
+    rows,
+    probabilities: normalized(fields.heldOutChances(), sharpness(), unseen),
+  }));
   const mean = once(() =>
     stacked(
       columns(
@@ -179,13 +207,17 @@ export function fitClasses(
       ),
     ),
   );
-
+  if (!options.lazy) sharpness();
   return {
-    ...summarize(model, maximum),
+    ...summary,
     classes,
     byClass,
-    sharpness,
-    leaveOneOut: { rows, probabilities: normalized(heldOut, sharpness, unseen) },
+    get sharpness() {
+      return sharpness();
+    },
+    get leaveOneOut() {
+      return leaveOneOut();
+    },
     get probabilities() {
       return probabilities();
     },
@@ -195,5 +227,6 @@ export function fitClasses(
     get sd() {
       return sd();
     },
+    drawClasses: (count, drawSeed = 0) => drawClasses(byClass, probabilities(), count, drawSeed),
   };
 }

@@ -54,6 +54,11 @@ function coefficientsOf(posterior: AnyPosterior, { labels = [] }: Response): Fit
   );
 }
 
+function drawsOf(posterior: AnyPosterior, count: number, seed?: number): Float64Array | undefined {
+  const hasManyFields = "byClass" in posterior && posterior.classes > 2;
+  return hasManyFields ? posterior.drawClasses(count, seed) : singleField(posterior)?.draw(count, seed);
+}
+
 function integration(posterior: AnyPosterior): Pick<Fit, "credible" | "mcmc"> {
   if (!("hyperparameterIntervals" in posterior)) return {};
   const { lower, upper, hyperparameterIntervals } = posterior;
@@ -139,7 +144,7 @@ export async function fitDataset(
     solver,
     leaveOneOut: validation,
     ...integration(posterior),
-    draws: draws ? singleField(posterior)?.draw(draws, seed) : undefined,
+    draws: draws ? drawsOf(posterior, draws, seed) : undefined,
     suggestions: count ? suggest(posterior, likelihood, observations, { ...run, count, seed }) : undefined,
     warnings: [
       ...new Set([...model.warnings, ...posterior.warnings]),

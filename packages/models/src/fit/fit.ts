@@ -42,7 +42,7 @@ export interface Fit {
   /** Under INLA and MCMC. */
   readonly credible?: Omit<CredibleIntervals, "fieldIntervals">;
   readonly mcmc?: Pick<McmcPosterior, "sampler" | "diagnostics" | "acceptance" | "traces">;
-  /** rows × draws, row-major. */
+  /** rows × draws, row-major: the linear predictor, or with more than two classes the index of a label. */
   readonly draws?: Float64Array;
   readonly suggestions?: Suggestions;
   readonly warnings: readonly string[];

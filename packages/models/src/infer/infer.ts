@@ -85,11 +85,10 @@ export function checkRequest(dataset: Dataset, settings: Settings, options: Infe
   const { response } = buildResponse(dataset, settings, options.registry);
   mcmcOptions(settings, options);
   const { inference = "map" } = settings;
-  if (!hasManyClasses(response) || (inference === "map" && !options.draws)) return;
-  const what = inference === "map" ? "`draws`" : `\`inference\` ${inference}`;
+  if (!hasManyClasses(response) || inference === "map") return;
   throw new InputError(
     "too-many-classes",
-    `${what} takes two classes, but the target has ${response.labels.length}.`,
+    `\`inference\` ${inference} takes two classes, but the target has ${response.labels.length}.`,
     {
       remedy: "Leave it out, or fit one class against the rest.",
     },
