@@ -531,6 +531,34 @@ importers:
         specifier: workspace:*
         version: link:../kernels-native
 
+  packages/terms:
+    dependencies:
+      '@graph-matern/components':
+        specifier: workspace:^
+        version: link:../components
+      '@graph-matern/core':
+        specifier: workspace:^
+        version: link:../core
+      '@graph-matern/graphs':
+        specifier: workspace:^
+        version: link:../graphs
+      '@graph-matern/laplacians':
+        specifier: workspace:^
+        version: link:../laplacians
+      '@graph-matern/matern-prior':
+        specifier: workspace:^
+        version: link:../matern-prior
+      '@graph-matern/sparse-linalg':
+        specifier: workspace:^
+        version: link:../sparse-linalg
+    devDependencies:
+      '@graph-matern/inference':
+        specifier: workspace:^
+        version: link:../inference
+      '@graph-matern/likelihoods':
+        specifier: workspace:^
+        version: link:../likelihoods
+
   packages/workflow:
     dependencies:
       '@graph-matern/core':

@@ -1,0 +1,3 @@
+import { preset } from "@graph-matern/tsup-preset";
+
+export default preset();
