@@ -4,3 +4,4 @@ export { type SmoothEffectOptions, smoothEffect, smoothKnots } from "./smooth-ef
 export { type AutoregressionOptions, autoregression } from "./time/autoregression.js";
 export { type TrendOptions, trend } from "./trend.js";
 export { varyingCoefficient } from "./varying-coefficient.js";
+export { placeInTime, type TimePlacement, type TimePlacementOptions } from "./time/projection.js";

@@ -18,5 +18,5 @@ export function buildPrior(context: PriorContext): BuiltPrior {
     return maternPrior(laplacian, options);
   });
   const terms = (structure.terms ?? []).map((term) => termKind(term.kind).build(term, context));
-  return { prior: sumOfPriors([...fields, ...terms.map(({ prior }) => prior)]), terms };
+  return { prior: sumOfPriors([...fields, ...terms.map(({ component }) => component)]), terms };
 }

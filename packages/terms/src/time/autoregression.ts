@@ -16,10 +16,11 @@ import {
   requireLength,
   requirePositive,
 } from "@graph-matern/core";
-import { type CscMatrix, identity, transpose } from "@graph-matern/sparse-linalg";
+import { identity } from "@graph-matern/sparse-linalg";
 import { interpolation, knotsOf, requireFinite, requireKnots } from "../knots.js";
 import { createChain } from "./chain.js";
 import { type ProductPattern, productPattern } from "./precision.js";
+import { spaceTimeProjection } from "./projection.js";
 import { type Product, productState } from "./state.js";
 
 export interface AutoregressionOptions {
@@ -60,28 +61,6 @@ function requireWithin(knots: Float64Array, times: Float64Array): void {
   throw new InputError("invalid-argument", `The time ${outside} lies outside the knots, ${knots[0]} to ${last}.`, {
     remedy: "Add a knot at each time to forecast.",
   });
-}
-
-/** Each site's weights in space times its weights in time. Both are sites × their own unknowns. */
-export function spaceTimeProjection(space: CscMatrix, time: CscMatrix): CscMatrix {
-  const nodes = transpose(space);
-  const knots = transpose(time);
-  const lengthOf = ({ columnStart }: CscMatrix, site: number): number => columnStart[site + 1] - columnStart[site];
-  const columnStart = new Int32Array(space.rows + 1);
-  for (let site = 0; site < space.rows; site++) {
-    columnStart[site + 1] = columnStart[site] + lengthOf(nodes, site) * lengthOf(knots, site);
-  }
-  const rowIndex = new Int32Array(columnStart[space.rows]);
-  const values = new Float64Array(rowIndex.length);
-  for (let site = 0, at = 0; site < space.rows; site++) {
-    for (let p = nodes.columnStart[site]; p < nodes.columnStart[site + 1]; p++) {
-      for (let q = knots.columnStart[site]; q < knots.columnStart[site + 1]; q++, at++) {
-        rowIndex[at] = nodes.rowIndex[p] * time.columns + knots.rowIndex[q];
-        values[at] = nodes.values[p] * knots.values[q];
-      }
-    }
-  }
-  return transpose({ rows: space.columns * time.columns, columns: space.rows, columnStart, rowIndex, values });
 }
 
 /** A pattern is built again only when an approximation in space has changed its own. */
