@@ -458,6 +458,9 @@ importers:
 
   packages/models:
     dependencies:
+      '@graph-matern/components':
+        specifier: workspace:^
+        version: link:../components
       '@graph-matern/core':
         specifier: workspace:^
         version: link:../core
@@ -485,6 +488,9 @@ importers:
       '@graph-matern/sparse-linalg':
         specifier: workspace:^
         version: link:../sparse-linalg
+      '@graph-matern/terms':
+        specifier: workspace:^
+        version: link:../terms
       crc-32:
         specifier: ^1.2.2
         version: 1.2.2
