@@ -15,8 +15,6 @@ export interface Sampling {
   readonly sites: number;
   /** Whether sites are observed again and again, as in a network or a panel. */
   readonly isRevisited: boolean;
-  /** Whether many rows share each time, as in a network or a yearly survey. */
-  readonly isSynchronous: boolean;
 }
 
 export interface Resolution {
@@ -25,10 +23,11 @@ export interface Resolution {
   readonly knots?: number;
 }
 
-/** A site counts as revisited from this many observations on average, and a time as shared. */
+/** A site counts as revisited from this many observations on average. */
 const VISITS = 2.5;
-/** Sites that move get a knot for each time up to this many times, and otherwise share half as many. */
-const FEW_TIMES = 32;
+/** Shared knots are two for each visit to a site, and at least this many. Up to twice as many times keep their own. */
+const FEW_KNOTS = 16;
+const KNOTS_PER_VISIT = 2;
 
 /** Nested dissection factors a field of smoothness 2 on n nodes in the plane in about 43 n^1.5 flops. */
 const PLANE_FLOPS = 43;
@@ -59,7 +58,6 @@ export function samplingOf(dataset: Dataset): Sampling {
     times,
     sites: hasPoints(sites) ? labels.length : nodeCount(sites, rowCount),
     isRevisited: rows.length >= VISITS * stations,
-    isSynchronous: rows.length >= VISITS * times,
   };
 }
 
@@ -87,10 +85,17 @@ export function affordableKnots(nodes: number, { times }: Sampling, isIndependen
   return times <= 2 || fits(times) ? undefined : largest(2, times, fits);
 }
 
+/** For sites that move, or that are each visited at times of their own. Nothing where every time deserves a knot. */
+export function sharedKnots({ observed, stations, times }: Sampling): number | undefined {
+  const knots = Math.max(FEW_KNOTS, Math.ceil((KNOTS_PER_VISIT * observed) / stations));
+  return times > 2 * knots ? knots : undefined;
+}
+
 export function meshResolution(dataset: Dataset, sampling: Sampling, effort: number, isIndependent: boolean): Resolution {
-  const { observed, times, isRevisited } = sampling;
-  const sharesKnots = !(isRevisited || isIndependent) && times > FEW_TIMES;
-  const knots = sharesKnots ? FEW_TIMES / 2 : affordableKnots(FEWEST_NODES, sampling, isIndependent);
+  const { observed } = sampling;
+  const most = affordableKnots(FEWEST_NODES, sampling, isIndependent);
+  const shared = isIndependent ? undefined : sharedKnots(sampling);
+  const knots = shared === undefined ? most : Math.min(shared, most ?? shared);
   const all = timeKnots(dataset, knots).all.length;
   const flops = Math.min(MOST_FLOPS, Math.max(LEAST_FLOPS, FLOPS_PER_OBSERVATION * observed)) / effort;
   const unknowns = Math.min(LIMIT.unknowns, Math.max(LEAST_UNKNOWNS, UNKNOWNS_PER_OBSERVATION * observed));

@@ -1,0 +1,87 @@
+import type { Hyperparameters } from "@graph-matern/matern-prior";
+import { planeRange } from "../fields/levelling.js";
+import type { FieldStructure, TermStructure } from "../structure/structure.js";
+import { type FieldTerm, MAIN } from "../terms/field.js";
+import type { SpaceTimeTerm } from "../terms/over-time.js";
+import { LASTING, LOCAL } from "../terms/requested.js";
+import { type ModelSearch, type Proposal, STRONG, TIE } from "./model-search.js";
+import { without } from "./moves.js";
+import type { Scope } from "./scope.js";
+import { overTime } from "./time-guess.js";
+
+// Each move changes one term of the best model, whose term MAIN is the space-time field.
+
+/** This many stations inform one mode of a varying amplitude; many visits make each of them count. */
+const STATIONS_PER_MODE = 3;
+const OBSERVATIONS_PER_MODE = 60;
+const FEWEST_MODES = 4;
+const MOST_MODES = 20;
+
+export const termsOf = (search: ModelSearch): readonly TermStructure[] => search.best.model.structure.terms ?? [];
+
+export const spaceTimeOf = (terms: readonly TermStructure[]): SpaceTimeTerm =>
+  terms.find(({ name }) => name === MAIN) as SpaceTimeTerm;
+
+export function withSpace(search: ModelSearch, space: TermStructure, start?: Hyperparameters): Proposal {
+  const terms = termsOf(search).map((term) => (term.name === MAIN ? { ...term, space } : term));
+  return search.vary({ terms }, start);
+}
+
+function graphField(search: ModelSearch): FieldStructure | undefined {
+  const { space } = spaceTimeOf(termsOf(search));
+  return space.kind === "field" ? (space as FieldTerm).field : undefined;
+}
+
+function withField(search: ModelSearch, field: FieldStructure, start?: Hyperparameters): Proposal {
+  return withSpace(search, { kind: "field", name: MAIN, field }, start);
+}
+
+/** Within a boundary, levels the field's variance at the range that it has turned out to have. */
+export async function levelSpaceTime(search: ModelSearch): Promise<void> {
+  const field = graphField(search);
+  if (!(field && search.problem.dataset.boundary)) return;
+  const { tau, kappa, smoothness } = search.best.posterior.hyperparameters;
+  const levelledAt = planeRange(tau, kappa, smoothness);
+  // The level is part of the model's definition, and not for the evidence to choose.
+  await search.propose(withField(search, { ...field, levelledAt }), Number.NEGATIVE_INFINITY);
+}
+
+export async function tryRougher(search: ModelSearch, { ladder }: Scope): Promise<void> {
+  const field = graphField(search);
+  const smoothness = ladder.findLast((rung) => Number.isInteger(rung) && rung < (field?.smoothness as number));
+  if (!field || smoothness === undefined) return;
+  const start = without(search.best.posterior.hyperparameters, /^(tau|amplitude)$/);
+  await search.propose(withField(search, { ...field, smoothness }, start), TIE);
+}
+
+export async function tryVaryingAmplitude(search: ModelSearch, scope: Scope, stations: number): Promise<void> {
+  const field = graphField(search);
+  const modes = Math.floor(Math.min(stations / STATIONS_PER_MODE, scope.observed / OBSERVATIONS_PER_MODE, MOST_MODES));
+  if (!(field && scope.mayVary && modes >= FEWEST_MODES)) return;
+  await search.propose(withField(search, { ...field, nonstationary: "amplitude", modes }), STRONG);
+}
+
+/** A field that lasts starts with the range of the one that changes. */
+export function tryLasting(search: ModelSearch, smoothness: FieldStructure["smoothness"]): Promise<boolean> {
+  const { hyperparameters } = search.best.posterior;
+  const changing = graphField(search);
+  const field = { smoothness, ...changing, nonstationary: "none", modes: undefined };
+  const start = changing && { ...hyperparameters, [`tau.${LASTING}`]: hyperparameters.tau, [`amplitude.${LASTING}`]: hyperparameters.amplitude / 2 };
+  const terms = [...termsOf(search), { kind: "field", name: LASTING, field }];
+  return search.propose(search.vary({ terms }, start), TIE);
+}
+
+/** Each station's own departure, which fades in time. It starts with most of what has passed for noise. */
+export function tryLocal(search: ModelSearch): Promise<boolean> {
+  const { hyperparameters } = search.best.posterior;
+  const { noise, timeScale } = hyperparameters;
+  const local = overTime({ kind: "station", name: LOCAL }, spaceTimeOf(termsOf(search)).knots);
+  const shares = noise === undefined ? undefined : { noise: noise * Math.SQRT1_2, [`sd.${LOCAL}`]: noise * Math.SQRT1_2 };
+  const start = { ...hyperparameters, ...shares, ...(timeScale > 0 && { [`timeScale.${LOCAL}`]: timeScale }) };
+  return search.propose(search.vary({ terms: [...termsOf(search), local] }, start), STRONG);
+}
+
+export async function tryWithout(search: ModelSearch, name: string): Promise<void> {
+  const terms = termsOf(search).filter((term) => term.name !== name);
+  if (terms.length < termsOf(search).length) await search.propose(search.vary({ terms }), 0);
+}
