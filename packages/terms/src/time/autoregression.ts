@@ -19,7 +19,7 @@ import {
 import { identity } from "@graph-matern/sparse-linalg";
 import { interpolation, knotsOf, requireFinite, requireKnots } from "../knots.js";
 import { createChain } from "./chain.js";
-import { type ProductPattern, productPattern } from "./precision.js";
+import { type ProductPattern, productPattern, requireRoom } from "./precision.js";
 import { spaceTimeProjection } from "./projection.js";
 import { type Product, productState } from "./state.js";
 
@@ -86,6 +86,7 @@ export function autoregression(component: LatentComponent, options: Autoregressi
   const knots = options.knots ?? knotsOf(times);
   requireKnots(knots);
   requireWithin(knots, times);
+  requireRoom(nodes * knots.length, nodes, knots.length);
   const timeScale = timeScaleOf(options, knots);
   const inTime = interpolation(knots, times);
   const suffix = name === "field" ? "" : `.${name}`;

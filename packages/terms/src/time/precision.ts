@@ -29,10 +29,10 @@ export function productEntries(nodes: number, spaceEntries: number, knots: numbe
   return spaceEntries * knots + band * (knots - 1) * (2 * spaceEntries - nodes);
 }
 
-function requireRoom(entries: number, nodes: number, knots: number): void {
+export function requireRoom(entries: number, nodes: number, knots: number): void {
   const bytes = BYTES_PER_ENTRY * entries;
   if (entries < 2 ** 31 && bytes < availableMemory()) return;
-  const gigabytes = (count: number): string => `${(count / 1e9).toPrecision(2)} GB`;
+  const gigabytes = (count: number): string => `${Number((count / 1e9).toPrecision(2))} GB`;
   throw new NumericalError(
     "out-of-memory",
     `A field on ${nodes} nodes at ${knots} times needs at least ${gigabytes(bytes)}, and ${gigabytes(availableMemory())} are free.`,
