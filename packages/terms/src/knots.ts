@@ -54,5 +54,11 @@ export function interpolation(knots: Float64Array, values: Float64Array): CscMat
     add(row, k, 1 - share);
     if (isBetween) add(row, k + 1, share);
   });
-  return cscFromTriplets({ rows: values.length, columns: knots.length, rowIndex, columnIndex, values: weights });
+  return cscFromTriplets({
+    rows: values.length,
+    columns: knots.length,
+    rowIndex,
+    columnIndex,
+    values: weights,
+  });
 }

@@ -1,5 +1,11 @@
 import { type ComponentState, type LatentComponent, parameter } from "@graph-matern/components";
-import { type Hyperparameter, InputError, requireInteger, requireKnownOptions, requirePositive } from "@graph-matern/core";
+import {
+  type Hyperparameter,
+  InputError,
+  requireInteger,
+  requireKnownOptions,
+  requirePositive,
+} from "@graph-matern/core";
 import { type CscPattern, dot, identity, transpose } from "@graph-matern/sparse-linalg";
 
 export interface RandomEffectOptions {
@@ -18,7 +24,8 @@ function independentState(pattern: CscPattern, sd: number, isLearned: boolean): 
   const logDeterminant = -size * Math.log(variance);
   return {
     covarianceTimes: (block) => block.map((value) => variance * value),
-    covarianceSlopes: (vector) => (isLearned ? vector.map((value) => 2 * variance * value) : new Float64Array(0)),
+    covarianceSlopes: (vector) =>
+      isLearned ? vector.map((value) => 2 * variance * value) : new Float64Array(0),
     variances: ({ columns, columnStart, values }) =>
       Float64Array.from({ length: columns }, (_, column) => {
         const weights = values.subarray(columnStart[column], columnStart[column + 1]);
@@ -30,7 +37,8 @@ function independentState(pattern: CscPattern, sd: number, isLearned: boolean): 
       valuesInto: (values) => values.fill(1 / variance),
       logDeterminant: () => logDeterminant,
       addGradientInto(gradient, adjoint, weight) {
-        if (isLearned) gradient[0] -= 2 * adjoint.reduce((sum, slope) => sum + slope / variance, weight * size);
+        if (isLearned)
+          gradient[0] -= 2 * adjoint.reduce((sum, slope) => sum + slope / variance, weight * size);
       },
     }),
   };
@@ -40,10 +48,17 @@ function independentState(pattern: CscPattern, sd: number, isLearned: boolean): 
 export function randomEffect(name: string, options: RandomEffectOptions): LatentComponent {
   requireKnownOptions("randomEffect", options, ["levelOfSite", "levels", "sd"]);
   const { levelOfSite, sd } = options;
-  const size = requireInteger("levels", options.levels ?? levelOfSite.reduce((a, b) => Math.max(a, b), 0) + 1, 1);
+  const size = requireInteger(
+    "levels",
+    options.levels ?? levelOfSite.reduce((a, b) => Math.max(a, b), 0) + 1,
+    1,
+  );
   const site = levelOfSite.findIndex((level) => !(Number.isInteger(level) && level >= 0 && level < size));
   if (site >= 0) {
-    throw new InputError("invalid-argument", `Site ${site} has the level ${levelOfSite[site]}, but "${name}" has the levels 0 to ${size - 1}.`);
+    throw new InputError(
+      "invalid-argument",
+      `Site ${site} has the level ${levelOfSite[site]}, but "${name}" has the levels 0 to ${size - 1}.`,
+    );
   }
   if (typeof sd === "number") requirePositive("sd", sd);
   const pattern = identity(size);

@@ -3,6 +3,7 @@ import { type Hyperparameter, InputError, logNormal, requireKnownOptions } from 
 import { edgeGraph } from "@graph-matern/graphs";
 import { type Laplacian, laplacian, volume } from "@graph-matern/laplacians";
 import { maternComponent, maternPrior } from "@graph-matern/matern-prior";
+import { type CscMatrix, cscFromTriplets, multiply } from "@graph-matern/sparse-linalg";
 import { interpolation, knotsOf, requireFinite, requireKnots } from "./knots.js";
 
 export interface SmoothEffectOptions {
@@ -10,6 +11,8 @@ export interface SmoothEffectOptions {
   readonly values: Float64Array;
   /** Ascending. The effect is linear between them, and constant beyond them. Default: `smoothKnots(values)`. */
   readonly knots?: Float64Array;
+  /** Makes it the effect less that at this value. Beside a constant that is the same model, with a level that is known. */
+  readonly reference?: number;
   /** The inverse squared length scale, in the covariate's units. Learned when left out, as the amplitude is. */
   readonly tau?: Hyperparameter;
   readonly amplitude?: Hyperparameter;
@@ -56,12 +59,29 @@ function chainLaplacian(knots: Float64Array): Laplacian {
   return laplacian({ ...graph, volumes }, volume());
 }
 
+/** Values × knots: the curve at each value, less the curve at the reference. */
+function contrasts(knots: Float64Array, values: Float64Array, reference?: number): CscMatrix {
+  if (reference === undefined) return interpolation(knots, values);
+  const all = Float64Array.from([...values, reference]);
+  requireFinite("reference", all.subarray(-1));
+  const last = values.length;
+  const rowIndex = Array.from({ length: 2 * last }, (_, at) => at >> 1);
+  const differences = cscFromTriplets({
+    rows: last,
+    columns: last + 1,
+    rowIndex,
+    columnIndex: rowIndex.map((row, at) => (at % 2 ? last : row)),
+    values: rowIndex.map((_, at) => (at % 2 ? -1 : 1)),
+  });
+  return multiply(differences, interpolation(knots, all));
+}
+
 /**
  * A nonlinear effect of a covariate: a Matérn field with ν = 3/2 on the chain of its knots, which are its
  * unknowns. Its hyperparameters are `tau.NAME` and `amplitude.NAME`.
  */
 export function smoothEffect(name: string, options: SmoothEffectOptions): LatentComponent {
-  requireKnownOptions("smoothEffect", options, ["values", "knots", "tau", "amplitude"]);
+  requireKnownOptions("smoothEffect", options, ["values", "knots", "reference", "tau", "amplitude"]);
   const { values, amplitude } = options;
   requireFinite("values", values);
   const knots = options.knots ?? smoothKnots(values);
@@ -69,6 +89,8 @@ export function smoothEffect(name: string, options: SmoothEffectOptions): Latent
   if (knots.length < 2) throw new InputError("invalid-argument", "A smooth needs two knots or more.");
   const span = knots[knots.length - 1] - knots[0];
   const tau = options.tau ?? logNormal((LENGTH_SCALES_IN_SPAN / span) ** 2, TAU_SPREAD);
-  const projection = interpolation(knots, values);
-  return maternComponent(maternPrior(chainLaplacian(knots), { name, smoothness: 2, tau, amplitude, projection }).fields[0]);
+  const projection = contrasts(knots, values, options.reference);
+  return maternComponent(
+    maternPrior(chainLaplacian(knots), { name, smoothness: 2, tau, amplitude, projection }).fields[0],
+  );
 }

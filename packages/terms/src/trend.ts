@@ -12,5 +12,8 @@ export interface TrendOptions extends AutoregressionOptions {
 export function trend(name: string, options: TrendOptions): LatentComponent {
   requireKnownOptions("trend", options, ["times", "knots", "persistence", "timeScale", "sd"]);
   const { sd, ...inTime } = options;
-  return autoregression(randomEffect(name, { levelOfSite: new Int32Array(options.times.length), sd }), inTime);
+  return autoregression(
+    randomEffect(name, { levelOfSite: new Int32Array(options.times.length), sd }),
+    inTime,
+  );
 }

@@ -3,12 +3,32 @@ import { logNormal } from "@graph-matern/core";
 import { lengthScaleField } from "@graph-matern/matern-prior";
 import { type CscMatrix, identity, transpose } from "@graph-matern/sparse-linalg";
 import { describe, expect, it } from "vitest";
-import { autoregression, knotsOf, placeInTime, randomEffect, smoothEffect, smoothKnots, trend, varyingCoefficient } from "../src/index.js";
-import { covarianceBetween, field, largestError, mixing, NODES, siteCovariance, tabulate, uniform } from "./fixtures.js";
+import {
+  autoregression,
+  knotsOf,
+  placeInTime,
+  randomEffect,
+  smoothEffect,
+  smoothKnots,
+  trend,
+  varyingCoefficient,
+} from "../src/index.js";
+import {
+  covarianceBetween,
+  field,
+  largestError,
+  mixing,
+  NODES,
+  siteCovariance,
+  tabulate,
+  uniform,
+} from "./fixtures.js";
 
 const SITES = 30;
 const KNOTS = Float64Array.of(0, 0.5, 1, 4, 11.25);
-const times = uniform(SITES, 4).map((value, site) => KNOTS[site < KNOTS.length ? site : Math.floor(5 * value)]);
+const times = uniform(SITES, 4).map(
+  (value, site) => KNOTS[site < KNOTS.length ? site : Math.floor(5 * value)],
+);
 const anyTimes = uniform(SITES, 5).map((value) => 11.25 * value);
 const projection = mixing(SITES);
 const levelOfSite = Int32Array.from(uniform(SITES, 6), (value) => 4 * value);
@@ -22,7 +42,10 @@ describe("the conformance check", () => {
   it.each<[string, () => LatentComponent]>([
     ["a field in time", () => autoregression(learned({}), { times })],
     ["a fractional one", () => autoregression(learned({ smoothness: 1.5 }), { times })],
-    ["a nonstationary one", () => autoregression(learned({ tau: lengthScaleField({ modes: 3 }) }), { times })],
+    [
+      "a nonstationary one",
+      () => autoregression(learned({ tau: lengthScaleField({ modes: 3 }) }), { times }),
+    ],
     ["shared knots", () => autoregression(learned({}), { times: anyTimes, knots: KNOTS })],
     ["a fixed persistence", () => autoregression(learned({}), { times, persistence: 0.8 })],
     ["independent times", () => autoregression(learned({}), { times, persistence: 0 })],
@@ -40,25 +63,44 @@ describe("the conformance check", () => {
 describe("the covariance of two sites", () => {
   const inSpace = siteCovariance(field(FIXED));
 
-  it.each([0, 0.3, 0.999])("is the field's times %f to the power of their distance in time", (persistence) => {
-    const expected = tabulate(SITES, (a, b) => inSpace[a * SITES + b] * persistence ** Math.abs(times[a] - times[b]));
-    expect(largestError(siteCovariance(autoregression(field(FIXED), { times, persistence })), expected)).toBeLessThan(ROUNDING);
-  });
+  it.each([0, 0.3, 0.999])(
+    "is the field's times %f to the power of their distance in time",
+    (persistence) => {
+      const expected = tabulate(
+        SITES,
+        (a, b) => inSpace[a * SITES + b] * persistence ** Math.abs(times[a] - times[b]),
+      );
+      expect(
+        largestError(siteCovariance(autoregression(field(FIXED), { times, persistence })), expected),
+      ).toBeLessThan(ROUNDING);
+    },
+  );
 
   it("is interpolated between shared knots", () => {
-    const series = trend("trend", { times: Float64Array.of(0, 1, 4), knots: Float64Array.of(0, 4), sd: 2, timeScale: 8 });
+    const series = trend("trend", {
+      times: Float64Array.of(0, 1, 4),
+      knots: Float64Array.of(0, 4),
+      sd: 2,
+      timeScale: 8,
+    });
     const far = 4 * Math.exp(-0.5);
-    expect(largestError(siteCovariance(series).subarray(0, 3), Float64Array.of(4, 0.75 * 4 + 0.25 * far, far))).toBeLessThan(ROUNDING);
+    expect(
+      largestError(siteCovariance(series).subarray(0, 3), Float64Array.of(4, 0.75 * 4 + 0.25 * far, far)),
+    ).toBeLessThan(ROUNDING);
   });
 
   it("is sd² under a random effect if they share a level", () => {
     const expected = tabulate(SITES, (a, b) => 0.49 * Number(levelOfSite[a] === levelOfSite[b]));
-    expect(largestError(siteCovariance(randomEffect("vessel", { levelOfSite, sd: 0.7 })), expected)).toBeLessThan(ROUNDING);
+    expect(
+      largestError(siteCovariance(randomEffect("vessel", { levelOfSite, sd: 0.7 })), expected),
+    ).toBeLessThan(ROUNDING);
   });
 
   it("is the field's times both covariates under a varying coefficient", () => {
     const expected = tabulate(SITES, (a, b) => covariate[a] * covariate[b] * inSpace[a * SITES + b]);
-    expect(largestError(siteCovariance(varyingCoefficient(field(FIXED), covariate)), expected)).toBeLessThan(1e3 * ROUNDING);
+    expect(largestError(siteCovariance(varyingCoefficient(field(FIXED), covariate)), expected)).toBeLessThan(
+      1e3 * ROUNDING,
+    );
   });
 
   it("is the Matérn one of order 3/2 under a smooth, also for a skewed covariate", () => {
@@ -77,11 +119,22 @@ describe("the covariance of two sites", () => {
 it("finds the variances of more nodes than it takes at once", () => {
   const nodes = 1100;
   const sds = uniform(nodes, 9).map((value) => 0.5 + value);
-  const effect = randomEffect("site", { levelOfSite: Int32Array.from(sds, (_, site) => nodes - 1 - site), sd: 2 });
-  const component = autoregression(varyingCoefficient(effect, sds), { times: sds.map((_, site) => site % 3), persistence: 0.5 });
+  const effect = randomEffect("site", {
+    levelOfSite: Int32Array.from(sds, (_, site) => nodes - 1 - site),
+    sd: 2,
+  });
+  const component = autoregression(varyingCoefficient(effect, sds), {
+    times: sds.map((_, site) => site % 3),
+    persistence: 0.5,
+  });
   const state = bindComponent(component, { scale: logNormal(1, 1) }).at(new Float64Array(0));
   const variances = state.variances(transpose(component.projection as CscMatrix));
-  expect(largestError(variances, sds.map((sd) => 4 * sd * sd))).toBeLessThan(ROUNDING);
+  expect(
+    largestError(
+      variances,
+      sds.map((sd) => 4 * sd * sd),
+    ),
+  ).toBeLessThan(ROUNDING);
 });
 
 describe("placeInTime", () => {
@@ -89,19 +142,34 @@ describe("placeInTime", () => {
   const inSpace = siteCovariance(field({ ...FIXED, projection: undefined }));
   const toSites = covarianceBetween(field(FIXED), identity(NODES), projection);
 
-  it.each([0, 0.6])("keeps the law of the process before, between and after the knots, at persistence %f", (persistence) => {
-    const component = autoregression(field(FIXED), { times, persistence });
-    const placed = placeInTime(identity(NODES), { times: newTimes, knots: KNOTS, timeScale: -1 / Math.log(persistence) });
-    const withSites = toSites.map((entry, at) => entry * persistence ** Math.abs(newTimes[Math.floor(at / SITES)] - times[at % SITES]));
-    expect(largestError(covarianceBetween(component, placed.projection, component.projection), withSites)).toBeLessThan(ROUNDING);
-    const explained = covarianceBetween(component, placed.projection);
-    const shares = placed.unexplained.map((rest, a) => rest + explained[a * (NODES + 1)] / inSpace[a * (NODES + 1)]);
-    expect(largestError(shares, new Float64Array(NODES).fill(1))).toBeLessThan(ROUNDING);
-  });
+  it.each([0, 0.6])(
+    "keeps the law of the process before, between and after the knots, at persistence %f",
+    (persistence) => {
+      const component = autoregression(field(FIXED), { times, persistence });
+      const placed = placeInTime(identity(NODES), {
+        times: newTimes,
+        knots: KNOTS,
+        timeScale: -1 / Math.log(persistence),
+      });
+      const withSites = toSites.map(
+        (entry, at) => entry * persistence ** Math.abs(newTimes[Math.floor(at / SITES)] - times[at % SITES]),
+      );
+      expect(
+        largestError(covarianceBetween(component, placed.projection, component.projection), withSites),
+      ).toBeLessThan(ROUNDING);
+      const explained = covarianceBetween(component, placed.projection);
+      const shares = placed.unexplained.map(
+        (rest, a) => rest + explained[a * (NODES + 1)] / inSpace[a * (NODES + 1)],
+      );
+      expect(largestError(shares, new Float64Array(NODES).fill(1))).toBeLessThan(ROUNDING);
+    },
+  );
 
   it("repeats a fit's own interpolation when asked", () => {
     const placed = placeInTime(projection, { times: anyTimes, knots: KNOTS, timeScale: 2, isLinear: true });
-    expect(placed.projection).toEqual(autoregression(field(FIXED), { times: anyTimes, knots: KNOTS }).projection);
+    expect(placed.projection).toEqual(
+      autoregression(field(FIXED), { times: anyTimes, knots: KNOTS }).projection,
+    );
     expect(placed.unexplained).toEqual(new Float64Array(SITES));
   });
 });
@@ -130,5 +198,7 @@ it.each<[RegExp, () => unknown]>([
 it("says how much memory a product needs before it takes any", () => {
   const knots = Float64Array.from({ length: 1e5 }, (_, k) => k);
   const space = randomEffect("site", { levelOfSite: Int32Array.of(0), levels: 1e5 });
-  expect(() => autoregression(space, { times: Float64Array.of(0), knots })).toThrow(/100000 nodes at 100000 times needs at least .* GB/);
+  expect(() => autoregression(space, { times: Float64Array.of(0), knots })).toThrow(
+    /100000 nodes at 100000 times needs at least .* GB/,
+  );
 });

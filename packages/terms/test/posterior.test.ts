@@ -29,7 +29,9 @@ function kriging(covariance: Float64Array): { mean: Float64Array; sd: Float64Arr
   const withSeen = (row: number): Float64Array => covariance.subarray(row * ROWS, row * ROWS + OBSERVED);
   return {
     mean: values.map((_, row) => dot(withSeen(row), solved(seen))),
-    sd: values.map((_, row) => Math.sqrt(covariance[row * (ROWS + 1)] - dot(withSeen(row), solved(withSeen(row))))),
+    sd: values.map((_, row) =>
+      Math.sqrt(covariance[row * (ROWS + 1)] - dot(withSeen(row), solved(withSeen(row)))),
+    ),
     logEvidence: -(logDeterminant + dot(seen, solved(seen)) + OBSERVED * Math.log(2 * Math.PI)) / 2,
   };
 }
@@ -39,29 +41,38 @@ it.each([
   ["observation", 2, 1e-9],
   // The rational approximation is held to 1e-7.
   ["precision", 1.5, 1e-5],
-] as const)("gives the posterior of dense kriging with the %s solver at smoothness %f", (solver, smoothness, tolerance) => {
-  const space = field({ smoothness, tau: 0.7, amplitude: 1.3, projection, tolerance: 1e-7 });
-  const prior = sumOfPriors([
-    autoregression(space, { times, persistence: 0.8 }),
-    trend("trend", { times, sd: 0.5, timeScale: 3 }),
-    randomEffect("vessel", { levelOfSite, sd: 0.7 }),
-  ]);
-  const inSpace = siteCovariance(space);
-  const expected = kriging(
-    tabulate(ROWS, (a, b) => {
-      const lag = Math.abs(times[a] - times[b]);
-      return inSpace[a * ROWS + b] * 0.8 ** lag + 0.25 * Math.exp(-lag / 3) + 0.49 * Number(levelOfSite[a] === levelOfSite[b]);
-    }),
-  );
-  const posterior = fit(prior, gaussian({ noise: NOISE }), { values }, { solver, mean: "zero" });
-  expect(largestError(posterior.mean, expected.mean)).toBeLessThan(tolerance);
-  expect(largestError(posterior.sd, expected.sd)).toBeLessThan(tolerance);
-  expect(Math.abs(posterior.logEvidence - expected.logEvidence)).toBeLessThan(100 * tolerance);
-});
+] as const)(
+  "gives the posterior of dense kriging with the %s solver at smoothness %f",
+  (solver, smoothness, tolerance) => {
+    const space = field({ smoothness, tau: 0.7, amplitude: 1.3, projection, tolerance: 1e-7 });
+    const prior = sumOfPriors([
+      autoregression(space, { times, persistence: 0.8 }),
+      trend("trend", { times, sd: 0.5, timeScale: 3 }),
+      randomEffect("vessel", { levelOfSite, sd: 0.7 }),
+    ]);
+    const inSpace = siteCovariance(space);
+    const expected = kriging(
+      tabulate(ROWS, (a, b) => {
+        const lag = Math.abs(times[a] - times[b]);
+        return (
+          inSpace[a * ROWS + b] * 0.8 ** lag +
+          0.25 * Math.exp(-lag / 3) +
+          0.49 * Number(levelOfSite[a] === levelOfSite[b])
+        );
+      }),
+    );
+    const posterior = fit(prior, gaussian({ noise: NOISE }), { values }, { solver, mean: "zero" });
+    expect(largestError(posterior.mean, expected.mean)).toBeLessThan(tolerance);
+    expect(largestError(posterior.sd, expected.sd)).toBeLessThan(tolerance);
+    expect(Math.abs(posterior.logEvidence - expected.logEvidence)).toBeLessThan(100 * tolerance);
+  },
+);
 
 it("learns the same persistence with both solvers, whatever the unit of time", () => {
   const learn = (solver: "precision" | "observation", unit: number): number => {
-    const component = autoregression(field({ smoothness: 2, projection }), { times: times.map((time) => unit * time) });
+    const component = autoregression(field({ smoothness: 2, projection }), {
+      times: times.map((time) => unit * time),
+    });
     const options = { solver, tolerance: 1e-7 };
     return fit(sumOfPriors([component]), gaussian(), { values }, options).hyperparameters.persistence ** unit;
   };

@@ -79,7 +79,11 @@ export function largest(least: number, most: number, passes: (count: number) => 
 }
 
 /** Knots that a field on so many nodes can have. With a persistence of 0 they do not interact, and cost little. */
-export function affordableKnots(nodes: number, { times }: Sampling, isIndependent: boolean): number | undefined {
+export function affordableKnots(
+  nodes: number,
+  { times }: Sampling,
+  isIndependent: boolean,
+): number | undefined {
   const fits = (knots: number): boolean =>
     isIndependent || (spaceTimeFlops(nodes, knots) <= LIMIT.flops && nodes * knots <= LIMIT.unknowns);
   return times <= 2 || fits(times) ? undefined : largest(2, times, fits);
@@ -91,7 +95,12 @@ export function sharedKnots({ observed, stations, times }: Sampling): number | u
   return times > 2 * knots ? knots : undefined;
 }
 
-export function meshResolution(dataset: Dataset, sampling: Sampling, effort: number, isIndependent: boolean): Resolution {
+export function meshResolution(
+  dataset: Dataset,
+  sampling: Sampling,
+  effort: number,
+  isIndependent: boolean,
+): Resolution {
   const { observed } = sampling;
   const most = affordableKnots(FEWEST_NODES, sampling, isIndependent);
   const shared = isIndependent ? undefined : sharedKnots(sampling);

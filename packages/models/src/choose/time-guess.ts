@@ -20,7 +20,12 @@ export function withRequestedTerms(guess: DraftStructure, dataset: Dataset): Dra
 }
 
 /** The same model with its field changing in time, at a resolution that the data's size calls for. */
-export function withTime(guess: DraftStructure, dataset: Dataset, settings: Settings, effort: number): DraftStructure {
+export function withTime(
+  guess: DraftStructure,
+  dataset: Dataset,
+  settings: Settings,
+  effort: number,
+): DraftStructure {
   if (!dataset.time) return guess;
   const sampling = samplingOf(dataset);
   const isIndependent = settings.persistence === 0;

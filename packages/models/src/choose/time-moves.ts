@@ -17,7 +17,8 @@ const OBSERVATIONS_PER_MODE = 60;
 const FEWEST_MODES = 4;
 const MOST_MODES = 20;
 
-export const termsOf = (search: ModelSearch): readonly TermStructure[] => search.best.model.structure.terms ?? [];
+export const termsOf = (search: ModelSearch): readonly TermStructure[] =>
+  search.best.model.structure.terms ?? [];
 
 export const spaceTimeOf = (terms: readonly TermStructure[]): SpaceTimeTerm =>
   terms.find(({ name }) => name === MAIN) as SpaceTimeTerm;
@@ -48,15 +49,23 @@ export async function levelSpaceTime(search: ModelSearch): Promise<void> {
 
 export async function tryRougher(search: ModelSearch, { ladder }: Scope): Promise<void> {
   const field = graphField(search);
-  const smoothness = ladder.findLast((rung) => Number.isInteger(rung) && rung < (field?.smoothness as number));
+  const smoothness = ladder.findLast(
+    (rung) => Number.isInteger(rung) && rung < (field?.smoothness as number),
+  );
   if (!field || smoothness === undefined) return;
   const start = without(search.best.posterior.hyperparameters, /^(tau|amplitude)$/);
   await search.propose(withField(search, { ...field, smoothness }, start), TIE);
 }
 
-export async function tryVaryingAmplitude(search: ModelSearch, scope: Scope, stations: number): Promise<void> {
+export async function tryVaryingAmplitude(
+  search: ModelSearch,
+  scope: Scope,
+  stations: number,
+): Promise<void> {
   const field = graphField(search);
-  const modes = Math.floor(Math.min(stations / STATIONS_PER_MODE, scope.observed / OBSERVATIONS_PER_MODE, MOST_MODES));
+  const modes = Math.floor(
+    Math.min(stations / STATIONS_PER_MODE, scope.observed / OBSERVATIONS_PER_MODE, MOST_MODES),
+  );
   if (!(field && scope.mayVary && modes >= FEWEST_MODES)) return;
   await search.propose(withField(search, { ...field, nonstationary: "amplitude", modes }), STRONG);
 }
@@ -66,7 +75,11 @@ export function tryLasting(search: ModelSearch, smoothness: FieldStructure["smoo
   const { hyperparameters } = search.best.posterior;
   const changing = graphField(search);
   const field = { smoothness, ...changing, nonstationary: "none", modes: undefined };
-  const start = changing && { ...hyperparameters, [`tau.${LASTING}`]: hyperparameters.tau, [`amplitude.${LASTING}`]: hyperparameters.amplitude / 2 };
+  const start = changing && {
+    ...hyperparameters,
+    [`tau.${LASTING}`]: hyperparameters.tau,
+    [`amplitude.${LASTING}`]: hyperparameters.amplitude / 2,
+  };
   const terms = [...termsOf(search), { kind: "field", name: LASTING, field }];
   return search.propose(search.vary({ terms }, start), TIE);
 }
@@ -76,8 +89,13 @@ export function tryLocal(search: ModelSearch): Promise<boolean> {
   const { hyperparameters } = search.best.posterior;
   const { noise, timeScale } = hyperparameters;
   const local = overTime({ kind: "station", name: LOCAL }, spaceTimeOf(termsOf(search)).knots);
-  const shares = noise === undefined ? undefined : { noise: noise * Math.SQRT1_2, [`sd.${LOCAL}`]: noise * Math.SQRT1_2 };
-  const start = { ...hyperparameters, ...shares, ...(timeScale > 0 && { [`timeScale.${LOCAL}`]: timeScale }) };
+  const shares =
+    noise === undefined ? undefined : { noise: noise * Math.SQRT1_2, [`sd.${LOCAL}`]: noise * Math.SQRT1_2 };
+  const start = {
+    ...hyperparameters,
+    ...shares,
+    ...(timeScale > 0 && { [`timeScale.${LOCAL}`]: timeScale }),
+  };
   return search.propose(search.vary({ terms: [...termsOf(search), local] }, start), STRONG);
 }
 

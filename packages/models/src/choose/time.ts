@@ -9,7 +9,16 @@ import { ModelSearch, TIE } from "./model-search.js";
 import { tryGeometries, tryGuess, without } from "./moves.js";
 import type { Scope } from "./scope.js";
 import { largest, type Sampling, samplingOf, spaceTimeFlops } from "./time-budget.js";
-import { levelSpaceTime, spaceTimeOf, termsOf, tryLasting, tryLocal, tryRougher, tryVaryingAmplitude, tryWithout } from "./time-moves.js";
+import {
+  levelSpaceTime,
+  spaceTimeOf,
+  termsOf,
+  tryLasting,
+  tryLocal,
+  tryRougher,
+  tryVaryingAmplitude,
+  tryWithout,
+} from "./time-moves.js";
 import { timeWindow } from "./time-window.js";
 
 /** Models are compared on as many times as these allow, so that each of a dozen fits takes a few seconds. */
@@ -34,13 +43,20 @@ function isCovered(groupOfRow: ArrayLike<number>, columns: Dataset["covariates"]
 }
 
 /** The terms that cost little, and that shrink away when the data have no use for them. */
-function cheapTerms(dataset: Dataset, { times, stations, isRevisited }: Sampling, knots?: number): TermStructure[] {
+function cheapTerms(
+  dataset: Dataset,
+  { times, stations, isRevisited }: Sampling,
+  knots?: number,
+): TermStructure[] {
   const { covariates = [], random = [], time } = dataset;
   const groupings = [...covariates.filter(({ labels }) => labels), ...random];
   const hasTrend = time && times >= FEWEST_LEVELS && !isCovered(time.values, groupings);
-  const hasStations = isRevisited && stations >= FEWEST_LEVELS && !isCovered(stationsOf(dataset).levelOfRow, groupings);
+  const hasStations =
+    isRevisited && stations >= FEWEST_LEVELS && !isCovered(stationsOf(dataset).levelOfRow, groupings);
   return [
-    ...(hasTrend ? [{ kind: "trend", name: TREND, knots: knots && Math.max(knots, Math.min(times, MOST_TREND_KNOTS)) }] : []),
+    ...(hasTrend
+      ? [{ kind: "trend", name: TREND, knots: knots && Math.max(knots, Math.min(times, MOST_TREND_KNOTS)) }]
+      : []),
     ...(hasStations ? [{ kind: "station", name: STATION }] : []),
   ];
 }
@@ -48,7 +64,11 @@ function cheapTerms(dataset: Dataset, { times, stations, isRevisited }: Sampling
 /** The model without a space-time field: its field lasts, and is the first of the structure. */
 function lastingOnly(guess: DraftStructure, terms: readonly TermStructure[]): DraftStructure {
   const { field } = spaceTimeOf(guess.terms ?? []).space as FieldTerm;
-  return { ...guess, fields: [field], terms: terms.filter(({ name }) => ![MAIN, LASTING, LOCAL].includes(name)) };
+  return {
+    ...guess,
+    fields: [field],
+    terms: terms.filter(({ name }) => ![MAIN, LASTING, LOCAL].includes(name)),
+  };
 }
 
 /** From the guess, one term after another. `isWhole` says that the search sees all the times. */
@@ -60,7 +80,8 @@ async function compareTerms(search: ModelSearch, scope: Scope, isWhole: boolean)
   await tryGuess(search, scope);
   await levelSpaceTime(search);
   const knots = timeKnots(dataset, spaceTimeOf(termsOf(search)).knots).all.length;
-  const isCheap = effort * spaceTimeFlops(search.best.model.domain.laplacian.size, knots) <= MOST_SEARCH_FLOPS;
+  const isCheap =
+    effort * spaceTimeFlops(search.best.model.domain.laplacian.size, knots) <= MOST_SEARCH_FLOPS;
   if (isCheap) {
     await tryGeometries(search, scope);
     await tryRougher(search, scope);
@@ -83,7 +104,8 @@ async function compareTerms(search: ModelSearch, scope: Scope, isWhole: boolean)
 /** The number of times to compare models on; nothing if that is about all of them. */
 function windowLength({ guess, effort }: Scope, { times, sites }: Sampling): number | undefined {
   const nodes = (guess.graph.kind === "mesh" && guess.graph.maxNodes) || sites;
-  const fits = (count: number): boolean => effort * spaceTimeFlops(nodes, count) <= SEARCH.flops && nodes * count <= SEARCH.unknowns;
+  const fits = (count: number): boolean =>
+    effort * spaceTimeFlops(nodes, count) <= SEARCH.flops && nodes * count <= SEARCH.unknowns;
   const length = largest(FEWEST_SEARCH_TIMES, times, fits);
   return spaceTimeOf(guess.terms ?? []).knots === undefined && 2 * length <= times ? length : undefined;
 }
@@ -100,11 +122,18 @@ async function chooseOnWindow(search: ModelSearch, scope: Scope, length: number)
     throw error;
   }
   const { model, posterior } = trial.best;
-  await search.propose({ structure: model.structure, start: without(posterior.hyperparameters, /\.trend$/) }, TIE);
+  await search.propose(
+    { structure: model.structure, start: without(posterior.hyperparameters, /\.trend$/) },
+    TIE,
+  );
 }
 
 /** Decides among a space-time field, a lasting one, a trend and effects of the stations. `lasting` searches a model without the first. */
-export async function searchInTime(search: ModelSearch, scope: Scope, lasting: (terms: DraftStructure["terms"]) => Promise<void>): Promise<void> {
+export async function searchInTime(
+  search: ModelSearch,
+  scope: Scope,
+  lasting: (terms: DraftStructure["terms"]) => Promise<void>,
+): Promise<void> {
   const { dataset, settings } = search.problem;
   if (settings.smoothness !== undefined) {
     await tryGuess(search, scope);
@@ -114,7 +143,10 @@ export async function searchInTime(search: ModelSearch, scope: Scope, lasting: (
   }
   const sampling = samplingOf(dataset);
   const { terms = [] } = scope.guess;
-  const guess = { ...scope.guess, terms: [...terms, ...cheapTerms(dataset, sampling, spaceTimeOf(terms).knots)] };
+  const guess = {
+    ...scope.guess,
+    terms: [...terms, ...cheapTerms(dataset, sampling, spaceTimeOf(terms).knots)],
+  };
   const length = windowLength(scope, sampling);
   if (length === undefined) await compareTerms(search, { ...scope, guess }, true);
   else await chooseOnWindow(search, { ...scope, guess }, length);

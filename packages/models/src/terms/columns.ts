@@ -24,7 +24,11 @@ function requireComplete<Given extends Column>(column: Given, rowCount: number):
 }
 
 /** The column that a term reads, with a value in every row. */
-export function termColumn(rows: Pick<TermRows, "rowCount" | ColumnRole>, role: ColumnRole, name: string): Column {
+export function termColumn(
+  rows: Pick<TermRows, "rowCount" | ColumnRole>,
+  role: ColumnRole,
+  name: string,
+): Column {
   const column = rows[role]?.find((one) => one.name === name);
   if (!column) throw missingColumn(name, NEEDS[role]);
   if (column.labels && role !== "random") {
@@ -35,7 +39,10 @@ export function termColumn(rows: Pick<TermRows, "rowCount" | ColumnRole>, role: 
   return requireComplete(column, rows.rowCount);
 }
 
-export function timeColumn({ time, rowCount }: Pick<TermRows, "rowCount" | "time">, name = "time"): TimeColumn {
+export function timeColumn(
+  { time, rowCount }: Pick<TermRows, "rowCount" | "time">,
+  name = "time",
+): TimeColumn {
   if (!time) throw missingColumn(name, "the time of each row");
   return requireComplete(time, rowCount);
 }

@@ -1,10 +1,16 @@
 import type { FieldValues } from "@graph-matern/inference";
 import type { Laplacian } from "@graph-matern/laplacians";
-import { type MaternField, type MaternOptions, maternComponent, maternPrior } from "@graph-matern/matern-prior";
+import {
+  type MaternField,
+  type MaternOptions,
+  maternComponent,
+  maternPrior,
+} from "@graph-matern/matern-prior";
 import { type CscMatrix, multiply } from "@graph-matern/sparse-linalg";
 import * as v from "valibot";
 import { type SavedField, savedFieldSchema, saveField } from "../fields/saved-fields.js";
 import { fieldSpecification } from "../fields/specification.js";
+import { fieldVariogram } from "../fields/variogram.js";
 import type { FieldStructure, TermStructure } from "../structure/structure.js";
 import type { SavedTerm, TermKind } from "./term.js";
 
@@ -40,6 +46,7 @@ export const fieldKind: TermKind<FieldTerm, SavedFieldTerm> = {
       structure: term,
       component: maternComponent(field),
       field,
+      variogram: ({ localValues }) => ({ name, ...fieldVariogram(field, localValues as unknown as FieldValues, context.domain, context.run) }),
       save: ({ localValues, laplacians }) => ({
         kind,
         name,

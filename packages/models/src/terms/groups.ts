@@ -60,7 +60,8 @@ const knownStations = new WeakMap<Dataset["sites"], Groups>();
 export function stationsOf({ sites, rowCount }: Dataset): Groups {
   const onNodes = (nodes?: Int32Array): Groups => groupBy(rowCount, (row) => `${nodes?.[row] ?? row}`);
   const stations =
-    knownStations.get(sites) ?? (hasPoints(sites) ? groupsOfSites({ sites, rowCount }) : onNodes(sites.nodeOfRow));
+    knownStations.get(sites) ??
+    (hasPoints(sites) ? groupsOfSites({ sites, rowCount }) : onNodes(sites.nodeOfRow));
   knownStations.set(sites, stations);
   return stations;
 }
@@ -70,6 +71,7 @@ function buildGroups(term: TermStructure, { labels, levelOfRow }: Groups, sd?: H
   return {
     structure: term,
     component: randomEffect(name, { levelOfSite: levelOfRow, levels: labels.length, sd }),
+    variogram: ({ hyperparameters }) => ({ name, sd: hyperparameters[`sd.${name}`] }),
     save({ hyperparameters, observedRows }): SavedGroups {
       const observed = groupBy(observedRows.length, (j) => labels[levelOfRow[observedRows[j]]]);
       const fitted = hyperparameters[`sd.${name}`];
@@ -79,7 +81,11 @@ function buildGroups(term: TermStructure, { labels, levelOfRow }: Groups, sd?: H
 }
 
 /** `added` labels get unknowns beside the observed ones. A row with any other has the whole prior variance to itself. */
-function restoreGroups(saved: SavedGroups, added: readonly string[], groupsOf: (rows: TermRows) => Groups): RestoredTerm {
+function restoreGroups(
+  saved: SavedGroups,
+  added: readonly string[],
+  groupsOf: (rows: TermRows) => Groups,
+): RestoredTerm {
   const { name, sd, observedLevels } = saved;
   const levels = new Map([...new Set([...saved.labels, ...added])].map((label, level) => [label, level]));
   return {
@@ -96,7 +102,10 @@ function restoreGroups(saved: SavedGroups, added: readonly string[], groupsOf: (
         columnIndex: rowIndex.map((row) => columnOfRow[row]),
         values: new Float64Array(rowIndex.length).fill(1),
       });
-      return { projection, variances: Float64Array.from(columnOfRow, (column) => (column < 0 ? sd * sd : 0)) };
+      return {
+        projection,
+        variances: Float64Array.from(columnOfRow, (column) => (column < 0 ? sd * sd : 0)),
+      };
     },
   };
 }

@@ -24,7 +24,11 @@ export function termKind(kind: string): TermKind {
 
 export function isSavedTerm(term: unknown): boolean {
   const { kind = "", space } = (term ?? {}) as Partial<SavedTerm>;
-  return Object.hasOwn(termKinds, kind) && v.is(termKinds[kind].schema, term) && (space === undefined || isSavedTerm(space));
+  return (
+    Object.hasOwn(termKinds, kind) &&
+    v.is(termKinds[kind].schema, term) &&
+    (space === undefined || isSavedTerm(space))
+  );
 }
 
 export function restoreTerms(terms: readonly SavedTerm[], context: RestoreContext): RestoredTerm[] {

@@ -9,7 +9,15 @@ import { floats } from "../data/schemas.js";
 import type { TermStructure } from "../structure/structure.js";
 import { timeColumn } from "./columns.js";
 import { MAIN } from "./field.js";
-import type { KindOf, RestoreContext, RestoredTerm, SaveContext, SavedTerm, TermKind, TermRows } from "./term.js";
+import type {
+  KindOf,
+  RestoreContext,
+  RestoredTerm,
+  SaveContext,
+  SavedTerm,
+  TermKind,
+  TermRows,
+} from "./term.js";
 import { type TimeKnots, timeKnots, withKnotsFor } from "./time-knots.js";
 
 // Terms that follow a first-order autoregression: another term times one, or one alone.
@@ -40,7 +48,12 @@ const seriesSchema = {
   timeScale: v.pipe(v.number(), v.minValue(0)),
 };
 
-function saveSeries({ kind, name }: TermStructure, time: TimeColumn, knots: TimeKnots, context: SaveContext): SavedSeries {
+function saveSeries(
+  { kind, name }: TermStructure,
+  time: TimeColumn,
+  knots: TimeKnots,
+  context: SaveContext,
+): SavedSeries {
   return {
     kind,
     name,
@@ -61,9 +74,13 @@ function newTimes(rows: TermRows, fitted: SavedSeries["time"]): Float64Array {
 }
 
 /** The prior variance of some rows of a projection, under a component with nothing to learn. */
-function priorVariances(component: LatentComponent, { run }: RestoreContext): (projection: CscMatrix, rows: Int32Array) => Float64Array {
+function priorVariances(
+  component: LatentComponent,
+  { run }: RestoreContext,
+): (projection: CscMatrix, rows: Int32Array) => Float64Array {
   const bound = bindComponent(component, { ...run, scale: logNormal(1, 1) });
-  return (projection, rows) => bound.at(new Float64Array(0)).variances(selectColumns(transpose(projection), rows));
+  return (projection, rows) =>
+    bound.at(new Float64Array(0)).variances(selectColumns(transpose(projection), rows));
 }
 
 function restoreSeries(saved: SavedSeries, space: RestoredTerm, context: RestoreContext): RestoredTerm {
@@ -73,11 +90,20 @@ function restoreSeries(saved: SavedSeries, space: RestoredTerm, context: Restore
   const scale = timeScale > 0 ? { timeScale } : { persistence: 0 };
   const variancesOf = priorVariances(space.component, context);
   return {
-    component: autoregression(space.component, { times: context.observedTimes as Float64Array, knots, ...scale }),
+    component: autoregression(space.component, {
+      times: context.observedTimes as Float64Array,
+      knots,
+      ...scale,
+    }),
     place(rows, onNodes) {
       const inSpace = space.place(rows, onNodes);
       const times = newTimes(rows, saved.time);
-      const { projection, unexplained } = placeInTime(inSpace.projection, { times, knots, timeScale, isLinear: isShared });
+      const { projection, unexplained } = placeInTime(inSpace.projection, {
+        times,
+        knots,
+        timeScale,
+        isLinear: isShared,
+      });
       const variances = inSpace.variances?.slice() ?? new Float64Array(rows.rowCount);
       const offKnots = Int32Array.from(times, (_, row) => row).filter((row) => unexplained[row] > 0);
       if (offKnots.length === 0) return { ...inSpace, projection };
@@ -96,7 +122,9 @@ function sharingWarnings({ all, interpolated }: TimeKnots): string[] {
   ];
 }
 
-export const spaceTimeKind = (kindOf: KindOf): TermKind<SpaceTimeTerm, SavedSeries & { readonly space: SavedTerm }> => ({
+export const spaceTimeKind = (
+  kindOf: KindOf,
+): TermKind<SpaceTimeTerm, SavedSeries & { readonly space: SavedTerm }> => ({
   describe: ({ space, knots }) =>
     `${kindOf(space).describe(space)} that changes in time${knots === undefined ? "" : ` on ${knots} knots`}`,
 
@@ -110,6 +138,7 @@ export const spaceTimeKind = (kindOf: KindOf): TermKind<SpaceTimeTerm, SavedSeri
       structure: term,
       component: autoregression(space.component, { times: time.values, knots: knots.all, persistence }),
       field: space.field,
+      variogram: space.variogram,
       warnings: [...(space.warnings ?? []), ...sharingWarnings(knots)],
       save: (fitted) => ({ ...saveSeries(term, time, knots, fitted), space: space.save(fitted) }),
     };
@@ -117,7 +146,8 @@ export const spaceTimeKind = (kindOf: KindOf): TermKind<SpaceTimeTerm, SavedSeri
 
   schema: v.object({ ...seriesSchema, space: v.looseObject({ kind: v.string() }) }),
 
-  restore: (saved, context) => restoreSeries(saved, kindOf(saved.space).restore(saved.space, context), context),
+  restore: (saved, context) =>
+    restoreSeries(saved, kindOf(saved.space).restore(saved.space, context), context),
 });
 
 export const trendKind: TermKind<TrendTerm, SavedSeries & { readonly sd: number }> = {
@@ -129,7 +159,11 @@ export const trendKind: TermKind<TrendTerm, SavedSeries & { readonly sd: number 
     return {
       structure: term,
       component: trend(term.name, { times: time.values, knots: knots.all }),
-      save: (fitted) => ({ ...saveSeries(term, time, knots, fitted), sd: fitted.hyperparameters[`sd.${term.name}`] }),
+      save: (fitted) => ({
+        ...saveSeries(term, time, knots, fitted),
+        sd: fitted.hyperparameters[`sd.${term.name}`],
+      }),
+      variogram: ({ hyperparameters }) => ({ name: term.name, sd: hyperparameters[`sd.${term.name}`] }),
       estimate: ({ unknowns: { mean, sd } }) => ({ column: time.name, curve: { at: knots.all, mean, sd } }),
     };
   },

@@ -23,7 +23,12 @@ export function requestedTerms(dataset: Dataset, { smoothness }: FieldStructure)
       const name = taken.has(column) ? `${column}.${kind}` : column;
       taken.add(name);
       if (kind !== "varying") return { kind, name, column };
-      return { kind, name, column, space: { kind: "field", name, field: { smoothness, nonstationary: "none", coarse } } };
+      return {
+        kind,
+        name,
+        column,
+        space: { kind: "field", name, field: { smoothness, nonstationary: "none", coarse } },
+      };
     }),
   );
 }

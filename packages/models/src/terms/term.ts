@@ -1,11 +1,13 @@
 import type { LatentComponent } from "@graph-matern/components";
 import type { RunOptions } from "@graph-matern/core";
+import type { ComponentPosterior, Posterior } from "@graph-matern/inference";
 import type { Laplacian } from "@graph-matern/laplacians";
 import type { Hyperparameters, MaternField } from "@graph-matern/matern-prior";
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import type * as v from "valibot";
 import type { Dataset, PointSites } from "../data/dataset.js";
 import type { PriorContext } from "../fields/context.js";
+import type { VariogramPart } from "../fields/variogram.js";
 import type { TermStructure } from "../structure/structure.js";
 
 /** A fitted term as plain data. Its kind decides what else it holds. */
@@ -40,10 +42,20 @@ export interface TermEstimate {
   readonly curve?: Estimates & { readonly at: Float64Array };
 }
 
-export interface SaveContext {
+/** What a term is told of its fitted hyperparameters. */
+export interface Fitted {
   readonly hyperparameters: Hyperparameters;
-  /** Those of the term's component at the fitted hyperparameters. */
-  readonly localValues: Readonly<Record<string, Float64Array | number>>;
+  /** Those of the term's component. */
+  readonly localValues: ComponentPosterior["localValues"];
+}
+
+/** The posterior of one response, under any inference method. */
+export interface TermPosterior extends Pick<Posterior, "components" | "coefficients">, Partial<Pick<Posterior, "predictAt">> {
+  /** The names of the columns of the mean, without the constant. */
+  readonly covariates: readonly string[];
+}
+
+export interface SaveContext extends Fitted {
   readonly observedRows: Int32Array;
   /** The graphs to save, which `saveField` adds to. */
   readonly laplacians: Laplacian[];
@@ -58,7 +70,9 @@ export interface BuiltTerm {
   readonly warnings?: readonly string[];
   save(context: SaveContext): SavedTerm;
   /** What it reports beside, or in place of, its share of each row. */
-  estimate?(posterior: { rows: Estimates; unknowns: Estimates }): Partial<TermEstimate>;
+  estimate?(own: ComponentPosterior, fitted: TermPosterior): Partial<TermEstimate>;
+  /** Its sd and range in the data's units. */
+  variogram?(fitted: Fitted): VariogramPart | undefined;
 }
 
 /** What the terms read of rows that were not in the fit. */

@@ -1,4 +1,10 @@
-import { checkpoint, InputError, type RunOptions, requireKnownOptions, requireLength } from "@graph-matern/core";
+import {
+  checkpoint, createRandom,
+  InputError,
+  type RunOptions,
+  requireKnownOptions,
+  requireLength,
+} from "@graph-matern/core";
 import { type Column, RowError } from "../data/dataset.js";
 import { groupsOfColumn } from "../terms/groups.js";
 
@@ -36,24 +42,38 @@ const FEWEST_DRAWS = 1000;
 /** Draws are made in blocks of at most 256 MB. */
 const BLOCK_ENTRIES = 2 ** 25;
 const TAIL = 0.025;
+/** Each block has a seed of its own, from a stream that nothing else uses. */
+const TOTALS_STREAM = 13;
+const SEEDS = 2 ** 31;
 
 export function checkTotals(request: TotalsRequest, rowCount: number, classes = 0): void {
   requireKnownOptions("totals", request, ["by", "weights"]);
   const { by, weights } = request;
   requireLength(`"${by.name}"`, by.values, rowCount);
   if (by.values.every(Number.isNaN)) {
-    throw new InputError("invalid-argument", `No row has a value of "${by.name}", so there is nothing to total.`);
+    throw new InputError(
+      "invalid-argument",
+      `No row has a value of "${by.name}", so there is nothing to total.`,
+    );
   }
   if (classes > 2) {
-    throw new InputError("too-many-classes", `Totals take numbers or two classes, but the target has ${classes}.`, {
-      remedy: "Add up the columns of probabilities, or fit one class against the rest.",
-    });
+    throw new InputError(
+      "too-many-classes",
+      `Totals take numbers or two classes, but the target has ${classes}.`,
+      {
+        remedy: "Add up the columns of probabilities, or fit one class against the rest.",
+      },
+    );
   }
   if (!weights) return;
   requireLength("The weights of the totals", weights, rowCount);
   const row = weights.findIndex((weight, at) => !(Number.isFinite(weight) || Number.isNaN(by.values[at])));
   if (row < 0) return;
-  throw new RowError({ column: "weights", row }, "the weight of the total is missing", "Fill it in; 0 leaves the row out.");
+  throw new RowError(
+    { column: "weights", row },
+    "the weight of the total is missing",
+    "Fill it in; 0 leaves the row out.",
+  );
 }
 
 /** As many as fill one block, within their limits. */
@@ -72,7 +92,8 @@ function summarize(draws: Float64Array, total: number): Record<"sd" | "lower" | 
   const sorted = draws.toSorted();
   const mean = draws.reduce((sum, value) => sum + value, 0) / draws.length;
   const sd = Math.sqrt(draws.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (draws.length - 1));
-  const moved = (value: number): number => (sorted[0] > 0 && total > 0 ? (value * total) / mean : value + total - mean);
+  const moved = (value: number): number =>
+    sorted[0] > 0 && total > 0 ? (value * total) / mean : value + total - mean;
   return { sd, lower: moved(quantile(sorted, TAIL)), upper: moved(quantile(sorted, 1 - TAIL)) };
 }
 
@@ -82,28 +103,37 @@ export interface TotalsOptions extends RunOptions {
   readonly draws?: number;
 }
 
-export function totalsOf({ by, weights }: TotalsRequest, posterior: JointRows, options: TotalsOptions = {}): Totals {
+export function totalsOf(
+  { by, weights }: TotalsRequest,
+  posterior: JointRows,
+  options: TotalsOptions = {},
+): Totals {
   const { labels: groups, levelOfRow } = groupsOfColumn(by);
   const rowCount = levelOfRow.length;
   const weightOf = (row: number): number => weights?.[row] ?? 1;
-  const counted = levelOfRow.map((_, row) => row).filter((row) => levelOfRow[row] >= 0 && weightOf(row) !== 0);
+  const counted = levelOfRow
+    .map((_, row) => row)
+    .filter((row) => levelOfRow[row] >= 0 && weightOf(row) !== 0);
   const total = new Float64Array(groups.length);
   for (const row of counted) total[levelOfRow[row]] += weightOf(row) * posterior.expected[row];
 
   const { seed = 0, draws = drawsForTotals(rowCount) } = options;
   const width = options.draws ?? Math.max(1, Math.floor(BLOCK_ENTRIES / rowCount));
+  const random = createRandom(seed, TOTALS_STREAM);
   const sums = groups.map(() => new Float64Array(draws));
   for (let first = 0; first < draws; first += width) {
     checkpoint(options, "Drawing the totals", first, draws);
     const count = Math.min(width, draws - first);
-    const block = posterior.draw(count, seed * MOST_DRAWS + first);
+    const block = posterior.draw(count, random.integer(SEEDS));
     for (const row of counted) {
       const own = sums[levelOfRow[row]];
       const weight = weightOf(row);
-      for (let k = 0; k < count; k++) own[first + k] += weight * posterior.meanAt(row, block[row * count + k]);
+      for (let k = 0; k < count; k++)
+        own[first + k] += weight * posterior.meanAt(row, block[row * count + k]);
     }
   }
   const summaries = sums.map((own, group) => summarize(own, total[group]));
-  const column = (name: "sd" | "lower" | "upper"): Float64Array => Float64Array.from(summaries, (one) => one[name]);
+  const column = (name: "sd" | "lower" | "upper"): Float64Array =>
+    Float64Array.from(summaries, (one) => one[name]);
   return { groups, total, sd: column("sd"), lower: column("lower"), upper: column("upper"), draws };
 }

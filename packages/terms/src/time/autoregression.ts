@@ -45,22 +45,33 @@ function defaultTimeScale(knots: Float64Array): Hyperprior {
 
 function timeScaleOf({ persistence, timeScale }: AutoregressionOptions, knots: Float64Array): Hyperparameter {
   if (persistence === undefined) {
-    return typeof timeScale === "number" ? requirePositive("timeScale", timeScale) : (timeScale ?? defaultTimeScale(knots));
+    return typeof timeScale === "number"
+      ? requirePositive("timeScale", timeScale)
+      : (timeScale ?? defaultTimeScale(knots));
   }
-  if (timeScale !== undefined) throw new InputError("invalid-argument", "Give persistence or timeScale, not both.");
+  if (timeScale !== undefined)
+    throw new InputError("invalid-argument", "Give persistence or timeScale, not both.");
   if (persistence >= 0 && persistence < 1) return -1 / Math.log(persistence);
-  throw new InputError("invalid-argument", `persistence must be at least 0 and below 1, not ${persistence}.`, {
-    remedy: "For a field that never changes, leave out the time.",
-  });
+  throw new InputError(
+    "invalid-argument",
+    `persistence must be at least 0 and below 1, not ${persistence}.`,
+    {
+      remedy: "For a field that never changes, leave out the time.",
+    },
+  );
 }
 
 function requireWithin(knots: Float64Array, times: Float64Array): void {
   const last = knots[knots.length - 1];
   const outside = times.find((time) => time < knots[0] || time > last);
   if (outside === undefined) return;
-  throw new InputError("invalid-argument", `The time ${outside} lies outside the knots, ${knots[0]} to ${last}.`, {
-    remedy: "Add a knot at each time to forecast.",
-  });
+  throw new InputError(
+    "invalid-argument",
+    `The time ${outside} lies outside the knots, ${knots[0]} to ${last}.`,
+    {
+      remedy: "Add a knot at each time to forecast.",
+    },
+  );
 }
 
 /** A pattern is built again only when an approximation in space has changed its own. */
@@ -102,14 +113,24 @@ export function autoregression(component: LatentComponent, options: Autoregressi
     const space = bindComponent(component, context);
     const spaceParameters = space.parameters.length;
     const own = typeof timeScale === "number" ? [] : [parameter(`timeScale${suffix}`, "log", timeScale)];
-    const product = { nodes, knots: knots.length, band, spaceParameters, learnsTimeScale: own.length > 0, patternOf };
+    const product = {
+      nodes,
+      knots: knots.length,
+      band,
+      spaceParameters,
+      learnsTimeScale: own.length > 0,
+      patternOf,
+    };
     const spacePoint = (point: Float64Array): Float64Array => point.subarray(0, spaceParameters);
     const timeScaleAt = (point: Float64Array): number =>
       typeof timeScale === "number" ? timeScale : Math.exp(point[spaceParameters]);
     return {
       // A shorter time scale makes neighbouring knots less alike.
       parameters: [...space.parameters, ...own.map((one) => ({ ...one, retreat: -1 }))],
-      parameterFields: space.parameterFields.map((field) => ({ ...field, at: (point) => field.at(spacePoint(point)) })),
+      parameterFields: space.parameterFields.map((field) => ({
+        ...field,
+        at: (point) => field.at(spacePoint(point)),
+      })),
       adapt: (point, rough) => space.adapt(spacePoint(point), rough),
       hyperparameters: (point) => ({
         ...space.hyperparameters(spacePoint(point)),

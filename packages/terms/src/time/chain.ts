@@ -17,7 +17,9 @@ export type Tridiagonal = Float64Array;
 
 /** A time scale of 0 makes the knots independent, and an infinite one is not allowed. */
 export function createChain(knots: Float64Array, timeScale: number): Chain {
-  const decays = knots.map((knot, k) => (k > 0 ? (knot - knots[k - 1]) / timeScale : Number.POSITIVE_INFINITY));
+  const decays = knots.map((knot, k) =>
+    k > 0 ? (knot - knots[k - 1]) / timeScale : Number.POSITIVE_INFINITY,
+  );
   const correlation = decays.map((decay) => Math.exp(-decay));
   return {
     knots,
@@ -34,7 +36,11 @@ export function decayBetween({ knots, timeScale }: Chain, k: number, l: number):
 }
 
 /** Each step adds `diagonal` to the entries of both its knots, and has `across` between them. */
-function fromSteps(size: number, diagonal: (k: number) => number, across: (k: number) => number): Tridiagonal {
+function fromSteps(
+  size: number,
+  diagonal: (k: number) => number,
+  across: (k: number) => number,
+): Tridiagonal {
   const matrix = new Float64Array(3 * size);
   for (let k = 1; k < size; k++) {
     matrix[3 * k - 2] += diagonal(k);

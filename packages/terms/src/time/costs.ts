@@ -28,7 +28,8 @@ function precisionCosts(space: PrecisionCosts, { nodes, knots, band }: ProductSh
   const entries = productEntries(nodes, space.entries, knots, band);
   return {
     terms: space.terms,
-    flops: knots * Math.min(space.flops * Math.min(coupled ** 2, 3 * bestSlab ** 2), BLOCK_FLOPS * nodes ** 3),
+    flops:
+      knots * Math.min(space.flops * Math.min(coupled ** 2, 3 * bestSlab ** 2), BLOCK_FLOPS * nodes ** 3),
     nonzeros: knots * Math.min(space.nonzeros * Math.min(coupled, 2 * bestSlab), BLOCK_NONZEROS * nodes ** 2),
     entries,
     seconds: space.seconds + (PER_SPARSE_ENTRY * entries) / OPERATIONS_PER_SECOND.scalar,

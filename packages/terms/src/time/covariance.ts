@@ -70,7 +70,8 @@ function product(left: Split, right: Split, { space, time }: Factors): Float64Ar
       const timeRow = left.knots.place[p] * right.knots.values.length;
       for (let b = 0, q = 0; b < columns; b++) {
         let sum = 0;
-        for (; q < columnStart[b + 1]; q++) sum += values[q] * space[spaceRow + nodeOf[q]] * time[timeRow + knotOf[q]];
+        for (; q < columnStart[b + 1]; q++)
+          sum += values[q] * space[spaceRow + nodeOf[q]] * time[timeRow + knotOf[q]];
         out[a * columns + b] += weight * sum;
       }
     }
@@ -79,7 +80,11 @@ function product(left: Split, right: Split, { space, time }: Factors): Float64Ar
 }
 
 /** The derivatives of ⟨adjoint, product(both, both, factors)⟩. */
-function productAdjoint({ loadings, nodes, knots }: Split, { space, time }: Factors, adjoint: Float64Array): Factors {
+function productAdjoint(
+  { loadings, nodes, knots }: Split,
+  { space, time }: Factors,
+  adjoint: Float64Array,
+): Factors {
   const { columns, columnStart, values } = loadings;
   const out = { space: new Float64Array(space.length), time: new Float64Array(time.length) };
   for (let a = 0; a < columns; a++) {
@@ -98,7 +103,12 @@ function productAdjoint({ loadings, nodes, knots }: Split, { space, time }: Fact
   return out;
 }
 
-export function productBetween(space: CompleteState, chain: Chain, left: CscMatrix, right: CscMatrix): Float64Array {
+export function productBetween(
+  space: CompleteState,
+  chain: Chain,
+  left: CscMatrix,
+  right: CscMatrix,
+): Float64Array {
   const rows = split(left, chain);
   const columns = split(right, chain);
   return product(rows, columns, {
@@ -140,7 +150,8 @@ function* batchesByNode({ columns, columnStart, rowIndex }: CscMatrix, knots: nu
     .sort((a, b) => rowIndex[columnStart[a]] - rowIndex[columnStart[b]]);
   const nodes = new Set<number>();
   for (let at = 0, first = 0; at < order.length; at++) {
-    for (let p = columnStart[order[at]]; p < columnStart[order[at] + 1]; p++) nodes.add(Math.floor(rowIndex[p] / knots));
+    for (let p = columnStart[order[at]]; p < columnStart[order[at] + 1]; p++)
+      nodes.add(Math.floor(rowIndex[p] / knots));
     if (nodes.size < NODES_AT_ONCE && at + 1 < order.length) continue;
     yield order.subarray(first, at + 1);
     first = at + 1;

@@ -103,7 +103,8 @@ export function productPrecision(
       space.addGradientInto(gradient.subarray(0, spaceParameters), spaceAdjoint, knots * weight);
       if (gradient.length === spaceParameters) return;
       gradient[spaceParameters] +=
-        dot(chainAdjoint, chainPrecisionSlope(chain)) + weight * terms * nodes * chainLogDeterminantSlope(chain);
+        dot(chainAdjoint, chainPrecisionSlope(chain)) +
+        weight * terms * nodes * chainLogDeterminantSlope(chain);
     },
     times: (block, term) => space.times(decorrelate(chain, block, block.length / pattern.columns), term),
   };

@@ -6,7 +6,8 @@ import { interpolation, requireFinite, requireKnots } from "../knots.js";
 export function spaceTimeProjection(space: CscMatrix, time: CscMatrix): CscMatrix {
   const nodes = transpose(space);
   const knots = transpose(time);
-  const lengthOf = ({ columnStart }: CscMatrix, site: number): number => columnStart[site + 1] - columnStart[site];
+  const lengthOf = ({ columnStart }: CscMatrix, site: number): number =>
+    columnStart[site + 1] - columnStart[site];
   const columnStart = new Int32Array(space.rows + 1);
   for (let site = 0; site < space.rows; site++) {
     columnStart[site + 1] = columnStart[site] + lengthOf(nodes, site) * lengthOf(knots, site);
@@ -21,7 +22,13 @@ export function spaceTimeProjection(space: CscMatrix, time: CscMatrix): CscMatri
       }
     }
   }
-  return transpose({ rows: space.columns * time.columns, columns: space.rows, columnStart, rowIndex, values });
+  return transpose({
+    rows: space.columns * time.columns,
+    columns: space.rows,
+    columnStart,
+    rowIndex,
+    values,
+  });
 }
 
 export interface TimePlacementOptions {

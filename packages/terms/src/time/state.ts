@@ -15,7 +15,12 @@ export interface Product extends ProductShape {
 const atKnot = (vector: Float64Array, knot: number, { nodes, knots }: ProductShape): Float64Array =>
   Float64Array.from({ length: nodes }, (_, node) => vector[node * knots + knot]);
 
-function covarianceSlopes(space: CompleteState, chain: Chain, product: Product, vector: Float64Array): Float64Array {
+function covarianceSlopes(
+  space: CompleteState,
+  chain: Chain,
+  product: Product,
+  vector: Float64Array,
+): Float64Array {
   const { nodes, knots, spaceParameters, learnsTimeScale } = product;
   const width = spaceParameters + Number(learnsTimeScale);
   const out = new Float64Array(vector.length * width);
@@ -23,7 +28,8 @@ function covarianceSlopes(space: CompleteState, chain: Chain, product: Product, 
   for (let knot = 0; spaceParameters > 0 && knot < knots; knot++) {
     const slopes = space.covarianceSlopes(atKnot(correlated, knot, product));
     for (let node = 0; node < nodes; node++) {
-      for (let k = 0; k < spaceParameters; k++) out[(node * knots + knot) * width + k] = slopes[node * spaceParameters + k];
+      for (let k = 0; k < spaceParameters; k++)
+        out[(node * knots + knot) * width + k] = slopes[node * spaceParameters + k];
     }
   }
   if (!learnsTimeScale) return out;
@@ -37,7 +43,8 @@ function covarianceSlopes(space: CompleteState, chain: Chain, product: Product, 
 function logDensity(space: CompleteState, chain: Chain, product: Product, u: Float64Array): number {
   const innovations = whiten(chain, u);
   let sum = (product.nodes * chainLogDeterminant(chain)) / 2;
-  for (let knot = 0; knot < product.knots; knot++) sum += space.logDensity(atKnot(innovations, knot, product));
+  for (let knot = 0; knot < product.knots; knot++)
+    sum += space.logDensity(atKnot(innovations, knot, product));
   return sum;
 }
 
@@ -49,7 +56,8 @@ export function productState(space: CompleteState, chain: Chain, product: Produc
   return {
     covarianceTimes: (block) => space.covarianceTimes(correlate(chain, block, columnsOf(block))),
     precision:
-      precision && (() => productPrecision(precision(), chain, product.patternOf(precision().pattern), spaceParameters)),
+      precision &&
+      (() => productPrecision(precision(), chain, product.patternOf(precision().pattern), spaceParameters)),
     covarianceOf: (loadings) => productCovariance(space, chain, loadings, spaceParameters),
     covarianceBetween: (left, right) => productBetween(space, chain, left, right),
     variances: (loadings) => productVariances(space, chain, loadings),

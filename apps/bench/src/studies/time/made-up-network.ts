@@ -35,7 +35,10 @@ function waveBasis(x: Float64Array, y: Float64Array, random: Random): Float64Arr
   });
   return Array.from(x, (_, station) => {
     const phases = frequencies.map(([u, v]) => u * x[station] + v * y[station]);
-    return Float64Array.from([...phases.map(Math.cos), ...phases.map(Math.sin)], (wave) => wave / Math.sqrt(WAVES));
+    return Float64Array.from(
+      [...phases.map(Math.cos), ...phases.map(Math.sin)],
+      (wave) => wave / Math.sqrt(WAVES),
+    );
   });
 }
 
@@ -55,7 +58,9 @@ export function madeUpNetwork(stations: number, days: number, seed: number): Net
   let chances: Float64Array = new Float64Array(stations);
   for (let day = 0; day < days; day++) {
     if (day % WEEK === 0) chances = perStation(random.uniform);
-    amplitudes = amplitudes.map((last) => PERSISTENCE * last + Math.sqrt(1 - PERSISTENCE ** 2) * random.normal());
+    amplitudes = amplitudes.map(
+      (last) => PERSISTENCE * last + Math.sqrt(1 - PERSISTENCE ** 2) * random.normal(),
+    );
     const season = SEASON * Math.sin((2 * Math.PI * day) / 365);
     for (let station = 0; station < stations; station++) {
       const row = day * stations + station;
@@ -89,6 +94,9 @@ export function neighborFill({ stations, x, y, seen }: Network, rows: readonly n
     const station = row % stations;
     const today = seen.subarray(row - station);
     const reporting = nearest[station].filter((other) => !Number.isNaN(today[other])).slice(0, NEIGHBORS);
-    return reporting.reduce((sum, other) => sum + (today[other] - means[other]) / reporting.length, means[station]);
+    return reporting.reduce(
+      (sum, other) => sum + (today[other] - means[other]) / reporting.length,
+      means[station],
+    );
   });
 }
