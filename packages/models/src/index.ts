@@ -17,6 +17,8 @@ export { builtInPlugins } from "./settings/plugins.js";
 export type { Settings } from "./settings/settings.js";
 export type { Structure } from "./structure/structure.js";
 export { modelTasks } from "./tasks.js";
+export type { TermEstimate } from "./terms/term.js";
+export type { Totals, TotalsRequest } from "./totals/totals.js";
 export {
   type CrossValidation,
   type CrossValidationOptions,

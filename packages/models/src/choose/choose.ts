@@ -15,6 +15,8 @@ import { ModelSearch } from "./model-search.js";
 import { searchOnGraph } from "./on-graph.js";
 import { searchOnMesh } from "./on-mesh.js";
 import type { Scope, Strategy } from "./scope.js";
+import { inTime } from "./time.js";
+import { withRequestedTerms, withTime } from "./time-guess.js";
 
 export interface Choice {
   readonly structure: Structure;
@@ -50,7 +52,7 @@ function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | un
   // A sampler pays for every further parameter in every step.
   const isOpen = smoothness === undefined && inference !== "mcmc";
   return {
-    guess: { ...geometries.graphs[0], fields: [field] },
+    guess: withRequestedTerms({ ...geometries.graphs[0], fields: [field] }, dataset),
     geometries,
     observed,
     isLabels,
@@ -62,9 +64,14 @@ function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | un
   };
 }
 
-function strategyFor({ dataset }: SearchProblem, { guess }: Scope): Strategy {
+function strategyInSpace({ dataset }: SearchProblem, { guess }: Scope): Strategy {
   if (guess.graph.kind !== "mesh") return searchOnGraph;
   return isLarge(dataset) ? onSample(searchOnMesh) : searchOnMesh;
+}
+
+function strategyFor(problem: SearchProblem, scope: Scope): Strategy {
+  const inSpace = strategyInSpace(problem, scope);
+  return problem.dataset.time ? inTime(inSpace) : inSpace;
 }
 
 /**
@@ -81,8 +88,9 @@ export async function chooseStructure(
   const built = dataset.target && buildResponse(dataset, settings, registry);
   const scope = scopeOf(problem, built);
   if (!built || isJoint(built.likelihood) || fixesScales(dataset, settings)) {
-    const domain = await buildDomain(dataset, scope.guess, registry, run);
-    return { structure: { ...scope.guess, dimension: domain.dimension }, domain };
+    const guess = withTime(scope, problem);
+    const domain = await buildDomain(dataset, guess, registry, run);
+    return { structure: { ...guess, dimension: domain.dimension }, domain };
   }
   const search = new ModelSearch(problem);
   await strategyFor(problem, scope)(search, scope);

@@ -1,9 +1,10 @@
 import type { Dataset } from "../data/dataset.js";
-import type { Settings } from "../settings/settings.js";
 import type { DraftStructure, TermStructure } from "../structure/structure.js";
 import { MAIN } from "../terms/field.js";
 import type { SpaceTimeTerm } from "../terms/over-time.js";
 import { requestedTerms } from "../terms/requested.js";
+import type { SearchProblem } from "./model-search.js";
+import type { Scope } from "./scope.js";
 import { affordableKnots, meshResolution, samplingOf } from "./time-budget.js";
 
 export const overTime = (space: TermStructure, knots?: number): SpaceTimeTerm => ({
@@ -20,12 +21,7 @@ export function withRequestedTerms(guess: DraftStructure, dataset: Dataset): Dra
 }
 
 /** The same model with its field changing in time, at a resolution that the data's size calls for. */
-export function withTime(
-  guess: DraftStructure,
-  dataset: Dataset,
-  settings: Settings,
-  effort: number,
-): DraftStructure {
+export function withTime({ guess, effort }: Scope, { dataset, settings }: SearchProblem): DraftStructure {
   if (!dataset.time) return guess;
   const sampling = samplingOf(dataset);
   const isIndependent = settings.persistence === 0;

@@ -7,8 +7,9 @@ import { LASTING, LOCAL, STATION, TREND } from "../terms/requested.js";
 import { timeKnots } from "../terms/time-knots.js";
 import { ModelSearch, TIE } from "./model-search.js";
 import { tryGeometries, tryGuess, without } from "./moves.js";
-import type { Scope } from "./scope.js";
+import type { Scope, Strategy } from "./scope.js";
 import { largest, type Sampling, samplingOf, spaceTimeFlops } from "./time-budget.js";
+import { withTime } from "./time-guess.js";
 import {
   levelSpaceTime,
   spaceTimeOf,
@@ -122,34 +123,36 @@ async function chooseOnWindow(search: ModelSearch, scope: Scope, length: number)
     throw error;
   }
   const { model, posterior } = trial.best;
-  await search.propose(
-    { structure: model.structure, start: without(posterior.hyperparameters, /\.trend$/) },
-    TIE,
-  );
+  const start = without(posterior.hyperparameters, /\.trend$/);
+  if (await search.propose({ structure: model.structure, start }, TIE)) search.adoptCandidates(trial);
 }
 
-/** Decides among a space-time field, a lasting one, a trend and effects of the stations. `lasting` searches a model without the first. */
-export async function searchInTime(
-  search: ModelSearch,
-  scope: Scope,
-  lasting: (terms: DraftStructure["terms"]) => Promise<void>,
-): Promise<void> {
+async function searchInTime(search: ModelSearch, given: Scope): Promise<void> {
   const { dataset, settings } = search.problem;
   if (settings.smoothness !== undefined) {
-    await tryGuess(search, scope);
+    await tryGuess(search, given);
     await levelSpaceTime(search);
-    await tryGeometries(search, scope);
+    await tryGeometries(search, given);
     return;
   }
   const sampling = samplingOf(dataset);
-  const { terms = [] } = scope.guess;
-  const guess = {
-    ...scope.guess,
-    terms: [...terms, ...cheapTerms(dataset, sampling, spaceTimeOf(terms).knots)],
-  };
+  const { terms = [] } = given.guess;
+  const added = cheapTerms(dataset, sampling, spaceTimeOf(terms).knots);
+  const scope = { ...given, guess: { ...given.guess, terms: [...terms, ...added] } };
   const length = windowLength(scope, sampling);
-  if (length === undefined) await compareTerms(search, { ...scope, guess }, true);
-  else await chooseOnWindow(search, { ...scope, guess }, length);
-  if (!search.hasModel) await tryGuess(search, { ...scope, guess });
-  if (search.best.model.structure.fields.length > 0) await lasting(termsOf(search));
+  if (length === undefined) await compareTerms(search, scope, true);
+  else await chooseOnWindow(search, scope, length);
+  if (!search.hasModel) await tryGuess(search, scope);
+}
+
+/**
+ * Decides among a space-time field, a lasting one, a trend and effects of the stations. If the field turns out
+ * not to change, `inSpace` goes on from there.
+ */
+export function inTime(inSpace: Strategy): Strategy {
+  return async (search, scope) => {
+    await searchInTime(search, { ...scope, guess: withTime(scope, search.problem) });
+    const { fields, terms } = search.best.model.structure;
+    if (fields.length > 0) await inSpace(search, { ...scope, guess: { ...scope.guess, terms } });
+  };
 }

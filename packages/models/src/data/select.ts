@@ -1,6 +1,6 @@
 import { selectRows } from "@graph-matern/sparse-linalg";
 import type { Column, Dataset, Sites } from "./dataset.js";
-import { COLUMN_LISTS, hasPoints, nodeCount, NUMBER_COLUMNS } from "./dataset.js";
+import { COLUMN_LISTS, hasPoints, NUMBER_COLUMNS, nodeCount } from "./dataset.js";
 
 function sitesAt(sites: Sites, rows: Int32Array, rowCount: number): Sites {
   if (hasPoints(sites)) return { ...sites, values: selectRows(sites.values, rows, sites.dimension) };

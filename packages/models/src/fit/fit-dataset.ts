@@ -7,6 +7,7 @@ import { graphSize, spectralLayout, unreachedWarnings } from "../domain/overview
 import { infer } from "../infer/infer.js";
 import type { AnyPosterior } from "../model/mode.js";
 import { singleField } from "../model/mode.js";
+import { termEstimates } from "../model/term-estimates.js";
 import { predictFrom } from "../predict/predict-from.js";
 import { posteriorPredictions } from "../predictions/predictions.js";
 import type { Response } from "../response/response.js";
@@ -18,6 +19,8 @@ import { withObjectsNamed } from "../settings/objects.js";
 import type { DatasetOptions } from "../settings/plugins.js";
 import { resolveSettings } from "../settings/resolve.js";
 import type { Structure } from "../structure/structure.js";
+import { fitTotals } from "../totals/of-fit.js";
+import { checkTotals, SAMPLED_DRAWS, type TotalsRequest } from "../totals/totals.js";
 import { leaveOneOut } from "../validation/leave-one-out.js";
 import { calibrationWarnings } from "../validation/scores.js";
 import type { Fit, NumberFit } from "./fit.js";
@@ -32,6 +35,8 @@ export interface FitDatasetOptions extends DatasetOptions {
   readonly draws?: number;
   /** The number of unobserved rows to propose for measuring next. */
   readonly suggest?: number;
+  /** Sums of the expected values by group, with intervals from the joint posterior. */
+  readonly totals?: TotalsRequest;
   /** The `structure` of an earlier fit or of a candidate: it is fitted without a search. */
   readonly structure?: Structure;
 }
@@ -41,6 +46,7 @@ const OPTIONS: readonly (keyof FitDatasetOptions)[] = [
   "executor",
   "draws",
   "suggest",
+  "totals",
   "structure",
   "onProgress",
   "signal",
@@ -114,9 +120,16 @@ export async function fitDataset(
   const { settings: named, registry } = withObjectsNamed(dataset, given, options);
   const settings = resolveSettings(dataset, named);
   checkExtras(dataset, options);
-  const { draws, suggest: count } = options;
+  const { draws, suggest: count, totals } = options;
+  if (totals) checkTotals(totals, dataset.rowCount, dataset.target?.labels?.length);
+  const keptDraws = totals && settings.inference === "mcmc" ? Math.max(draws ?? 0, SAMPLED_DRAWS) : undefined;
   const { run, finishing } = withOverallProgress(options);
-  const { choice, model, posterior } = await infer(dataset, settings, { ...options, ...run, registry });
+  const { choice, model, posterior } = await infer(dataset, settings, {
+    ...options,
+    ...run,
+    registry,
+    draws: keptDraws ?? draws,
+  });
   finishing();
   const { response, likelihood, observations, domain } = model;
   const { hyperparameters, converged, iterations, solver } = posterior;
@@ -139,6 +152,8 @@ export async function fitDataset(
     variogram: variogramOf(model, posterior, run),
     learnedFields: learnedFields(model, posterior),
     coefficients: coefficientsOf(posterior, response),
+    terms: termEstimates(model, posterior),
+    totals: totals && fitTotals(totals, model, posterior, { ...run, seed, draws: keptDraws }),
     converged,
     iterations,
     solver,

@@ -13,6 +13,8 @@ import type { NumberPredictions, Predictions } from "../predictions/predictions.
 import type { Response } from "../response/response.js";
 import type { SavedFit } from "../saved/saved-fit.js";
 import type { Structure } from "../structure/structure.js";
+import type { TermEstimate } from "../terms/term.js";
+import type { Totals } from "../totals/totals.js";
 import type { Validation } from "../validation/scores.js";
 import type { LearnedField } from "./learned-fields.js";
 import type { Variogram } from "./variogram.js";
@@ -35,6 +37,9 @@ export interface Fit {
   readonly learnedFields: readonly LearnedField[];
   /** With more than two classes, `label` names the class that is set against the rest. */
   readonly coefficients: readonly (Coefficient & { readonly label?: string })[];
+  /** What the posterior says of each term: fields in time, trends, random effects, varying coefficients and smooths. */
+  readonly terms: readonly TermEstimate[];
+  readonly totals?: Totals;
   readonly converged: boolean;
   readonly iterations: number;
   readonly solver?: SolverName;

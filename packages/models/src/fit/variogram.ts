@@ -3,7 +3,7 @@ import type { VariogramPart } from "../fields/variogram.js";
 import { fieldVariogram } from "../fields/variogram.js";
 import type { AnyPosterior } from "../model/mode.js";
 import type { Model } from "../model/model.js";
-import type { BuiltTerm } from "../terms/term.js";
+import { fittedTerm } from "../model/term-estimates.js";
 
 export interface Anisotropy {
   /** Of the longest range, in degrees clockwise from north or from the second axis, from 0 up to 180. */
@@ -37,12 +37,8 @@ export function variogramOf(model: Model, posterior: AnyPosterior, run: RunOptio
     ...fieldVariogram(prior.fields[f], posterior.fields[f], domain, run),
   }));
   return {
-    parts: [...fields, ...terms.flatMap((term: BuiltTerm & Described) => term.variogram?.(posterior) ?? [])],
+    parts: [...fields, ...terms.flatMap((term) => term.variogram?.(fittedTerm(term, posterior)) ?? [])],
     noiseSd: response.kind === "number" ? posterior.hyperparameters.noise : undefined,
     anisotropy: structure.anisotropy && anisotropyOf(structure.anisotropy),
   };
-}
-
-interface Described {
-  variogram?(posterior: AnyPosterior): VariogramPart | undefined;
 }

@@ -18,7 +18,10 @@ function responsesOf(posterior: AnyPosterior, labels: readonly string[] = []): O
 /** All classes share their hyperparameters. */
 export function fittedTerm({ component }: BuiltTerm, posterior: AnyPosterior): Fitted {
   const [{ posterior: first }] = responsesOf(posterior);
-  return { hyperparameters: posterior.hyperparameters, localValues: first.components[component.name].localValues };
+  return {
+    hyperparameters: posterior.hyperparameters,
+    localValues: first.components[component.name].localValues,
+  };
 }
 
 /** Nothing for a model whose only terms stand in for the field: its predictions say it all. */
@@ -27,7 +30,12 @@ export function termEstimates({ terms, observations, response }: Model, all: Any
   const covariates = (observations.covariates ?? []).map(({ name }) => name);
   return responsesOf(all, response.labels).flatMap(({ posterior, label }) => {
     const { components, coefficients } = posterior;
-    const fitted = { components, coefficients, covariates, predictAt: "predictAt" in posterior ? posterior.predictAt : undefined };
+    const fitted = {
+      components,
+      coefficients,
+      covariates,
+      predictAt: "predictAt" in posterior ? posterior.predictAt : undefined,
+    };
     return terms.map(({ structure, estimate }): TermEstimate => {
       const { name, kind, column } = structure;
       const own = components[name];

@@ -6,6 +6,7 @@ import type { SavedField } from "../fields/saved-fields.js";
 import { saveField, saveGraph } from "../fields/saved-fields.js";
 import type { AnyPosterior } from "../model/mode.js";
 import type { Model } from "../model/model.js";
+import { fittedTerm } from "../model/term-estimates.js";
 import { selectData } from "../response/bind.js";
 import { isJoint } from "../response/response.js";
 import type { Settings } from "../settings/settings.js";
@@ -52,7 +53,9 @@ export function snapshot(
   const observedRows = knownRows(model.observations.values);
   const laplacians: Laplacian[] = [];
   const fields = saveFields(model, posterior, laplacians);
-  const components = model.terms.map((term) => term.save({ posterior, observedRows, laplacians }));
+  const components = model.terms.map((term) =>
+    term.save({ ...fittedTerm(term, posterior), observedRows, laplacians }),
+  );
   return {
     target: requireTarget(dataset).name,
     sites: sites.kind,

@@ -96,7 +96,13 @@ export const smoothKind: TermKind<SmoothTerm, SavedSmooth> = {
     };
   },
 
-  schema: v.object({ ...covariateSchema, knots: floats, reference: v.optional(v.number()), tau: v.number(), amplitude: v.number() }),
+  schema: v.object({
+    ...covariateSchema,
+    knots: floats,
+    reference: v.optional(v.number()),
+    tau: v.number(),
+    amplitude: v.number(),
+  }),
 
   restore: ({ name, column, observed, knots, reference, tau, amplitude }) => ({
     component: smoothEffect(name, { values: observed, knots, reference, tau, amplitude }),
@@ -112,19 +118,30 @@ export const smoothKind: TermKind<SmoothTerm, SavedSmooth> = {
 const MAGNIFICATION = 1e12;
 
 /** The average coefficient, if the mean has one, plus the field's departure from it at each row's place. */
-function coefficientAtRows(term: VaryingTerm, projection: CscMatrix, covariate: Float64Array, fitted: TermPosterior): Estimates {
+function coefficientAtRows(
+  term: VaryingTerm,
+  projection: CscMatrix,
+  covariate: Float64Array,
+  fitted: TermPosterior,
+): Estimates {
   const { coefficients, components } = fitted;
   if (!fitted.predictAt) {
     // A sampler keeps no covariances. Without them these sds are too large, if anything.
     const { estimate = 0, standardError = 0 } = coefficients.find(({ name }) => name === term.column) ?? {};
     const { mean, sd } = components[term.name].unknowns;
     const atRows = (atNodes: Float64Array): Float64Array => transposeTimes(transpose(projection), atNodes);
-    return { mean: atRows(mean).map((own) => own + estimate), sd: atRows(sd).map((own) => Math.hypot(own, standardError)) };
+    return {
+      mean: atRows(mean).map((own) => own + estimate),
+      sd: atRows(sd).map((own) => Math.hypot(own, standardError)),
+    };
   }
   const size = MAGNIFICATION * (covariate.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1);
   const { mean, sd } = fitted.predictAt({
     projections: { [term.name]: { ...projection, values: projection.values.map((weight) => size * weight) } },
-    covariates: fitted.covariates.map((name) => ({ name, values: covariate.map(() => (name === term.column ? size : 0)) })),
+    covariates: fitted.covariates.map((name) => ({
+      name,
+      values: covariate.map(() => (name === term.column ? size : 0)),
+    })),
   });
   return { mean: mean.map((value) => value / size), sd: sd.map((value) => value / size) };
 }
@@ -149,7 +166,9 @@ export const varyingKind = (
         observed: selectRows(values, fitted.observedRows),
         space: space.save(fitted),
       }),
-      estimate: (_, fitted) => ({ rows: coefficientAtRows(term, space.component.projection as CscMatrix, values, fitted) }),
+      estimate: (_, fitted) => ({
+        rows: coefficientAtRows(term, space.component.projection as CscMatrix, values, fitted),
+      }),
     };
   },
 

@@ -46,7 +46,10 @@ export const fieldKind: TermKind<FieldTerm, SavedFieldTerm> = {
       structure: term,
       component: maternComponent(field),
       field,
-      variogram: ({ localValues }) => ({ name, ...fieldVariogram(field, localValues as unknown as FieldValues, context.domain, context.run) }),
+      variogram: ({ localValues }) => ({
+        name,
+        ...fieldVariogram(field, localValues as unknown as FieldValues, context.domain, context.run),
+      }),
       save: ({ localValues, laplacians }) => ({
         kind,
         name,

@@ -50,7 +50,9 @@ export interface Fitted {
 }
 
 /** The posterior of one response, under any inference method. */
-export interface TermPosterior extends Pick<Posterior, "components" | "coefficients">, Partial<Pick<Posterior, "predictAt">> {
+export interface TermPosterior
+  extends Pick<Posterior, "components" | "coefficients">,
+    Partial<Pick<Posterior, "predictAt">> {
   /** The names of the columns of the mean, without the constant. */
   readonly covariates: readonly string[];
 }

@@ -5,9 +5,15 @@ import { bindFitted } from "../response/bind.js";
 import { type Totals, type TotalsOptions, type TotalsRequest, totalsOf } from "./totals.js";
 
 /** Totals over the rows of a fit. */
-export function fitTotals(request: TotalsRequest, model: Model, all: AnyPosterior, options: TotalsOptions): Totals {
+export function fitTotals(
+  request: TotalsRequest,
+  model: Model,
+  all: AnyPosterior,
+  options: TotalsOptions,
+): Totals {
   const posterior = singleField(all) as Posterior | McmcPosterior;
   const { bound, parameters } = bindFitted(model.likelihood, model.observations, all.hyperparameters);
-  const meanAt = (row: number, predictor: number): number => bound.moments(row, predictor, 0, parameters).mean;
+  const meanAt = (row: number, predictor: number): number =>
+    bound.moments(row, predictor, 0, parameters).mean;
   return totalsOf(request, { expected: posterior.predictive().mean, meanAt, draw: posterior.draw }, options);
 }

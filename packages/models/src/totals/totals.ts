@@ -1,5 +1,6 @@
 import {
-  checkpoint, createRandom,
+  checkpoint,
+  createRandom,
   InputError,
   type RunOptions,
   requireKnownOptions,
@@ -39,6 +40,8 @@ export interface JointRows {
 /** These leave an sd with a standard error of 1.1% and of 2.2%, if the total is nearly normal. */
 const MOST_DRAWS = 4000;
 const FEWEST_DRAWS = 1000;
+/** What a sampler is asked to keep. */
+export const SAMPLED_DRAWS = FEWEST_DRAWS;
 /** Draws are made in blocks of at most 256 MB. */
 const BLOCK_ENTRIES = 2 ** 25;
 const TAIL = 0.025;
@@ -77,7 +80,7 @@ export function checkTotals(request: TotalsRequest, rowCount: number, classes = 
 }
 
 /** As many as fill one block, within their limits. */
-export function drawsForTotals(rowCount: number): number {
+function drawsForTotals(rowCount: number): number {
   return Math.max(FEWEST_DRAWS, Math.min(MOST_DRAWS, Math.floor(BLOCK_ENTRIES / rowCount)));
 }
 
