@@ -82,7 +82,7 @@ export async function fitOutcome(given: Table, asked: Run): Promise<FitOutcome> 
   const observed = target.values.reduce((count, value) => count + (Number.isNaN(value) ? 0 : 1), 0);
   const warnings = [...new Set([...table.warnings, ...input.warnings, ...fit.warnings])];
   const saved = fit.saved && withColumns(fit.saved, run, input);
-  const picture = pictureOf(input, fit, saved, run);
+  const picture = pictureOf(input, fit, run);
   const columns = [
     ...predictionColumns(ids, target, predictions),
     ...censoredColumns(dataset),

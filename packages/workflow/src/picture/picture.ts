@@ -1,4 +1,4 @@
-import type { Fit, SavedFit } from "@graph-matern/models";
+import type { Fit } from "@graph-matern/models";
 import type { Layout } from "@graph-matern/report";
 import type { Input } from "../input/input.js";
 import type { Run } from "../run.js";
@@ -17,13 +17,13 @@ export interface Picture {
   readonly surfaceAt?: SurfaceAt;
 }
 
-export function pictureOf(input: Input, fit: Fit, saved: SavedFit | undefined, run: Run): Picture {
+export function pictureOf(input: Input, fit: Fit, run: Run): Picture {
   const layout = mapLayout(input);
   const { time, crs } = input.dataset;
   return {
     layout: layout ?? spectralLayout(fit),
     crs: crs ?? input.table.geometry?.crs,
     steps: time ? timeSteps(time) : [],
-    surfaceAt: saved && layout && surfaceOf(saved, input, layout, run),
+    surfaceAt: layout && surfaceOf(fit, input, layout, run),
   };
 }

@@ -1,5 +1,6 @@
+import { NumericalError } from "@graph-matern/core";
 import type { Column, CrossValidation, Fit, Structure, Validation } from "@graph-matern/models";
-import type { CrossValidationReport, Effect, FitReport, HeldOut } from "@graph-matern/report";
+import type { CrossValidationReport, Effect, FitReport, HeldOut, Surface } from "@graph-matern/report";
 import { withFlagNames } from "../flags/names.js";
 import type { Input } from "../input/input.js";
 import { mainHyperparameters } from "../output/describe.js";
@@ -80,25 +81,40 @@ function effectOf(term: TermEstimate, { dataset }: Input): Effect {
 }
 
 const SNAPSHOTS = 4;
-/** Cells along the longer side of a surface: several between two sites, and at most one for every four pixels. */
-const CELLS = { least: 60, most: 110, perSpacing: 5 };
+/** Cells along the longer side of a surface: several between two sites, and at most one for every two pixels. */
+const CELLS = { least: 60, withBoundary: 120, most: 220, perSpacing: 5 };
+/** More rows than this fill a map by themselves, and a surface would only add to a long run. */
+const MOST_ROWS_WITH_SURFACE = 20_000;
 
-const cellsFor = (siteCount: number): number =>
-  Math.round(Math.min(CELLS.most, Math.max(CELLS.least, CELLS.perSpacing * Math.sqrt(siteCount))));
-
+/** A surface that fails costs only its picture, and adds to the `warnings`. */
 function mapsOf(
   input: Input,
   fit: Fit,
-  { layout, steps, surfaceAt }: Picture,
+  picture: Picture,
+  warnings: string[],
 ): Pick<FitReport, "layout" | "surface" | "time"> {
+  const { layout, steps } = picture;
   const { time, rowCount, boundary } = input.dataset;
-  // A shore has detail of its own, whatever the number of sites.
-  const across = (siteCount: number): number => (boundary ? CELLS.most : cellsFor(siteCount));
-  if (!time) return { layout, surface: surfaceAt?.(across(rowCount)) };
+  function surfaceFor(siteCount: number, at?: number): Surface | undefined {
+    if (rowCount > MOST_ROWS_WITH_SURFACE) return undefined;
+    const across = Math.max(
+      boundary ? CELLS.withBoundary : CELLS.least,
+      CELLS.perSpacing * Math.sqrt(siteCount),
+    );
+    try {
+      return picture.surfaceAt?.(Math.round(Math.min(CELLS.most, across)), at);
+    } catch (error) {
+      if (!(error instanceof NumericalError)) throw error;
+      const warning = `The report shows only the rows, since the field between them could not be predicted: ${error.message}`;
+      if (!warnings.includes(warning)) warnings.push(warning);
+      return undefined;
+    }
+  }
+  if (!time) return { layout, surface: surfaceFor(rowCount) };
   const snapshots = spaced(steps, SNAPSHOTS).map(({ label, rows, time: at }) => ({
     label,
     rows,
-    surface: surfaceAt?.(across(rows.length), at),
+    surface: surfaceFor(rows.length, at),
   }));
   return {
     layout,
@@ -110,9 +126,10 @@ export async function fitReport(
   input: Input,
   fit: Fit,
   picture: Picture,
-  warnings: readonly string[],
+  warnings: string[],
 ): Promise<string> {
   const { renderFitReport } = await import("@graph-matern/report");
+  const maps = mapsOf(input, fit, picture, warnings);
   const shared = content(input, fit, warnings);
   const { graph, mcmc, credible, logEvidence, converged, solver } = fit;
   const hyperparameters = mainHyperparameters(fit.hyperparameters).map(([name, value]) => {
@@ -139,7 +156,7 @@ export async function fitReport(
         ...(solver && { Solver: solver }),
       },
     },
-    ...mapsOf(input, fit, picture),
+    ...maps,
     effects: terms.map((term) => effectOf(term, input)),
     totals: totals && totalRecords(totals),
     choice: choiceOf(fit),

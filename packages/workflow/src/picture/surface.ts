@@ -1,4 +1,4 @@
-import { type NewRows, predictFrom, type SavedFit } from "@graph-matern/models";
+import type { Fit, NewRows } from "@graph-matern/models";
 import type { Layout, Predictions, Surface } from "@graph-matern/report";
 import { createMask } from "../geo/boundary.js";
 import type { Input } from "../input/input.js";
@@ -67,13 +67,13 @@ function onAllCells(predictions: Predictions, cells: readonly number[], count: n
 
 /** Predicts on a grid over the boundary, or the region that the rows outline. Undefined for a fit that needs more than a place. */
 export function surfaceOf(
-  saved: SavedFit,
+  { saved, predict }: Fit,
   input: Input,
   { x, y, outlines }: Layout,
   run: Run,
 ): SurfaceAt | undefined {
-  if (!y || outlines || !needsOnlyPlaces(input)) return undefined;
-  const { registry, signal, flags } = run;
+  if (!saved || !y || outlines || !needsOnlyPlaces(input)) return undefined;
+  const { signal, flags } = run;
   const { boundary } = saved;
   const kind = saved.sites === "lonlat" ? "lonlat" : "coordinates";
   return (across, time) => {
@@ -89,8 +89,8 @@ export function surfaceOf(
         time: { ...saved.time, values: new Float64Array(cells.length).fill(time as number) },
       }),
     } as NewRows;
-    const options = { registry, signal, ...(flags.exceed && { exceed: [...new Set(flags.exceed)] }) };
-    const { predictions } = predictFrom(saved, rows, options);
+    const options = { signal, ...(flags.exceed && { exceed: [...new Set(flags.exceed)] }) };
+    const { predictions } = predict(rows, options);
     const { extent, columns, covered } = coverage;
     return { extent, columns, predictions: onAllCells(predictions, cells, covered.length) };
   };
