@@ -13,7 +13,6 @@ import {
   predictionFiles,
 } from "../output/columns.js";
 import { fitLines, fitSummary, suggestionRecords } from "../output/fit-summary.js";
-import { pending } from "../output/pending.js";
 import { termFiles, totalFiles } from "../output/terms.js";
 import { type Picture, pictureOf } from "../picture/picture.js";
 import { fitReport } from "../picture/report.js";
@@ -57,7 +56,7 @@ function fitInput({ table, dataset, settings }: Input, run: Run): Promise<Fit> {
 function estimateFiles(fit: Fit, input: Input): Files {
   const { ids, dataset } = input;
   const { coefficients, draws, response } = fit;
-  const { terms = [], totals } = pending(fit);
+  const { terms = [], totals } = fit;
   const suggestions = suggestionRecords(fit, input);
   const hasCovariates =
     Boolean(dataset.covariates?.length || dataset.varying?.length) && coefficients.length > 0;

@@ -1,6 +1,5 @@
-import type { Fit, Scores, Structure } from "@graph-matern/models";
+import type { Fit, Scores, Structure, Totals } from "@graph-matern/models";
 import { counted, rounded } from "../flags/words.js";
-import type { Totals } from "./pending.js";
 
 // One-line accounts of a result.
 
@@ -73,7 +72,7 @@ export function describeTotals(totals: Totals | undefined): string | undefined {
   if (!totals) return undefined;
   const { groups, total, lower, upper } = totals;
   const words = groups.map(
-    (group, k) => `${group} ${rounded(total[k])} (${rounded(lower[k])} to ${rounded(upper[k])})`,
+    (group, k) => `${group}: ${rounded(total[k])} (${rounded(lower[k])} to ${rounded(upper[k])})`,
   );
   return listed(words, 3);
 }

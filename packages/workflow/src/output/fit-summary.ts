@@ -11,7 +11,6 @@ import {
   describeTotals,
   listed,
 } from "./describe.js";
-import { pending } from "./pending.js";
 import { metricOf, variogramLines } from "./variogram.js";
 
 export const suggestionRecords = ({ suggestions }: Fit, { ids }: Input) =>
@@ -61,7 +60,7 @@ function describeChoice({ candidates }: Fit): string | undefined {
 /** What a geostatistician reads comes first. */
 export function fitLines(fit: Fit, input: Input): Outcome["lines"] {
   const metric = metricOf(fit, input);
-  const { totals } = pending(fit);
+  const { totals } = fit;
   const suggested = suggestionRecords(fit, input)?.map(({ id }) => id);
   return [
     ...variogramLines(fit, input),

@@ -1,8 +1,7 @@
 import { formatCsv, formatTime } from "@graph-matern/io/portable";
-import type { Dataset } from "@graph-matern/models";
+import type { Dataset, TermEstimate, Totals } from "@graph-matern/models";
 import type { Files } from "../run.js";
 import { formatRecords } from "./columns.js";
-import type { TermEstimate, Totals } from "./pending.js";
 
 /** Whether a term's curve runs along dates. */
 export const isOverDates = ({ kind }: TermEstimate, { time }: Dataset): boolean =>

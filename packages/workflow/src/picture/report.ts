@@ -1,10 +1,9 @@
-import { NumericalError } from "@graph-matern/core";
-import type { Column, CrossValidation, Fit, Structure, Validation } from "@graph-matern/models";
+import { GraphMaternError } from "@graph-matern/core";
+import type { Column, CrossValidation, Fit, Structure, TermEstimate, Validation } from "@graph-matern/models";
 import type { CrossValidationReport, Effect, FitReport, HeldOut, Surface } from "@graph-matern/report";
 import { withFlagNames } from "../flags/names.js";
 import type { Input } from "../input/input.js";
 import { mainHyperparameters } from "../output/describe.js";
-import { pending, type TermEstimate } from "../output/pending.js";
 import { isOverDates, totalRecords } from "../output/terms.js";
 import { metricOf, variogramEstimates } from "../output/variogram.js";
 import { mapLayout } from "./layout.js";
@@ -104,7 +103,7 @@ function mapsOf(
     try {
       return picture.surfaceAt?.(Math.round(Math.min(CELLS.most, across)), at);
     } catch (error) {
-      if (!(error instanceof NumericalError)) throw error;
+      if (!(error instanceof GraphMaternError)) throw error;
       const warning = `The report shows only the rows, since the field between them could not be predicted: ${error.message}`;
       if (!warnings.includes(warning)) warnings.push(warning);
       return undefined;
@@ -137,7 +136,7 @@ export async function fitReport(
       credible?.hyperparameterIntervals.find((interval) => interval.name === name) ?? {};
     return { name, value, lower, upper, fixed: typeof input.settings[name as "tau"] === "number" };
   });
-  const { terms = [], totals } = pending(fit);
+  const { terms = [], totals } = fit;
   return renderFitReport({
     ...shared,
     model: {
