@@ -1,70 +1,82 @@
-import { InputError } from "@graph-matern/core";
+import { GraphMaternError, InputError } from "@graph-matern/core";
 import { Redis } from "ioredis";
+import type { Server } from "./server.js";
 
-export interface QueueOptions {
-  /** `redis://[user:password@]host[:port][/database]`, or `rediss://…` for TLS. */
-  readonly url: string;
-  /** Executors and workers meet on a queue of the same name. Default "graph-matern". */
-  readonly queue?: string;
-  /** Milliseconds that the server may stay silent before it counts as unreachable. Default 10,000. */
-  readonly serverTimeout?: number;
-}
+/** Silence is counted in ticks. While this process is busy or suspended, at most one of them passes. */
+const TICKS = 10;
 
-export interface Server {
-  readonly url: string;
-  /** The address without its password, for messages. */
-  readonly label: string;
-  readonly queue: string;
-  readonly timeout: number;
-}
-
-export function serverOf({ url, queue = "graph-matern", serverTimeout = 10_000 }: QueueOptions): Server {
-  const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  if (!parsed?.hostname || !/^rediss?:$/.test(parsed.protocol) || !/^\/?\d*$/.test(parsed.pathname)) {
-    throw new InputError("invalid-argument", "The Redis address is not a Redis URL.", {
-      remedy: "Write it as redis://HOST:PORT, or redis://:PASSWORD@HOST:PORT/DATABASE.",
+/** What went wrong with a request, by the server's own word for it. */
+export function refusalOf({ label }: Server, cause: unknown): GraphMaternError {
+  const reason = (cause as Error).message || String((cause as NodeJS.ErrnoException).code);
+  if (/\bOOM\b/.test(reason)) {
+    return new GraphMaternError("redis-full", `Redis at ${label} is out of memory.`, {
+      remedy: "Raise its maxmemory, or run the jobs on threads.",
     });
   }
-  if (!/^[\w.-]+$/.test(queue)) {
-    throw new InputError("invalid-argument", `"${queue}" cannot name a queue.`, {
-      remedy: "Use letters, digits, dots, dashes and underscores.",
-    });
-  }
-  return { url, label: `${parsed.protocol}//${parsed.host}`, queue, timeout: serverTimeout };
+  const remedy = /NOPERM|can't (run|access)|ACL failure/.test(reason)
+    ? "Give the user the rights +@all -@dangerous on the keys ~bull:*."
+    : /WRONGPASS|NOAUTH/.test(reason)
+      ? "Check the user and password in the address. Write a % in them as %25."
+      : "Check that redis-server runs there, and the address.";
+  return new InputError("redis-unreachable", `Cannot use Redis at ${label}: ${reason}`, { remedy });
 }
 
 /** Awaits a request to the server; silence and refusal both become an error that names it. */
 export async function ask<T>(server: Server, request: Promise<T>): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
+  let ticks = 0;
   const silence = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`no answer in ${server.timeout / 1000} s`)), server.timeout);
+    const tick = (): void => {
+      if (++ticks === TICKS) reject(new Error(`no answer in ${server.timeout / 1000} s`));
+    };
+    if (Number.isFinite(server.timeout)) timer = setInterval(tick, server.timeout / TICKS);
   });
   try {
     return await Promise.race([request, silence]);
   } catch (cause) {
-    const reason = (cause as Error).message || (cause as NodeJS.ErrnoException).code;
-    throw new InputError("redis-unreachable", `Cannot use Redis at ${server.label}: ${reason}`, {
-      remedy: "Check that redis-server runs there, and the address and password.",
-    });
+    throw refusalOf(server, cause);
   } finally {
-    clearTimeout(timer);
+    clearInterval(timer);
   }
+}
+
+async function greet(redis: Redis): Promise<void> {
+  await redis.connect();
+  // The client itself would carry on after a refused password or database.
+  await (redis.options.db ? redis.select(redis.options.db) : redis.ping());
+  // The client waits for a restarted server to load its data by asking for INFO, which counts as dangerous.
+  redis.options.enableReadyCheck = await redis.info("server").then(Boolean, () => false);
 }
 
 /** The first attempt must succeed. A connection that breaks later is made again. */
 export async function connect(server: Server): Promise<Redis> {
   const redis = new Redis(server.url, {
+    ...server.access,
     lazyConnect: true,
+    enableReadyCheck: false,
     maxRetriesPerRequest: null,
     retryStrategy: (attempt) => Math.min(100 * attempt, 2000),
     disconnectTimeout: 100,
   });
   const refusal = new Promise<never>((_, reject) => redis.on("error", reject));
   try {
-    await ask(server, Promise.race([refusal, redis.connect()]));
+    await ask(server, Promise.race([refusal, greet(redis)]));
   } catch (error) {
     redis.disconnect();
     throw error;
   }
   return redis;
 }
+
+/** BullMQ's check of the server needs INFO too, and prints what it finds. */
+export const sharedWithQueue = (redis: Redis): { connection: Redis; skipVersionCheck: true } => ({
+  connection: redis,
+  skipVersionCheck: true,
+});
+
+/** The name of a key beside the queue's own. */
+export const keyOf = ({ queue }: Server, name: string): string => `bull:${queue}:${name}`;
+
+/** BullMQ logs what happens to each job, and keeps that log after the job. Nobody here listens to it. */
+export const dropEvents = (redis: Redis, server: Server): Promise<number> =>
+  redis.del(keyOf(server, "events"));

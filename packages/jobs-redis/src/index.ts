@@ -1,3 +1,3 @@
-export type { QueueOptions } from "./connection.js";
 export { type RedisExecutorOptions, redisExecutor } from "./executor.js";
+export type { QueueOptions } from "./server.js";
 export { type QueueWorker, startWorker, type WorkerOptions } from "./worker.js";

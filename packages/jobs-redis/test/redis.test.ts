@@ -1,54 +1,45 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { type AddressInfo, connect, createServer, type Socket } from "node:net";
+import { pipeline } from "node:stream";
 import { fileURLToPath } from "node:url";
+import { deserialize, serialize } from "node:v8";
 import { InputError } from "@graph-matern/core";
-import type { Executor, Job } from "@graph-matern/jobs";
-import { threadExecutor } from "@graph-matern/jobs/threads";
-import { Redis } from "ioredis";
+import { Queue, Worker } from "bullmq";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
-import { type QueueWorker, type RedisExecutorOptions, redisExecutor, startWorker } from "../src/index.js";
+import { startWorker } from "../src/index.js";
 import { hasRedis, type RedisServer, startRedis } from "./redis-server.js";
+import {
+  client,
+  draws,
+  leftovers,
+  markedJob,
+  module,
+  onThreads,
+  open,
+  serve,
+  setup,
+  until,
+} from "./support.js";
 
-const module = new URL("../../jobs/test/fixtures/tasks.js", import.meta.url);
-const setup = { offset: 10 };
-const scales = Float64Array.of(1, 1e-9, 3);
-const draws = Array.from({ length: 6 }, (_, stream) => ({
-  task: "draw",
-  input: { seed: 5, stream, scales },
-}));
-
-function open(options: RedisExecutorOptions): Executor {
-  const executor = redisExecutor(options);
-  onTestFinished(() => executor.close());
-  return executor;
-}
-
-async function serve(url: string, queue: string): Promise<QueueWorker> {
-  const worker = await startWorker({ url, queue, module, setup, threads: 2, lease: 1000 });
-  onTestFinished(() => worker.close({ force: true }));
-  return worker;
-}
-
-async function onThreads(jobs: Job[]): Promise<unknown[]> {
-  const executor = threadExecutor({ module, setup, threads: 1 });
-  return executor.run(jobs).finally(() => executor.close());
-}
-
-function stallingJob(): { job: Job; started(): Promise<unknown> } {
-  const folder = mkdtempSync(join(tmpdir(), "jobs-redis-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const mark = join(folder, "mark");
+/** A way to the server on which requests can be held back. */
+async function relay(url: string): Promise<{ url: string; pause(): () => void; isPaused(): boolean }> {
+  let socket: Socket | undefined;
+  const proxy = createServer((incoming) => {
+    socket = incoming;
+    pipeline(incoming, connect(Number(new URL(url).port), "127.0.0.1"), incoming, () => {});
+  }).listen(0, "127.0.0.1");
+  onTestFinished(() => void proxy.close());
+  await once(proxy, "listening");
   return {
-    job: { task: "stallOnce", input: { mark } },
-    started: () => vi.waitUntil(() => existsSync(mark), 60_000),
+    url: `redis://127.0.0.1:${(proxy.address() as AddressInfo).port}`,
+    isPaused: () => socket?.isPaused() ?? false,
+    pause() {
+      socket?.pause();
+      return () => socket?.resume();
+    },
   };
 }
-
-if (!hasRedis) console.warn("Skipping the Redis tests: redis-server is not on the PATH.");
 
 describe.skipIf(!hasRedis)("on redis-server", () => {
   let server: RedisServer;
@@ -57,22 +48,17 @@ describe.skipIf(!hasRedis)("on redis-server", () => {
   });
   afterAll(() => server.stop());
 
-  async function storedJobs(queue: string): Promise<string[]> {
-    const redis = new Redis(server.url);
-    return redis.keys(`bull:${queue}:[0-9]*`).finally(() => redis.disconnect());
-  }
-
-  it("gives the same numbers as threads, bit for bit, and leaves no job behind", async () => {
+  it("gives the same numbers as threads, bit for bit, and leaves nothing behind", async () => {
     await Promise.all([serve(server.url, "same"), serve(server.url, "same")]);
     expect(await open({ url: server.url, queue: "same" }).run(draws)).toEqual(await onThreads(draws));
-    expect(await storedJobs("same")).toEqual([]);
+    expect(await leftovers(server.url, "same")).toEqual([]);
   });
 
   it("loses nothing when a worker is killed in mid-job", async () => {
     const script = fileURLToPath(new URL("./fixtures/worker.js", import.meta.url));
     const victim = spawn(process.execPath, [script, server.url, "killed", module.href], { stdio: "inherit" });
     onTestFinished(() => void victim.kill("SIGKILL"));
-    const { job, started } = stallingJob();
+    const { job, started } = markedJob("stallOnce");
     const results = open({ url: server.url, queue: "killed" }).run([...draws, job, ...draws]);
     await started();
     victim.kill("SIGKILL");
@@ -84,7 +70,7 @@ describe.skipIf(!hasRedis)("on redis-server", () => {
 
   it("hands on the job of a worker that is closed by force", async () => {
     const first = await serve(server.url, "forced");
-    const { job, started } = stallingJob();
+    const { job, started } = markedJob("stallOnce");
     const results = open({ url: server.url, queue: "forced" }).run([job]);
     await started();
     await first.close({ force: true });
@@ -110,7 +96,7 @@ describe.skipIf(!hasRedis)("on redis-server", () => {
       onProgress: ({ stage }) => stage === "waiting for a worker" && controller.abort(new Error("enough")),
     });
     await expect(results).rejects.toThrow("enough");
-    expect(await storedJobs("aborted")).toEqual([]);
+    expect(await leftovers(server.url, "aborted")).toEqual([]);
   });
 
   it("says so when no worker comes", async () => {
@@ -131,28 +117,123 @@ describe.skipIf(!hasRedis)("on redis-server", () => {
     await expect(startWorker({ url: doomed.url, module, setup })).rejects.toMatchObject(unreachable);
   });
 
-  it("reports a wrong password without showing it", async () => {
-    const guarded = await startRedis("--requirepass", "right");
-    onTestFinished(() => guarded.stop());
-    const error = await open({ url: guarded.url.replace("//", "//:mistaken@") })
-      .run(draws)
-      .catch((e) => e);
-    expect(error.message).toContain("WRONGPASS");
-    expect(error.message).not.toContain("mistaken");
+  it("stores no result of a job that was withdrawn in a worker's hands, and no data without a lifetime", async () => {
+    const worker = await serve(server.url, "held");
+    const { job, started, release } = markedJob("holdWhile");
+    const controller = new AbortController();
+    const results = open({ url: server.url, queue: "held" }).run([job], { signal: controller.signal });
+    await started();
+    const redis = client(server.url);
+    const [record] = await redis.keys("bull:held:record:*");
+    expect(await redis.pttl(record)).toBeGreaterThan(0);
+    controller.abort(new Error("enough"));
+    await expect(results).rejects.toThrow("enough");
+    release();
+    await worker.close();
+    expect(await leftovers(server.url, "held")).toEqual([]);
+  });
+
+  it("neither takes nor withdraws another run's jobs after the server lost its data", async () => {
+    const redis = client(server.url);
+    const echo = (input: string) => [{ task: "echo", input }];
+    // The first run stands still, as if suspended, while the second one's job takes the place of its own.
+    let resume = (): void => {};
+    const link = await relay(server.url);
+    const early = open({ url: link.url, queue: "restart", serverTimeout: Infinity }).run(echo("early"), {
+      onProgress({ stage }) {
+        if (stage === "waiting for a worker") resume = link.pause();
+      },
+    });
+    await until(link.isPaused);
+    await redis.flushall();
+    const late = open({ url: server.url, queue: "restart" }).run(echo("late"));
+    await until(() => redis.llen("bull:restart:wait"));
+    resume();
+    await expect(early).rejects.toMatchObject({
+      code: "job-lost",
+      message: expect.stringMatching(/no longer has it/),
+    });
+    await serve(server.url, "restart");
+    expect(await late).toEqual(["late"]);
+  });
+
+  it("counts a worker that is finishing its job, and none on another database", async () => {
+    const worker = await serve(server.url, "counted", { lease: 15_000 });
+    const elsewhere = open({ url: `${server.url}/1`, queue: "counted", workerTimeout: 0 });
+    await expect(elsewhere.run(draws)).rejects.toMatchObject({ code: "no-worker" });
+    const { job, started, release } = markedJob("holdWhile");
+    const onProgress = vi.fn();
+    const executor = open({ url: server.url, queue: "counted", workerTimeout: 0 });
+    const results = executor.run([job], { onProgress });
+    await started();
+    const closed = worker.close();
+    onProgress.mockClear();
+    await Promise.race([results, until(() => onProgress.mock.calls.length >= 2)]);
+    release();
+    expect(await results).toEqual(["released"]);
+    await closed;
+    await expect(executor.run(draws)).rejects.toMatchObject({ code: "no-worker" });
+  });
+
+  it("goes on working after a late exception in an idle thread", async () => {
+    const onThreadError = vi.fn();
+    await serve(server.url, "late", { onThreadError });
+    const executor = open({ url: server.url, queue: "late" });
+    await executor.run([{ task: "throwLater", input: null }]);
+    await until(() => onThreadError.mock.calls.length > 0);
+    expect(await executor.run([{ task: "echo", input: 1 }])).toEqual([1]);
+  });
+
+  it("sends a large payload in requests that are each small", async () => {
+    const strict = await startRedis("--proto-max-bulk-len", "2mb");
+    onTestFinished(() => strict.stop());
+    await serve(strict.url, "large");
+    const input = Float64Array.from({ length: 700_001 }, (_, k) => k);
+    const [result] = await open({ url: strict.url, queue: "large" }).run<Float64Array>([
+      { task: "echo", input },
+    ]);
+    expect([result.length, result.every((value, k) => value === k)]).toEqual([input.length, true]);
+  });
+
+  it("says so when an input or a result does not fit, and frees what it took", async () => {
+    const small = await startRedis("--maxmemory", "12mb");
+    onTestFinished(() => small.stop());
+    await serve(small.url, "full");
+    const executor = open({ url: small.url, queue: "full" });
+    for (const job of [
+      { task: "echo", input: new Uint8Array(2 ** 24) },
+      { task: "fill", input: 2 ** 24 },
+    ]) {
+      await expect(executor.run([job])).rejects.toMatchObject({ code: "redis-full" });
+      expect(await leftovers(small.url, "full")).toEqual([]);
+    }
+    expect(await executor.run([{ task: "fill", input: 2 }])).toEqual([Uint8Array.of(7, 7)]);
+  });
+
+  it("refuses a job of another release, whether or not that states one", async () => {
+    const queue = new Queue("release", { connection: client(server.url) });
+    const results = open({ url: server.url, queue: "release" }).run([{ task: "echo", input: 1 }]);
+    const refused = expect(results).rejects.toMatchObject({ code: "version-mismatch" });
+    await until(() => queue.getWaitingCount());
+    await (await queue.getWaiting())[0].updateData({ release: "99.0.0" });
+    const onJob = vi.fn();
+    await serve(server.url, "release", { onJob });
+    await refused;
+    expect(onJob.mock.calls[0][0].error).toMatch(
+      /A job of release 99.0.0 was taken by a worker of release \d/,
+    );
+
+    const { id = "" } = await queue.add("echo", serialize({ task: "echo", input: 1 }).toString("base64"));
+    await until(async () => (await queue.getJobState(id)) === "completed");
+    const outcome = deserialize(Buffer.from((await queue.getJob(id))?.returnvalue, "base64"));
+    expect(outcome).toMatchObject({ failure: { kind: "input", code: "version-mismatch" } });
+  });
+
+  it("notices a worker of a release that knows nothing of releases", async () => {
+    const worker = new Worker("earlier", async () => "an outcome", { connection: client(server.url) });
+    onTestFinished(() => worker.close(true));
+    await expect(open({ url: server.url, queue: "earlier" }).run(draws)).rejects.toMatchObject({
+      code: "version-mismatch",
+    });
   });
 });
-
-it("gives up on a server that never answers", async () => {
-  const mute = createServer().listen(0, "127.0.0.1");
-  onTestFinished(() => void mute.close());
-  await once(mute, "listening");
-  const url = `redis://127.0.0.1:${(mute.address() as AddressInfo).port}`;
-  await expect(open({ url, serverTimeout: 200 }).run(draws)).rejects.toThrow("no answer");
-});
-
-it.each(["", "host:6379", "http://host", "redis://", "redis://host/first"])(
-  "refuses the address %j",
-  (url) => {
-    expect(() => redisExecutor({ url })).toThrow(InputError);
-  },
-);

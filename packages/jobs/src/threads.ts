@@ -13,6 +13,8 @@ export interface ThreadOptions {
   readonly setup?: unknown;
   /** Default: one for each core. */
   readonly threads?: number;
+  /** Told of an exception in a thread that has no job, as from a timer that a task left. A new thread takes its place. */
+  readonly onThreadError?: (error: Error) => void;
 }
 
 export interface ThreadExecutor extends Executor {
@@ -34,7 +36,7 @@ const threadError = (cause: Error): GraphMaternError =>
 export function threadExecutor({ module, setup, ...options }: ThreadOptions): ThreadExecutor {
   const threads = requireInteger("threads", options.threads ?? availableParallelism(), 1);
   const closing = new AbortController();
-  const broken = new AbortController();
+  let stranded = new AbortController();
   const pool = new Piscina({
     filename: WORKER,
     minThreads: 0,
@@ -44,8 +46,12 @@ export function threadExecutor({ module, setup, ...options }: ThreadOptions): Th
     // Flags meant for the main script (--eval, a test runner's conditions) would break the threads.
     execArgv: [],
   });
-  // A thread that cannot start has no job to fail, and the jobs would wait for ever.
-  pool.on("error", (cause: Error) => broken.abort(threadError(cause)));
+  pool.on("error", (cause: Error) => {
+    if (pool.queueSize === 0 || pool.threads.length > 0) return options.onThreadError?.(cause);
+    // The last thread could not start, and the jobs would wait for ever.
+    stranded.abort(threadError(cause));
+    stranded = new AbortController();
+  });
 
   async function send(job: Job | undefined, signal: AbortSignal): Promise<unknown> {
     signal.throwIfAborted();
@@ -63,14 +69,14 @@ export function threadExecutor({ module, setup, ...options }: ThreadOptions): Th
   return {
     threads,
     async ready(): Promise<void> {
-      await send(undefined, AbortSignal.any([closing.signal, broken.signal]));
+      await send(undefined, AbortSignal.any([closing.signal, stranded.signal]));
     },
     async run<T>(jobs: readonly Job[], run: RunOptions = {}): Promise<T[]> {
       const failed = new AbortController();
       const signal = AbortSignal.any([
         failed.signal,
         closing.signal,
-        broken.signal,
+        stranded.signal,
         ...(run.signal ? [run.signal] : []),
       ]);
       setMaxListeners(0, signal);

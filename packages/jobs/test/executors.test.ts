@@ -92,6 +92,15 @@ describe("threads", () => {
     expect(await executor.run(draws)).toHaveLength(7);
   });
 
+  it("replaces a thread that throws while it is idle", async () => {
+    const onThreadError = vi.fn();
+    const executor = open({ onThreadError });
+    await executor.run([{ task: "throwLater", input: null }]);
+    await vi.waitUntil(() => onThreadError.mock.calls.length > 0, { timeout: 60_000 });
+    expect(onThreadError.mock.calls[0][0].message).toBe("Too late.");
+    expect(await executor.run(draws)).toHaveLength(7);
+  });
+
   it("reports a setup that fails", async () => {
     await expect(open({ setup: { broken: true } }).ready()).rejects.toMatchObject({ code: "unknown-plugin" });
   });

@@ -19,6 +19,7 @@ export async function run({ flags, note, warn }: Session): Promise<void> {
       if (error) warn(`A ${task} job failed: ${error}`);
       else note(`Finished a ${task} job in ${seconds.toFixed(1)} s.`);
     },
+    onThreadError: ({ message }) => warn(`An idle thread failed, and was replaced: ${message}`),
     onError({ message }) {
       if (message !== lastTrouble) warn(`Trouble with Redis, trying again: ${message}`);
       lastTrouble = message;
