@@ -20,7 +20,11 @@ describe("a coordinate system", () => {
     ["ESRI:102003", "ESRI:102003", false],
     ['{"type":"CompoundCRS","components":[{"id":{"authority":"EPSG","code":25832}}]}', "EPSG:25832", false],
   ])("is read from %s", async (given, text, isGeographic) => {
-    expect(await resolveCrs(given)).toMatchObject({ text, isGeographic });
+    expect(await resolveCrs(given)).toMatchObject({
+      text,
+      isGeographic,
+      isAngular: isGeographic || given === "EPSG:4807",
+    });
   });
 
   it.each(["EPSG:99999", "EPSG:5703", "Amersfoort", 'LOCAL_CS["plan"]', "{", 'PROJCS["cut'])(

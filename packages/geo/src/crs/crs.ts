@@ -11,7 +11,17 @@ export interface Crs {
   readonly code?: number;
   /** Longitude and latitude in degrees. */
   readonly isGeographic: boolean;
+  /** Longitude and latitude in any unit, such as grads. */
+  readonly isAngular: boolean;
 }
+
+type Kind = Pick<Crs, "isGeographic" | "isAngular">;
+
+/** `degrees` are those in one unit of a system of angles. */
+const kindOf = (degrees: number | undefined): Kind => ({
+  isGeographic: degrees !== undefined && Math.abs(degrees - 1) < 1e-9,
+  isAngular: degrees !== undefined,
+});
 
 /** EPSG's codes end here, and Esri's own lie above. */
 export const LAST_EPSG_CODE = 32_766;
@@ -32,26 +42,25 @@ const unknownCrs = (text: string, problem: string): InputError =>
     remedy: "Give its EPSG code, such as EPSG:28992, or its well-known text or PROJ string.",
   });
 
-const withCode = (code: number, isGeographic: boolean): Crs => ({
+const withCode = (code: number, kind: Kind): Crs => ({
   text: `${code > LAST_EPSG_CODE ? "ESRI" : "EPSG"}:${code}`,
   code,
-  isGeographic,
+  ...kind,
 });
 
-function isInDegrees(system: WktNode): boolean {
-  if (system.keyword.startsWith("PROJ")) return false;
-  if (system.keyword === "GEOGCS") return degreesPerUnit(system) === 1;
+function kindOfWkt(system: WktNode): Kind {
+  if (system.keyword === "GEOGCS") return kindOf(degreesPerUnit(system));
   const unit = childOf(system, "ANGLEUNIT") ?? childOf(childOf(system, "AXIS"), "ANGLEUNIT");
   const isEllipsoidal = /^ellipsoidal$/i.test(childOf(system, "CS")?.values[0] ?? "");
-  return isEllipsoidal && Math.abs(numberOf(unit, Math.PI / 180) / (Math.PI / 180) - 1) < 1e-9;
+  return kindOf(isEllipsoidal ? numberOf(unit, Math.PI / 180) / (Math.PI / 180) : undefined);
 }
 
 async function fromCode(code: number): Promise<Crs | undefined> {
-  if (code === WGS84) return withCode(code, true);
+  if (code === WGS84) return withCode(code, kindOf(1));
   const brief = await briefEntry(code);
-  if (brief) return withCode(code, brief.degrees === 1);
+  if (brief) return withCode(code, kindOf(brief.degrees));
   const entry = await registerEntry(code);
-  return entry && withCode(entry.latestWkid, isInDegrees(parseWkt(entry.wkt) as WktNode));
+  return entry && withCode(entry.latestWkid, kindOfWkt(parseWkt(entry.wkt) as WktNode));
 }
 
 /** A .prj file states no code. It gets that of the register's system of the same name, if the numbers agree. */
@@ -70,9 +79,7 @@ async function fromWkt(root: WktNode): Promise<Crs> {
   const system = findNode(root, HORIZONTAL);
   if (!system) throw unknownCrs(root.text, "is neither geographic nor projected");
   const code = codeOf(system) ?? (system.keyword.endsWith("CS") ? await identify(system) : undefined);
-  return (
-    (code ? await fromCode(code) : undefined) ?? { text: system.text, isGeographic: isInDegrees(system) }
-  );
+  return (code ? await fromCode(code) : undefined) ?? { text: system.text, ...kindOfWkt(system) };
 }
 
 interface ProjJson {
@@ -97,7 +104,8 @@ async function fromProjJson(text: string): Promise<Crs> {
   if (system.type !== "GeographicCRS" && system.type !== "ProjectedCRS")
     throw unknownCrs(text, "is neither geographic nor projected");
   const unit = system.coordinate_system?.axis?.[0]?.unit ?? "degree";
-  return { text: JSON.stringify(system), isGeographic: system.type === "GeographicCRS" && unit === "degree" };
+  const isAngular = system.type === "GeographicCRS";
+  return { text: JSON.stringify(system), isAngular, isGeographic: isAngular && unit === "degree" };
 }
 
 /** The code in `28992`, `EPSG:28992+5709`, `+init=epsg:28992`, a URN or an address of the OGC. */
@@ -120,7 +128,7 @@ export async function resolveCrs(given: string): Promise<Crs> {
   const wkt = parseWkt(text);
   if (wkt) return fromWkt(wkt);
   if (/^\+.*\bproj=|^\+proj=/.test(text))
-    return { text, isGeographic: /proj=(longlat|latlong)\b/.test(text) };
+    return { text, ...kindOf(/proj=(longlat|latlong)\b/.test(text) ? 1 : undefined) };
   const code = codeIn(text);
   const crs = code === undefined ? undefined : await fromCode(code);
   if (crs) return crs;

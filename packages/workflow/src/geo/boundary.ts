@@ -36,7 +36,8 @@ export async function readBoundary(
 ): Promise<{ polygons: Polygons; warnings: string[] }> {
   const given = flags.boundary as string;
   const [, path = given, sheet] = /^(.+\.(?:gpkg|zip)):(.+)$/i.exec(given) ?? [];
-  const { geometry, warnings: read } = await readers.table(path, { sheet });
+  const { geometry, geometryError, warnings: read } = await readers.table(path, { sheet });
+  if (geometryError) throw geometryError;
   const own = geometry?.collection.features.flatMap((feature) =>
     polygonsOf((feature as { geometry?: GeoJsonShape }).geometry),
   );
