@@ -17,6 +17,7 @@ import { searchOnMesh } from "./on-mesh.js";
 import type { Scope, Strategy } from "./scope.js";
 import { inTime } from "./time.js";
 import { withRequestedTerms, withTime } from "./time-guess.js";
+import { withFeatures } from "./with-features.js";
 
 export interface Choice {
   readonly structure: Structure;
@@ -52,7 +53,7 @@ function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | un
   // A sampler pays for every further parameter in every step.
   const isOpen = smoothness === undefined && inference !== "mcmc";
   return {
-    guess: withRequestedTerms({ ...geometries.graphs[0], fields: [field] }, dataset),
+    guess: withFeatures(withRequestedTerms({ ...geometries.graphs[0], fields: [field] }, dataset), dataset),
     geometries,
     observed,
     isLabels,

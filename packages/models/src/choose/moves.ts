@@ -39,19 +39,26 @@ export async function tryGeometries(search: ModelSearch, scope: Scope): Promise<
   }
 }
 
-/** Climbs the ladder from the best model's rung while that pays; if the first step up does not, goes down. */
-export async function trySmoothness(search: ModelSearch, scope: Scope): Promise<void> {
-  const { ladder } = scope;
-  const rung = ladder.indexOf(search.best.model.structure.fields[0]?.smoothness as number);
-  if (rung < 0 || !affords(search, scope, SMOOTHNESS)) return;
+/** Climbs a ladder from the rung `from` while `tryRung` says that it pays; if the first step up does not, goes down. */
+export async function climb<T>(
+  ladder: readonly T[],
+  from: T,
+  tryRung: (rung: T) => Promise<boolean>,
+): Promise<void> {
+  const first = ladder.indexOf(from);
+  if (first < 0) return;
   for (const direction of [1, -1]) {
-    let at = rung + direction;
-    for (; at >= 0 && at < ladder.length; at += direction) {
-      const [first, ...rest] = search.best.model.structure.fields;
-      const start = without(search.best.posterior.hyperparameters, /^(tau|amplitude|noise)$/);
-      const fields = [{ ...first, smoothness: ladder[at] }, ...rest];
-      if (!(await search.propose(search.vary({ fields }, start), TIE))) break;
-    }
-    if (at !== rung + direction) return;
+    let at = first + direction;
+    while (at >= 0 && at < ladder.length && (await tryRung(ladder[at]))) at += direction;
+    if (at !== first + direction) return;
   }
+}
+
+export async function trySmoothness(search: ModelSearch, scope: Scope): Promise<void> {
+  if (!affords(search, scope, SMOOTHNESS)) return;
+  await climb(scope.ladder, search.best.model.structure.fields[0]?.smoothness as number, (smoothness) => {
+    const [first, ...rest] = search.best.model.structure.fields;
+    const start = without(search.best.posterior.hyperparameters, /^(tau|amplitude|noise)$/);
+    return search.propose(search.vary({ fields: [{ ...first, smoothness }, ...rest] }, start), TIE);
+  });
 }
