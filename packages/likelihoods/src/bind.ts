@@ -35,7 +35,28 @@ export const isJoint = (likelihood: Likelihood): likelihood is JointLikelihood =
 /** Checks the data once, sets the defaults that depend on it, and fills in what the likelihood leaves out. */
 export function bindLikelihood(likelihood: Likelihood, data: ResponseData): BoundLikelihood {
   checkSideColumns(likelihood, data);
-  return isJoint(likelihood) ? bindJoint(likelihood, data) : bindPointwise(likelihood, data);
+  if (isJoint(likelihood)) return bindJoint(likelihood, data);
+  const bound = bindPointwise(likelihood, data);
+  return data.tilt ? tilted(bound, data.tilt, data.values.length) : bound;
+}
+
+function tilted(bound: BoundLikelihood, tilt: Float64Array, rowCount: number): BoundLikelihood {
+  requireLength("tilt", tilt, rowCount);
+  const slopeAt = (row: number): number => tilt[row] / bound.predictorScale;
+  const slopes = Float64Array.from(bound.observedRows, slopeAt);
+  return {
+    ...bound,
+    logDensity: (predictor, parameters) =>
+      slopes.reduce((sum, slope, i) => sum + slope * predictor[i], bound.logDensity(predictor, parameters)),
+    rowLogDensity(row, parameters) {
+      const untilted = bound.rowLogDensity(row, parameters);
+      return (predictor) => untilted(predictor) + slopeAt(row) * predictor;
+    },
+    derivativesInto(out, predictor, parameters) {
+      bound.derivativesInto(out, predictor, parameters);
+      for (let i = 0; i < slopes.length; i++) out.slope[i] += slopes[i];
+    },
+  };
 }
 
 /**

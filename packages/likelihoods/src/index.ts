@@ -5,7 +5,7 @@ export { type NegativeBinomialOptions, negativeBinomial, poisson } from "./famil
 export { type GammaOptions, gamma } from "./families/gamma.js";
 export { binomial, logit, type ProbitOptions, probit } from "./families/proportions.js";
 export { type GaussianOptions, gaussian, type StudentTOptions, studentT } from "./families/real.js";
-export { type TransformedGaussianOptions, transformedGaussian } from "./families/transformed.js";
+export { type TransformOptions, transformed } from "./families/transformed.js";
 export { type TweedieOptions, tweedie } from "./families/tweedie.js";
 export type * from "./likelihood.js";
 export { logNormalDistribution, normalCrps, normalDistribution, normalQuantile } from "./math/normal.js";

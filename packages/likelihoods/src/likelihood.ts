@@ -21,6 +21,11 @@ export interface ResponseData {
    * Any likelihood of numbers that has a `distribution` takes it.
    */
   readonly censored?: Float64Array;
+  /**
+   * The slope of a log prior on each row's predictor, in units of the predictor's scale. It keeps finite a
+   * coefficient that the values push one way only, as a group of zeros does. Scores leave it out.
+   */
+  readonly tilt?: Float64Array;
 }
 
 /** One row. The object is reused from call to call: do not keep it. */

@@ -4,8 +4,9 @@ import {
   bindLikelihood,
   checkLikelihood,
   gamma,
+  gaussian,
   type PointwiseLikelihood,
-  transformedGaussian,
+  transformed,
   tweedie,
 } from "../src/index.js";
 import { CompoundPoisson } from "../src/math/compound-poisson.js";
@@ -78,7 +79,7 @@ function poissonSumOfExponentials(predictor: number, random: ReturnType<typeof c
 
 const powered = (power: number, pivot?: number): Amount => ({
   name: `the power ${power.toFixed(2)}${pivot ? " about a pivot" : ""}`,
-  likelihood: transformedGaussian({ power, pivot }),
+  likelihood: transformed(gaussian(), { power, pivot }),
   parameters: [0.4],
   draw(predictor, random) {
     const z = predictor + 0.4 * random.normal();
@@ -175,11 +176,11 @@ describe.each(amounts)("$name", ({ likelihood, parameters: list, draw }) => {
 
 test.each([
   ["tweedie", tweedie()],
-  ["a learned power", transformedGaussian({ power: logNormal(0.4, 1), pivot: 1.5 })],
+  ["a learned power", transformed(gaussian(), { power: logNormal(0.4, 1), pivot: 1.5 })],
 ])("%s has the derivatives of its log density at a zero too", (_, likelihood) => {
   const bound = bindLikelihood(likelihood, { values: Float64Array.of(0, 0.4, 3) });
   const numerical = bindLikelihood(bare(likelihood), { values: Float64Array.of(0, 0.4, 3) });
-  const parameters = Float64Array.of(likelihood.quadratic ? 0.4 : 1.4, 0.8);
+  const parameters = Float64Array.of(1.4, 0.4);
   const predictor = Float64Array.of(-1.5, 0.1, 2);
   for (const which of [0, 1]) {
     const [got, want] = [bound, numerical].map((each) => {

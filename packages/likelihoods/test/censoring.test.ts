@@ -6,7 +6,7 @@ import {
   normalDistribution,
   poisson,
   probit,
-  transformedGaussian,
+  transformed,
   tweedie,
 } from "../src/index.js";
 import { bare, cases, one } from "./cases.js";
@@ -22,7 +22,7 @@ const numeric = [
   },
   {
     name: "root",
-    likelihood: transformedGaussian({ power: 0.5 }),
+    likelihood: transformed(gaussian(), { power: 0.5 }),
     data: { values: one(1.3) },
     parameters: one(0.7),
   },
@@ -109,7 +109,10 @@ describe.each(numeric)("$name", ({ likelihood, data, parameters }) => {
 });
 
 test("a limit of zero from below is the chance of any amount at all", () => {
-  const bound = bindLikelihood(transformedGaussian({ power: 0.5 }), { values: one(0), censored: one(-1) });
+  const bound = bindLikelihood(transformed(gaussian(), { power: 0.5 }), {
+    values: one(0),
+    censored: one(-1),
+  });
   expect(Math.exp(bound.logDensity(one(0.3), one(0.6)))).toBeCloseTo(normalDistribution(0.5), 12);
 });
 

@@ -4,7 +4,6 @@ import { normalDistribution } from "@graph-matern/likelihoods";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { describeGraph, fitDataset, modelTasks, sampleDataset } from "../src/index.js";
-import { transforms } from "../src/response/transform.js";
 import {
   denseKriging,
   FIXED,
@@ -55,25 +54,6 @@ describe("fitDataset", () => {
       8,
     );
     expect(largestGap(logged.predictions.upper, plain.predictions.upper.map(Math.exp))).toBeLessThan(1e-9);
-  });
-
-  it.each([
-    ["log", 0.3, 0.5, 2],
-    ["sqrt", 0.4, 0.6, 0.7],
-    ["sqrt", -0.2, 0.6, 0],
-  ])("has the moments and the CRPS of the %s transform at mean %d", (name, center, sd, value) => {
-    // The midpoint rule; the CRPS is E|X − y| − E[X (2F(X) − 1)].
-    const [transform, step] = [transforms[name], 1e-4];
-    let [mass, first, second, crps] = [0, 0, 0, 0];
-    for (let z = -9 + step / 2; z < 9; z += step) {
-      const weight = (step * Math.exp((-z * z) / 2)) / Math.sqrt(2 * Math.PI);
-      const x = transform.inverse(center + sd * z);
-      crps += weight * (Math.abs(x - value) - x * (2 * mass + weight - 1));
-      [mass, first, second] = [mass + weight, first + weight * x, second + weight * x * x];
-    }
-    expect(transform.moments(center, sd).mean).toBeCloseTo(first, 6);
-    expect(transform.moments(center, sd).sd).toBeCloseTo(Math.sqrt(second - first ** 2), 6);
-    expect(transform.crps(value, center, sd)).toBeCloseTo(crps, 6);
   });
 
   it("recovers the effects of a numeric and a categorical covariate", async () => {

@@ -17,6 +17,12 @@ import {
 
 const data = scattered(60);
 
+const observedAt = (rows: Int32Array) => {
+  const values = new Float64Array(Math.max(...rows) + 1).fill(Number.NaN);
+  for (const row of rows) values[row] = 1;
+  return { target: { name: "v", values } };
+};
+
 describe("crossValidate", () => {
   it("has the scores of dense kriging", async () => {
     const [result, krige] = [await crossValidate(data, FIXED, { folds: 5 }), await denseKriging(data)];
@@ -87,7 +93,7 @@ describe("crossValidate", () => {
       fc.nat(),
       (folds, more, seed) => {
         const rows = Int32Array.from({ length: folds + more }, (_, i) => 3 * i);
-        const parts = makeSplits(rows, { folds }, seed).map((split) => [...split.rows]);
+        const parts = makeSplits(observedAt(rows), { folds }, seed).map((split) => [...split.rows]);
         expect(Int32Array.from(parts.flat()).sort()).toEqual(rows);
         for (const part of parts) expect(Math.abs(part.length - rows.length / folds)).toBeLessThan(1);
       },

@@ -80,9 +80,13 @@ export function productProblem(kind: PluginKind, made: unknown): string | undefi
   const missing = requiredMethods[kind].find((method) => typeof made[method] !== "function");
   if (missing && !joint) return `what create returns has no ${missing} function`;
   if (typeof made.name !== "string") return "what create returns has no name";
-  if (kind !== "likelihood" || joint || ["real", "count", "binary"].includes(made.response as string))
+  if (
+    kind !== "likelihood" ||
+    joint ||
+    ["real", "nonnegative", "count", "binary"].includes(made.response as string)
+  )
     return undefined;
-  return 'what create returns needs a response of "real", "count" or "binary"';
+  return 'what create returns needs a response of "real", "nonnegative", "count" or "binary"';
 }
 
 /** Plugins come from other people's modules, so their shape is checked at run time. */

@@ -6,15 +6,12 @@ import { LOG_ROOT_TWO_PI, normalDistribution } from "../math/normal.js";
 import { rememberLast } from "../math/remember.js";
 
 /** Noise that is known per row needs no parameter; one that is asked for all the same adds its variance. */
-export function noiseParameter(
-  noise: Hyperparameter | undefined,
-  summary: DataSummary,
-): LikelihoodParameter[] {
+function noiseParameter(noise: Hyperparameter | undefined, summary: DataSummary): LikelihoodParameter[] {
   if (noise === undefined && summary.hasKnownNoise) return [];
   return [{ name: "noise", value: noise ?? logNormal(0.2 * summary.spread, 2) }];
 }
 
-export const squaredNoise = (datum: Datum, parameters: Float64Array, index: number): number =>
+const squaredNoise = (datum: Datum, parameters: Float64Array, index: number): number =>
   (index < parameters.length ? parameters[index] * parameters[index] : 0) +
   (datum.noise > 0 ? datum.noise * datum.noise : 0);
 

@@ -1,14 +1,12 @@
 import { type Hyperparameter, InputError, requirePositive } from "@graph-matern/core";
 import { censoredNormal } from "../censoring.js";
-import type { RowTerm } from "../differences.js";
+import { completeTerm, type RowTerm } from "../differences.js";
 import type { Datum, PointwiseLikelihood } from "../likelihood.js";
-import { LOG_ROOT_TWO_PI } from "../math/normal.js";
-import { rememberLast } from "../math/remember.js";
+import { marginalOf } from "../predictive/marginal.js";
 import { NormalLaw } from "../predictive/normal-law.js";
 import { LogNormalLaw, PowerLaw, type SkewedLaw } from "../predictive/power-laws.js";
-import { type GaussianOptions, noiseParameter, squaredNoise } from "./real.js";
 
-export interface TransformedGaussianOptions extends GaussianOptions {
+export interface TransformOptions {
   /**
    * From 0, the logarithm, to 1. A hyperprior has it learned, with the spread on its log odds. That needs a `pivot`.
    */
@@ -51,7 +49,13 @@ function pivotedScale(pivot: number): Scale {
   };
 }
 
-function checkOptions({ power, pivot }: TransformedGaussianOptions): void {
+function checkOptions(base: PointwiseLikelihood, { power, pivot }: TransformOptions): void {
+  if (!base.quadratic || base.response !== "real") {
+    throw new InputError(
+      "invalid-argument",
+      `A transform needs normal noise, which the ${base.name} likelihood lacks.`,
+    );
+  }
   if (pivot !== undefined) requirePositive("The pivot", pivot);
   if (typeof power === "number" ? power >= 0 && power <= 1 : pivot !== undefined && power) return;
   const given = typeof power === "number" ? `, not ${power}` : "";
@@ -65,70 +69,84 @@ function checkOptions({ power, pivot }: TransformedGaussianOptions): void {
 const exponentOf = (power: number): number =>
   Math.abs(1 / power - Math.round(1 / power)) < 1e-9 ? Math.round(1 / power) : 1 / power;
 
-/**
- * A power of the value, or its logarithm, is the predictor plus normal noise. What falls under the image of 0 is an
- * exact zero. Densities, moments and scores are those of the value itself.
- */
-export function transformedGaussian(options: TransformedGaussianOptions): PointwiseLikelihood {
-  checkOptions(options);
-  const { power, pivot = Number.NaN, noise } = options;
-  const scale = options.pivot === undefined ? plainScale : pivotedScale(pivot);
+/** The term of an exact value on the scale. A learned power is the last parameter. */
+function scaledTerm(base: RowTerm, scale: Scale, { power, pivot = Number.NaN }: TransformOptions): RowTerm {
   const isFixed = typeof power === "number";
-  // A learned power comes before the noise among the parameters.
-  const noiseIndex = isFixed ? 0 : 1;
-  const powerOf = (parameters: Float64Array): number => (isFixed ? power : parameters[0]);
-  const constant = rememberLast((variance) => -LOG_ROOT_TWO_PI - 0.5 * Math.log(variance));
-
-  const parabola: RowTerm = {
-    logDensity(datum, predictor, parameters) {
-      const variance = squaredNoise(datum, parameters, noiseIndex);
-      const residual = scale.forward(datum.value, powerOf(parameters)) - predictor;
-      return (
-        constant(variance) -
-        (0.5 * residual * residual) / variance +
-        scale.logSlope(datum.value, powerOf(parameters))
-      );
-    },
-    derivativesInto(out, datum, predictor, parameters) {
-      out.curvature = 1 / squaredNoise(datum, parameters, noiseIndex);
-      out.slope = (scale.forward(datum.value, powerOf(parameters)) - predictor) * out.curvature;
-      out.curvatureSlope = 0;
-    },
+  const scaled = { value: 0, exposure: 1, trials: 1, noise: Number.NaN };
+  const at = { slope: 0, curvature: 0, curvatureSlope: 0 };
+  const own = baseParameters(isFixed);
+  const powerOf = (parameters: Float64Array): number => (isFixed ? power : parameters[parameters.length - 1]);
+  const onScale = (datum: Datum, parameters: Float64Array): Datum => {
+    scaled.value = scale.forward(datum.value, powerOf(parameters));
+    scaled.exposure = datum.exposure;
+    scaled.trials = datum.trials;
+    scaled.noise = datum.noise;
+    return scaled;
+  };
+  return {
+    logDensity: (datum, predictor, parameters) =>
+      base.logDensity(onScale(datum, parameters), predictor, own(parameters)) +
+      scale.logSlope(datum.value, powerOf(parameters)),
+    derivativesInto: (out, datum, predictor, parameters) =>
+      base.derivativesInto(out, onScale(datum, parameters), predictor, own(parameters)),
     parameterDerivativesInto(out, datum, predictor, parameters, which) {
-      const precision = 1 / squaredNoise(datum, parameters, noiseIndex);
-      const scaled = scale.forward(datum.value, powerOf(parameters));
-      const residual = scaled - predictor;
-      if (which === noiseIndex) {
-        const share = parameters[which] ** 2 * precision;
-        out.logDensity = share * (residual * residual * precision - 1);
-        out.curvature = -2 * share * precision;
-        out.slope = residual * out.curvature;
+      if (isFixed || which < parameters.length - 1) {
+        base.parameterDerivativesInto(out, onScale(datum, parameters), predictor, own(parameters), which);
         return;
       }
+      base.derivativesInto(at, onScale(datum, parameters), predictor, own(parameters));
       const logarithm = datum.value > 0 ? Math.log(datum.value / pivot) : 0;
-      const byLogPower = (pivot + parameters[0] * (scaled - pivot)) * logarithm - (scaled - pivot);
-      out.slope = byLogPower * precision;
-      out.logDensity = parameters[0] * logarithm - residual * out.slope;
+      const rise = scaled.value - pivot;
+      const byLogPower = (pivot + parameters[which] * rise) * logarithm - rise;
+      out.logDensity = parameters[which] * logarithm - at.slope * byLogPower;
+      out.slope = at.curvature * byLogPower;
       out.curvature = 0;
     },
   };
+}
+
+/** Drops a learned power from the parameters, without a new array for every row. */
+function baseParameters(isFixed: boolean): (parameters: Float64Array) => Float64Array {
+  let whole: Float64Array | undefined;
+  let part: Float64Array = new Float64Array(0);
+  return (parameters) => {
+    if (isFixed) return parameters;
+    if (parameters !== whole) [whole, part] = [parameters, parameters.subarray(0, -1)];
+    return part;
+  };
+}
+
+/**
+ * A power of the value, or its logarithm, follows `base`, which has normal noise. What falls under the image of 0 is
+ * an exact zero. Densities, moments and scores are those of the value itself.
+ */
+export function transformed(base: PointwiseLikelihood, options: TransformOptions): PointwiseLikelihood {
+  checkOptions(base, options);
+  const { power, pivot } = options;
+  const scale = pivot === undefined ? plainScale : pivotedScale(pivot);
+  const isFixed = typeof power === "number";
+  const parabola = scaledTerm(completeTerm(base, pivot ?? 1), scale, options);
   const zero = censoredNormal(parabola, 1);
   const termOf = ({ value }: Datum): RowTerm => (value === 0 ? zero : parabola);
+  const own = baseParameters(isFixed);
+  const { moments } = marginalOf(base, pivot ?? 1);
   const lawOf = (datum: Datum, mean: number, sd: number, parameters: Float64Array): SkewedLaw => {
-    const total = Math.sqrt(sd * sd + squaredNoise(datum, parameters, noiseIndex));
-    const normal = scale.unscaled(new NormalLaw(mean, total, sd), powerOf(parameters));
-    return power === 0 ? new LogNormalLaw(normal) : new PowerLaw(normal, exponentOf(powerOf(parameters)));
+    const current = isFixed ? power : parameters[parameters.length - 1];
+    const onScale = moments(datum, mean, sd, own(parameters));
+    const normal = scale.unscaled(new NormalLaw(onScale.mean, Math.sqrt(onScale.variance), sd), current);
+    return current === 0 ? new LogNormalLaw(normal) : new PowerLaw(normal, exponentOf(current));
   };
 
   return {
-    name: "gaussian",
+    name: base.name,
     response: "nonnegative",
     quadratic: true,
-    uses: ["noise"],
+    uses: base.uses,
+    predictorScale: base.predictorScale,
     link: (value) => scale.forward(value, isFixed ? power : power.median),
     parameters: (summary) => [
+      ...(typeof base.parameters === "function" ? base.parameters(summary) : (base.parameters ?? [])),
       ...(isFixed ? [] : [{ name: "power", value: power, bounds: [0, 1] as const }]),
-      ...noiseParameter(noise, summary),
     ],
     validate: ({ value }) => (power === 0 && value === 0 ? "the logarithm needs a value above 0" : undefined),
     logDensity: (datum, predictor, parameters) => termOf(datum).logDensity(datum, predictor, parameters),

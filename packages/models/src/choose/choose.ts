@@ -1,11 +1,13 @@
 import type { Registry, RunOptions } from "@graph-matern/core";
+import { isJoint } from "@graph-matern/likelihoods";
 import { type Dataset, knownRows } from "../data/dataset.js";
 import type { Domain } from "../domain/domain.js";
 import { buildDomain } from "../domain/domain.js";
 import type { ModePosterior } from "../model/mode.js";
 import type { Model } from "../model/model.js";
 import type { BuiltResponse } from "../response/response.js";
-import { buildResponse, isGaussian, isJoint } from "../response/response.js";
+import { buildResponse } from "../response/response.js";
+import { isGaussian } from "../response/scale.js";
 import type { Settings } from "../settings/settings.js";
 import type { Structure } from "../structure/structure.js";
 import { geometryOptions, smoothnesses } from "./geometries.js";
@@ -57,7 +59,7 @@ function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | un
     geometries,
     observed,
     isLabels,
-    effort: built && !isGaussian(built.likelihood) ? NEWTON_EFFORT : 1,
+    effort: built && (!isGaussian(built.likelihood) || dataset.censored?.some(Boolean)) ? NEWTON_EFFORT : 1,
     ladder: smoothness === undefined ? guesses.toSorted() : [],
     isOpen,
     // Labels say too little about scale to show how it varies.

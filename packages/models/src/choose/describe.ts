@@ -1,3 +1,4 @@
+import { scaleName } from "../structure/scale.js";
 import type { DraftStructure, FieldStructure, GraphStructure } from "../structure/structure.js";
 import { termKind } from "../terms/kinds.js";
 
@@ -23,6 +24,7 @@ export function describeStructure({
   anisotropy,
   fields,
   terms = [],
+  scale,
 }: DraftStructure): string {
   return [
     ...(graph.kind === "none" ? [] : [describeGraph(graph)]),
@@ -30,5 +32,6 @@ export function describeStructure({
     ...(anisotropy ? ["anisotropic"] : []),
     ...fields.flatMap(describeField),
     ...terms.map((term) => termKind(term.kind).describe(term)),
+    ...(scale ? [scale.power === 1 ? "a floor at zero" : `${scaleName(scale.power)} scale`] : []),
   ].join(", ");
 }

@@ -14,6 +14,7 @@ import { ModelSearch, TIE } from "./model-search.js";
 import { without } from "./moves.js";
 import type { Sample } from "./sample.js";
 import { SAMPLE_ROWS, sampleRows } from "./sample.js";
+import { scaleForAll } from "./scale.js";
 import type { Scope, Strategy } from "./scope.js";
 
 /** From this many rows on, a search on a sample and one fit of all rows are cheaper than a search on all. */
@@ -111,7 +112,8 @@ export function onSample(strategy: Strategy): Strategy {
     const sample = sampleRows(dataset.sites as PointSites, knownRows(requireTarget(dataset).values), run);
     const trial = await searchSample(search.problem, scope, sample, strategy);
     if (trial) {
-      const structure = scaledUp(trial.best, sample, search.problem, scope);
+      const scale = scaleForAll(trial.best.model.structure.scale, search.problem);
+      const structure = { ...scaledUp(trial.best, sample, search.problem, scope), scale };
       const start = without(trial.best.posterior.hyperparameters, /Mode/);
       if (await search.propose({ structure, start }, TIE)) return search.adoptCandidates(trial);
     }

@@ -2,14 +2,12 @@ import type { Registry, RunOptions } from "@graph-matern/core";
 import { NumericalError } from "@graph-matern/core";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
 import type { Dataset } from "../data/dataset.js";
-import { requireTarget } from "../data/dataset.js";
 import type { Domain } from "../domain/domain.js";
 import { buildDomain } from "../domain/domain.js";
 import type { ModePosterior } from "../model/mode.js";
 import { fitMode } from "../model/mode.js";
 import type { Model } from "../model/model.js";
 import { buildModel } from "../model/model.js";
-import { totalLogJacobian } from "../response/transform.js";
 import type { Settings } from "../settings/settings.js";
 import type { DraftStructure, Geometry, Structure } from "../structure/structure.js";
 import { geometryOf } from "../structure/structure.js";
@@ -93,12 +91,8 @@ export class ModelSearch {
   }
 
   /** In the target's units, so that models on different scales compare. */
-  scores({ model, posterior, penalty }: FittedModel): { logMarginal: number; logEvidence: number } {
-    const jacobian = totalLogJacobian(model.response.transform, requireTarget(this.problem.dataset).values);
-    return {
-      logMarginal: posterior.logMarginal + jacobian - penalty,
-      logEvidence: posterior.logEvidence + jacobian,
-    };
+  scores({ posterior, penalty }: FittedModel): { logMarginal: number; logEvidence: number } {
+    return { logMarginal: posterior.logMarginal - penalty, logEvidence: posterior.logEvidence };
   }
 
   async #domainOf({ structure, domain }: Proposal, run: RunOptions): Promise<Domain> {

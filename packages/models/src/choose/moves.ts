@@ -2,6 +2,7 @@ import type { Hyperparameters } from "@graph-matern/matern-prior";
 import type { Geometry } from "../structure/structure.js";
 import { geometryOf } from "../structure/structure.js";
 import { type ModelSearch, TIE } from "./model-search.js";
+import { chooseScale } from "./scale.js";
 import type { Scope, StepLimits } from "./scope.js";
 import { affords } from "./scope.js";
 
@@ -14,8 +15,10 @@ export function without(hyperparameters: Hyperparameters, names: RegExp): Hyperp
   return Object.fromEntries(Object.entries(hyperparameters).filter(([name]) => !names.test(name)));
 }
 
-/** Fits the first guess; where its numbers fail, the same with a lower smoothness. */
-export async function tryGuess(search: ModelSearch, { guess, ladder }: Scope): Promise<void> {
+/** Fits the first guess, on the scale that suits the target; where its numbers fail, the same with a lower smoothness. */
+export async function tryGuess(search: ModelSearch, scope: Scope): Promise<void> {
+  const { guess, ladder } = scope;
+  if (await chooseScale(search, scope)) return;
   if (await search.propose({ structure: guess }, TIE)) return;
   const [first, ...rest] = guess.fields;
   for (const smoothness of ladder.filter((rung) => rung < (first?.smoothness as number)).reverse()) {

@@ -1,5 +1,5 @@
 import type { Executor } from "@graph-matern/core";
-import { InputError, requireInteger, requireKnownOptions } from "@graph-matern/core";
+import { checkpoint, InputError, requireInteger, requireKnownOptions } from "@graph-matern/core";
 import { suggest } from "@graph-matern/inference";
 import type { Column } from "../data/dataset.js";
 import { type Dataset, requireTarget, withOwnSites } from "../data/dataset.js";
@@ -7,11 +7,16 @@ import { graphSize, spectralLayout, unreachedWarnings } from "../domain/overview
 import { infer } from "../infer/infer.js";
 import type { AnyPosterior } from "../model/mode.js";
 import { singleField } from "../model/mode.js";
+import type { Model } from "../model/model.js";
 import { termEstimates } from "../model/term-estimates.js";
 import { predictFrom } from "../predict/predict-from.js";
-import { posteriorPredictions } from "../predictions/predictions.js";
-import type { Response } from "../response/response.js";
-import { totalLogJacobian } from "../response/transform.js";
+import {
+  checkPredictionOptions,
+  inUnitsOfMean,
+  type PredictionOptions,
+  posteriorPredictions,
+} from "../predictions/predictions.js";
+import { buildResponse, type Response } from "../response/response.js";
 import type { SavedFit } from "../saved/saved-fit.js";
 import { snapshot } from "../saved/snapshot.js";
 import type { GivenSettings } from "../settings/objects.js";
@@ -22,16 +27,16 @@ import type { Structure } from "../structure/structure.js";
 import { fitTotals } from "../totals/of-fit.js";
 import { checkTotals, SAMPLED_DRAWS, type TotalsRequest } from "../totals/totals.js";
 import { leaveOneOut } from "../validation/leave-one-out.js";
-import { calibrationWarnings } from "../validation/scores.js";
+import { fitWarnings } from "../validation/warnings.js";
 import type { Fit, NumberFit } from "./fit.js";
 import { learnedFields, lengthScales } from "./learned-fields.js";
 import { withOverallProgress } from "./progress.js";
 import { variogramOf } from "./variogram.js";
 
-export interface FitDatasetOptions extends DatasetOptions {
+export interface FitDatasetOptions extends DatasetOptions, PredictionOptions {
   /** Runs the chains of MCMC side by side. It must serve `modelTasks`. */
   readonly executor?: Executor;
-  /** The number of joint posterior draws of the linear predictor. */
+  /** The number of joint posterior draws of what `predictions.mean` is the mean of. */
   readonly draws?: number;
   /** The number of unobserved rows to propose for measuring next. */
   readonly suggest?: number;
@@ -48,6 +53,8 @@ const OPTIONS: readonly (keyof FitDatasetOptions)[] = [
   "suggest",
   "totals",
   "structure",
+  "quantiles",
+  "exceed",
   "onProgress",
   "signal",
 ];
@@ -65,9 +72,12 @@ function drawsOf(posterior: AnyPosterior, count: number, seed?: number): Float64
   return hasManyFields ? posterior.drawClasses(count, seed) : singleField(posterior)?.draw(count, seed);
 }
 
-function integration(posterior: AnyPosterior): Pick<Fit, "credible" | "mcmc"> {
+function integration(model: Model, posterior: AnyPosterior): Pick<Fit, "credible" | "mcmc"> {
   if (!("hyperparameterIntervals" in posterior)) return {};
-  const { lower, upper, hyperparameterIntervals } = posterior;
+  const { hyperparameters, hyperparameterIntervals } = posterior;
+  const [lower, upper] = [posterior.lower, posterior.upper].map((end) =>
+    inUnitsOfMean(model, hyperparameters, end),
+  );
   const credible = { lower, upper, hyperparameterIntervals };
   if (!("sampler" in posterior)) return { credible };
   const { sampler, diagnostics, acceptance, traces } = posterior;
@@ -120,6 +130,8 @@ export async function fitDataset(
   const { settings: named, registry } = withObjectsNamed(dataset, given, options);
   const settings = resolveSettings(dataset, named);
   checkExtras(dataset, options);
+  if (options.quantiles || options.exceed)
+    checkPredictionOptions(buildResponse(dataset, settings, registry), options);
   const { draws, suggest: count, totals } = options;
   if (totals) checkTotals(totals, dataset.rowCount, dataset.target?.labels?.length);
   const keptDraws = totals && settings.inference === "mcmc" ? Math.max(draws ?? 0, SAMPLED_DRAWS) : undefined;
@@ -131,13 +143,15 @@ export async function fitDataset(
     draws: keptDraws ?? draws,
   });
   finishing();
+  checkpoint(run, "Predicting", 0);
   const { response, likelihood, observations, domain } = model;
   const { hyperparameters, converged, iterations, solver } = posterior;
   const target = requireTarget(dataset);
-  const predictions = posteriorPredictions(model, posterior);
-  const validation = leaveOneOut(model, { target, settings, posterior }, run);
+  const predictions = posteriorPredictions(model, posterior, options);
+  const validation = leaveOneOut(model, { settings, posterior }, run);
   const graph = graphSize(domain);
   const { seed } = settings;
+  const drawn = draws ? drawsOf(posterior, draws, seed) : undefined;
   const saved = snapshot(dataset, settings, model, posterior);
   return {
     structure: model.structure,
@@ -145,7 +159,7 @@ export async function fitDataset(
     response,
     graph,
     predictions,
-    logEvidence: posterior.logEvidence + totalLogJacobian(response.transform, target.values),
+    logEvidence: posterior.logEvidence,
     hyperparameters,
     sharpness: "sharpness" in posterior ? posterior.sharpness : undefined,
     lengthScales: lengthScales(model, posterior),
@@ -158,13 +172,13 @@ export async function fitDataset(
     iterations,
     solver,
     leaveOneOut: validation,
-    ...integration(posterior),
-    draws: draws ? drawsOf(posterior, draws, seed) : undefined,
+    ...integration(model, posterior),
+    draws: drawn && inUnitsOfMean(model, hyperparameters, drawn),
     suggestions: count ? suggest(posterior, likelihood, observations, { ...run, count, seed }) : undefined,
     warnings: [
       ...new Set([...model.warnings, ...posterior.warnings]),
       ...(graph.components > 1 ? unreachedWarnings(domain, target.values) : []),
-      ...(validation ? calibrationWarnings(validation, "left-out") : []),
+      ...fitWarnings(dataset, model, predictions, validation),
     ],
     saved,
     predict: (rows, more) => predictFrom(requireSaved(saved), rows, { registry, ...more }),

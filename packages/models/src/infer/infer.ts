@@ -21,6 +21,7 @@ import { buildModel } from "../model/model.js";
 import { buildResponse, hasManyClasses } from "../response/response.js";
 import type { Settings } from "../settings/settings.js";
 import type { Structure } from "../structure/structure.js";
+import { calibrate } from "./calibrate.js";
 
 export interface InferOptions extends RunOptions {
   readonly registry: Registry;
@@ -111,9 +112,10 @@ export async function infer(dataset: Dataset, settings: Settings, options: Infer
   const { mean, solver, seed, inference } = settings;
   if (inference === "mcmc")
     return { choice, model, posterior: await sample(dataset, settings, model, options) };
-  if (inference !== "inla") {
-    return { choice, model, posterior: choice.posterior ?? fitMode(model, settings, run) };
-  }
   const inla = { ...run, mean, solver, seed, start: choice.posterior?.hyperparameters };
-  return { choice, model, posterior: fitInla(model.prior, model.likelihood, model.observations, inla) };
+  const posterior =
+    inference === "inla"
+      ? fitInla(model.prior, model.likelihood, model.observations, inla)
+      : (choice.posterior ?? fitMode(model, settings, run));
+  return { choice, ...calibrate({ dataset, settings }, { model, posterior }, run) };
 }

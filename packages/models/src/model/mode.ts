@@ -25,10 +25,16 @@ export function singleField<T extends object>(posterior: T | ClassPosterior): T 
 export function fitMode(problem: Problem, settings: Settings, options: ClassOptions = {}): ModePosterior {
   const { prior, likelihood, observations, response } = problem;
   const { mean, solver, seed, inference = "map" } = settings;
-  const all = { mean, solver, seed, lazy: true, ...options };
+  const { sharpness, ...rest } = options;
+  const all = { mean, solver, seed, lazy: true, ...rest };
   // Under INLA and MCMC the mode is only a step on the way, and their probabilities need no calibration.
   if (!response.labels || inference !== "map") return fit(prior, likelihood, observations, all);
-  return fitClasses(prior, likelihood, { ...observations, classes: response.labels.length }, all);
+  return fitClasses(
+    prior,
+    likelihood,
+    { ...observations, classes: response.labels.length },
+    { ...all, sharpness },
+  );
 }
 
 export type AnyPosterior = ModePosterior | InlaPosterior | McmcPosterior;

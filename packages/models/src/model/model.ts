@@ -10,6 +10,8 @@ import type { Term } from "../response/design.js";
 import { designColumns, designTerms } from "../response/design.js";
 import type { Response } from "../response/response.js";
 import { buildResponse } from "../response/response.js";
+import { linkedValues } from "../response/scale.js";
+import type { Spread } from "../response/spread.js";
 import type { Settings } from "../settings/settings.js";
 import type { Structure } from "../structure/structure.js";
 import type { BuiltPrior } from "./prior.js";
@@ -20,12 +22,14 @@ export interface Model extends BuiltPrior {
   readonly structure: Structure;
   readonly domain: Domain;
   readonly likelihood: Likelihood;
-  /** The values are transformed; labels are indices into `response.labels`. */
+  /** The values are the target's own; labels are indices into `response.labels`. */
   readonly observations: Observations;
   readonly response: Response;
   /** How the covariates are coded. */
   readonly coding: readonly Term[];
   readonly warnings: readonly string[];
+  /** Once a fit is calibrated. `observations.noise` then comes from it, and `leftOut` stretches leave-one-out's sds. */
+  readonly spread?: Spread & { readonly leftOut: Float64Array };
 }
 
 export interface BuildOptions extends RunOptions {
@@ -50,12 +54,22 @@ export async function buildModel(
   options: BuildOptions = {},
 ): Promise<Model> {
   const run = { onProgress: options.onProgress, signal: options.signal };
-  const { response, likelihood, data } = buildResponse(dataset, settings, registry, structure.scale);
+  const { response, likelihood, data, warnings } = buildResponse(
+    dataset,
+    settings,
+    registry,
+    structure.scale,
+  );
   const covariates = covariatesOf(dataset, settings);
   const coding = designTerms(covariates, knownRows(data.values), settings.mean !== "zero");
   const design = designColumns(covariates, coding);
   const domain = options.domain ?? (await buildDomain(dataset, structure, registry, run));
-  const scaled = withRescaling(settings, data.values, structure, domain);
+  const scaled = withRescaling(
+    settings,
+    settings.rescale ? linkedValues(likelihood, data.values) : data.values,
+    structure,
+    domain,
+  );
   const { prior, terms } = buildPrior({ dataset, settings: scaled, structure, domain, run });
   return {
     structure,
@@ -67,6 +81,7 @@ export async function buildModel(
     response,
     coding,
     warnings: [
+      ...warnings,
       ...(domain.laplacian.graph.warnings ?? []),
       ...design.warnings,
       ...terms.flatMap(({ warnings = [] }) => warnings),

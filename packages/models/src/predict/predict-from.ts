@@ -1,16 +1,26 @@
 import { InputError, requireInteger, requireLength } from "@graph-matern/core";
 import type { Observations } from "@graph-matern/inference";
-import { type Likelihood, type Predictive, withParameters } from "@graph-matern/likelihoods";
+import type { Predictive } from "@graph-matern/likelihoods";
 import { cscFromTriplets } from "@graph-matern/sparse-linalg";
 import { joinArrays, unknowns } from "../data/arrays.js";
 import type { Dataset, PointSites } from "../data/dataset.js";
 import type { Stencil } from "../domain/layout.js";
 import { fitMode } from "../model/mode.js";
 import type { Predictions, Predictor } from "../predictions/predictions.js";
-import { classPredictions, predictionsOf, selectPredictions } from "../predictions/predictions.js";
+import {
+  checkPredictionOptions,
+  classPredictions,
+  type PredictionOptions,
+  predictionsOf,
+  predictiveOptions,
+  selectPredictions,
+} from "../predictions/predictions.js";
+import { predictionWarnings } from "../predictions/warnings.js";
 import { bindFitted } from "../response/bind.js";
 import { designColumns } from "../response/design.js";
 import { checkRows } from "../response/response.js";
+import { restoreResponse } from "../response/restore.js";
+import { spreadAt } from "../response/spread.js";
 import { restorePrior } from "../saved/restore.js";
 import type { SavedFit } from "../saved/saved-fit.js";
 import type { DatasetOptions } from "../settings/plugins.js";
@@ -70,6 +80,8 @@ function jointObservations(
     exposure: side("exposure"),
     trials: side("trials"),
     noise: side("noise"),
+    censored: old.censored && joinArrays([new Float64Array(count), old.censored]),
+    tilt: old.tilt && joinArrays([new Float64Array(count), old.tilt]),
     operator,
     covariates: columns.map(({ name, values }, k) => ({
       name,
@@ -109,7 +121,11 @@ function calibrated(labels: readonly string[], sharpness: number, parts: readonl
  * Predicts new rows from a saved fit. No node is added and nothing is learned, so the prior stays as it was
  * fitted, and a row's prediction does not depend on the other new rows.
  */
-export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOptions = {}): NewPredictions {
+export function predictFrom(
+  saved: SavedFit,
+  rows: NewRows,
+  options: DatasetOptions & PredictionOptions = {},
+): NewPredictions {
   const { registry = builtInRegistry(), onProgress, signal } = options;
   const run = { onProgress, signal };
   const { response, hyperparameters, layout, sharpness = 1 } = saved;
@@ -119,12 +135,8 @@ export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOpti
     const [has, needs] = layout ? ["coordinates", "points"] : ["no coordinates", "nodes of its graph"];
     throw new InputError("points-mismatch", `The fit has ${has}, so the new rows must be ${needs}.`);
   }
-  const created = registry.create<Likelihood>(
-    "likelihood",
-    response.likelihood.name,
-    response.likelihood.options,
-  );
-  const likelihood = withParameters(created, hyperparameters);
+  const { likelihood, observations: fitted } = restoreResponse(saved, registry);
+  checkPredictionOptions({ response, likelihood }, options);
   const prior = restorePrior(saved);
   const placed =
     sites.kind === "nodes"
@@ -132,7 +144,12 @@ export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOpti
       : placePoints({ ...saved, layout: layout as NonNullable<typeof layout> }, prior, sites, run);
   const { stencils } = placed;
   requireLength("The list of sites", stencils, rowCount);
-  const { observations, warnings } = jointObservations(saved, rows, stencils, prior.size);
+  const { observations, warnings } = jointObservations(
+    { ...saved, observations: fitted },
+    rows,
+    stencils,
+    prior.size,
+  );
   const binary = response.kind === "class" ? { values: observations.values.map(Math.sign) } : observations;
   checkRows(likelihood, binary, saved.target);
   const posterior = fitMode(
@@ -141,11 +158,22 @@ export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOpti
     { ...run, sharpness },
   );
 
-  const { bound, parameters } = bindFitted(likelihood, binary, hyperparameters);
   const fields = "byClass" in posterior ? posterior.byClass.filter((one) => one !== undefined) : [posterior];
   const parts = fields.map((one): Forecast => {
-    const predictor = widened(one, stencils);
-    return { ...predictor, predictive: bound.predictive(predictor.mean, predictor.sd, parameters) };
+    const { mean, sd } = widened(one, stencils);
+    const places = sites.kind === "nodes" ? undefined : sites;
+    const own = { sd: sd.subarray(0, rowCount), noise: hyperparameters.noise };
+    const spread = saved.spread && spreadAt(saved.spread, places, own, run);
+    if (spread) sd.set(spread.sd);
+    const noise = spread
+      ? joinArrays([spread.noise, fitted.values.map(() => own.noise)])
+      : observations.noise;
+    const { bound, parameters } = bindFitted(likelihood, { ...binary, noise }, hyperparameters);
+    return {
+      mean,
+      sd,
+      predictive: bound.predictive(mean, sd, parameters, predictiveOptions(response, options)),
+    };
   });
   const all = response.labels
     ? calibrated(response.labels, sharpness, parts)
@@ -155,11 +183,10 @@ export function predictFrom(saved: SavedFit, rows: NewRows, options: DatasetOpti
       `The fit used ${saved.inference.toUpperCase()}, but new rows are predicted with its hyperparameters held fixed, so their intervals may be narrower.`,
     );
   }
-  return {
-    predictions: selectPredictions(
-      all,
-      new Int32Array(rowCount).map((_, row) => row),
-    ),
-    warnings: [...placed.warnings, ...warnings, ...posterior.warnings],
-  };
+  const predictions = selectPredictions(
+    all,
+    new Int32Array(rowCount).map((_, row) => row),
+  );
+  warnings.push(...predictionWarnings(predictions, observations));
+  return { predictions, warnings: [...placed.warnings, ...warnings, ...posterior.warnings] };
 }

@@ -4,7 +4,7 @@ import type { Hyperparameters } from "@graph-matern/matern-prior";
 import { selectRows } from "@graph-matern/sparse-linalg";
 
 export function selectData(
-  { values, exposure, trials, noise }: ResponseData,
+  { values, exposure, trials, noise, censored, tilt }: ResponseData,
   rows: Int32Array,
 ): ResponseData {
   const select = (column?: Float64Array): Float64Array | undefined => column && selectRows(column, rows);
@@ -13,6 +13,8 @@ export function selectData(
     exposure: select(exposure),
     trials: select(trials),
     noise: select(noise),
+    censored: select(censored),
+    tilt: select(tilt),
   };
 }
 

@@ -16,6 +16,34 @@ export interface Design {
   readonly warnings: string[];
 }
 
+/** Whether the column varies over the rows, but never between two that have the same label in `groups`. */
+function isConstantWithin({ values }: Column, groups: Column, rows: Int32Array): boolean {
+  const seen = new Map<number, number>();
+  for (const row of rows) {
+    const first = seen.get(groups.values[row]) ?? values[row];
+    if (first !== values[row]) return false;
+    seen.set(groups.values[row], first);
+  }
+  return seen.size < rows.length && new Set(seen.values()).size > 1;
+}
+
+/** A categorical covariate has a coefficient for each label, which leaves nothing for what the label determines. */
+function checkNesting(covariates: readonly Column[], observedRows: Int32Array): void {
+  for (const groups of covariates.filter(({ labels }) => labels)) {
+    const nested = covariates.find(
+      (other) => other !== groups && isConstantWithin(other, groups, observedRows),
+    );
+    if (!nested) continue;
+    throw new InputError(
+      "collinear-covariates",
+      `The covariate "${nested.name}" is constant within each "${groups.name}", so their effects cannot be told apart.`,
+      {
+        remedy: `Leave out "${nested.name}"; or, to estimate its effect, make "${groups.name}" \`random\` in place of categorical.`,
+      },
+    );
+  }
+}
+
 /**
  * Treatment coding, with the first observed label as the reference. Only labels of observed rows get a
  * coefficient: under a flat prior any other would have an infinite variance.
@@ -25,6 +53,7 @@ export function designTerms(
   observedRows: Int32Array,
   hasIntercept: boolean,
 ): Term[] {
+  checkNesting(covariates, observedRows);
   let spansConstant = hasIntercept;
   return covariates.map(({ name, values, labels }) => {
     if (!labels) return { name };

@@ -1,6 +1,7 @@
 import { InputError, type Registry } from "@graph-matern/core";
 import {
   bindLikelihood,
+  isJoint,
   type Likelihood,
   ObservationError,
   type ResponseData,
@@ -14,7 +15,9 @@ import { refuseSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
 import type { ScaleStructure } from "../structure/scale.js";
 import type { PluginChoice } from "../structure/structure.js";
-import { type TransformName, transforms } from "./transform.js";
+import { onScale, POWERS, type Scale, scaleOf, type TransformName } from "./scale.js";
+import { separationOf } from "./separation.js";
+import { tieWarnings } from "./ties.js";
 
 /** How the target is modelled, as plain data. */
 export interface Response {
@@ -22,7 +25,9 @@ export interface Response {
   readonly likelihood: PluginChoice;
   /** The observed classes, in sort order. */
   readonly labels?: readonly string[];
+  /** Where `scale` is one of these two. */
   readonly transform?: TransformName;
+  readonly scale?: Scale;
 }
 
 export const responseSchema = v.object({
@@ -30,20 +35,17 @@ export const responseSchema = v.object({
   likelihood: v.object({ name: v.string() }),
   labels: v.optional(names),
   transform: v.optional(v.picklist(["log", "sqrt"])),
+  scale: v.optional(v.object({ name: v.string(), power: v.number(), pivot: v.optional(v.number()) })),
 });
 
 export interface BuiltResponse {
   readonly response: Response;
   readonly likelihood: Likelihood;
   readonly data: ResponseData;
+  readonly warnings: readonly string[];
 }
 
 const MOST_CLASSES = 200;
-
-export const isJoint = (likelihood: Likelihood): boolean => "jointLogDensity" in likelihood;
-
-export const isGaussian = (likelihood: Likelihood): boolean =>
-  "quadratic" in likelihood && Boolean(likelihood.quadratic);
 
 export function hasManyClasses(response: Response): response is Response & { labels: readonly string[] } {
   return response.labels !== undefined && response.labels.length > 2;
@@ -75,15 +77,6 @@ function observedClasses(target: Column): { labels: string[]; values: Float64Arr
   return { labels, values: target.values.map((value) => index.get(value) ?? Number.NaN) };
 }
 
-export function transformValues(target: Column, name: TransformName | undefined): Float64Array {
-  if (!name) return target.values;
-  const { accepts, domain, forward } = transforms[name];
-  const row = target.values.findIndex((value) => !Number.isNaN(value) && !accepts(value));
-  if (row < 0) return target.values.map(forward);
-  const problem = `the ${name} transform needs values ${domain}, not ${target.values[row]}`;
-  throw new RowError({ column: target.name, row }, problem, "Correct the value, or use another `transform`.");
-}
-
 /** The names of the likelihood's parameters. Binding it checks every row. */
 export function checkRows(likelihood: Likelihood, data: ResponseData, target: string): string[] {
   try {
@@ -95,59 +88,68 @@ export function checkRows(likelihood: Likelihood, data: ResponseData, target: st
   }
 }
 
+/** The likelihood that the settings name, if it suits the target and the other settings. */
+function createLikelihood(
+  target: Column,
+  choice: PluginChoice,
+  settings: Settings,
+  registry: Registry,
+): Likelihood {
+  const { name, options } = choice;
+  const created = registry.create<Likelihood>("likelihood", name, options);
+  const takes = isJoint(created) ? "real" : created.response;
+  if (target.labels && takes !== "binary") {
+    const message = `The ${name} likelihood needs numbers, but "${target.name}" has labels.`;
+    throw new InputError("unsuitable-likelihood", message, {
+      remedy: "Use the probit or the logit likelihood.",
+    });
+  }
+  if (takes !== "real") refuseSettings(settings, ["rescale"], `with the ${name} likelihood`);
+  if (isJoint(created) && settings.inference !== "mcmc") {
+    const message = `The ${name} likelihood is joint, so only a sampler can use it.`;
+    throw new InputError("joint-likelihood", message, { remedy: "Set `inference` to mcmc." });
+  }
+  if (options?.noise !== undefined) refuseSettings(settings, ["noise"], "beside the likelihood's own option");
+  return settings.noise ? withParameters(created, { noise: settings.noise }) : created;
+}
+
+/** `chosen` is the scale of the structure, if it has one. */
 export function buildResponse(
   dataset: Dataset,
   settings: Settings,
   registry: Registry,
-  scale?: ScaleStructure,
+  chosen?: ScaleStructure,
 ): BuiltResponse {
   const target = requireTarget(dataset);
   const name = settings.likelihood ?? (target.labels ? "probit" : "gaussian");
   const choice = { name, options: settings.likelihoodOptions };
-  const created = registry.create<Likelihood>("likelihood", name, choice.options);
-  const likelihood = settings.noise ? withParameters(created, { noise: settings.noise }) : created;
-  const takes = "response" in created ? created.response : "real";
-  const where = `with the ${name} likelihood`;
-
-  if (target.labels && takes !== "binary") {
-    throw new InputError(
-      "unsuitable-likelihood",
-      `The ${name} likelihood needs numbers, but "${target.name}" has labels.`,
-      {
-        remedy: "Use the probit or the logit likelihood.",
-      },
-    );
-  }
-  if (takes !== "real") refuseSettings(settings, ["rescale"], where);
-  const transform = settings.transform === "none" ? undefined : (settings.transform ?? scale?.transform);
-  if (transform && !isGaussian(created)) {
-    throw new InputError(
-      "conflicting-settings",
-      `\`transform\` needs Gaussian noise, and cannot be used ${where}.`,
-      {
-        remedy: "Leave one of them out.",
-      },
-    );
-  }
-  if (isJoint(created) && settings.inference !== "mcmc") {
-    throw new InputError(
-      "joint-likelihood",
-      `The ${name} likelihood is joint, so only a sampler can use it.`,
-      {
-        remedy: "Set `inference` to mcmc.",
-      },
-    );
-  }
-  if (choice.options?.noise !== undefined)
-    refuseSettings(settings, ["noise"], "beside the likelihood's own option");
+  const plain = createLikelihood(target, choice, settings, registry);
+  // The clash of a transform with the likelihood comes before any with the values.
+  if (settings.transform && settings.transform !== "none")
+    onScale(plain, { power: POWERS[settings.transform] });
+  const scale = scaleOf(target, settings, chosen);
+  const likelihood = onScale(plain, scale);
+  const takes = isJoint(likelihood) ? "real" : likelihood.response;
 
   const classes = takes === "binary" ? observedClasses(target) : undefined;
-  const { exposure, trials, noise } = dataset;
-  const data = { values: classes?.values ?? transformValues(target, transform), exposure, trials, noise };
+  const { exposure, trials, noise, censored, covariates = [] } = dataset;
+  const data = { values: classes?.values ?? target.values, exposure, trials, noise, censored };
   const checked = classes ? { ...data, values: data.values.map((value) => Math.min(value, 1)) } : data;
   if (!checkRows(likelihood, checked, target.name).includes("noise")) {
-    refuseSettings(settings, ["noise"], noise ? "when it is given for each row" : where);
+    refuseSettings(
+      settings,
+      ["noise"],
+      noise ? "when it is given for each row" : `with the ${name} likelihood`,
+    );
   }
   const kind = classes ? "class" : takes === "count" ? "count" : "number";
-  return { response: { kind, likelihood: choice, labels: classes?.labels, transform }, likelihood, data };
+  const transform = (["log", "sqrt"] as const).find((each) => POWERS[each] === scale?.power);
+  const design = { target: target.name, covariates, hasIntercept: settings.mean !== "zero" };
+  const { tilt, warnings } = separationOf(likelihood, data, design);
+  return {
+    response: { kind, likelihood: choice, labels: classes?.labels, transform, scale },
+    likelihood,
+    data: { ...data, tilt },
+    warnings: [...warnings, ...tieWarnings(target.name, likelihood, data)],
+  };
 }

@@ -3,6 +3,7 @@ import { floats, integers, matrix, names } from "../data/schemas.js";
 import { layoutSchema } from "../domain/layout.js";
 import { savedFieldSchema, savedGraphSchema } from "../fields/saved-fields.js";
 import { responseSchema } from "../response/response.js";
+import { spreadSchema } from "../response/spread.js";
 import { isSavedTerm } from "../terms/kinds.js";
 import { damaged, pack, unpack } from "./container.js";
 import type { SavedFit } from "./saved-fit.js";
@@ -24,6 +25,7 @@ const schema = v.object({
   response: responseSchema,
   hyperparameters: v.record(v.string(), v.number()),
   sharpness: v.optional(v.number()),
+  spread: v.optional(spreadSchema),
   inference: v.string(),
   mean: v.picklist(["zero", "constant"]),
   terms: v.array(
@@ -36,6 +38,7 @@ const schema = v.object({
       trials: v.optional(floats),
       noise: v.optional(floats),
       censored: v.optional(floats),
+      tilt: v.optional(floats),
       nodes: integers,
       projection: v.optional(matrix),
       times: v.optional(floats),

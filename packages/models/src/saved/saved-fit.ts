@@ -7,6 +7,7 @@ import type { Layout } from "../domain/layout.js";
 import type { SavedField, SavedGraph } from "../fields/saved-fields.js";
 import type { Term } from "../response/design.js";
 import type { Response } from "../response/response.js";
+import type { Spread } from "../response/spread.js";
 import type { SavedTerm } from "../terms/term.js";
 
 // These types are the file format of docs/saved-fits.md. A change to them needs a new format version.
@@ -39,6 +40,7 @@ export interface SavedFit {
   readonly response: Response;
   readonly hyperparameters: Hyperparameters;
   readonly sharpness?: number;
+  readonly spread?: Spread;
   readonly inference: "map" | "inla" | "mcmc";
   readonly mean: "zero" | "constant";
   readonly terms: readonly Term[];

@@ -1,4 +1,5 @@
 import type { Laplacian } from "@graph-matern/laplacians";
+import { isJoint } from "@graph-matern/likelihoods";
 import { multiply, selectRows } from "@graph-matern/sparse-linalg";
 import { otherNodes, selection } from "../data/arrays.js";
 import { type Dataset, knownRows, requireTarget } from "../data/dataset.js";
@@ -8,7 +9,6 @@ import type { AnyPosterior } from "../model/mode.js";
 import type { Model } from "../model/model.js";
 import { fittedTerm } from "../model/term-estimates.js";
 import { selectData } from "../response/bind.js";
-import { isJoint } from "../response/response.js";
 import type { Settings } from "../settings/settings.js";
 import type { SavedFit } from "./saved-fit.js";
 
@@ -25,12 +25,12 @@ function saveFields(
 
 function saveObservations(
   { observations, domain }: Model,
-  { time }: Dataset,
+  { time, noise }: Dataset,
   rows: Int32Array,
 ): SavedFit["observations"] {
   const { nodes, projection } = domain.rows;
   return {
-    ...selectData(observations, rows),
+    ...selectData({ ...observations, noise }, rows),
     nodes: rows.map((row) => nodes[row]),
     projection: projection && multiply(selection(rows, nodes.length), projection),
     times: time && selectRows(time.values, rows),
@@ -48,7 +48,7 @@ export function snapshot(
   posterior: AnyPosterior,
 ): SavedFit | undefined {
   if (isJoint(model.likelihood)) return undefined;
-  const { domain } = model;
+  const { domain, spread } = model;
   const { sites, boundary, crs, time } = dataset;
   const observedRows = knownRows(model.observations.values);
   const laplacians: Laplacian[] = [];
@@ -70,6 +70,7 @@ export function snapshot(
     response: model.response,
     hyperparameters: posterior.hyperparameters,
     sharpness: "sharpness" in posterior ? posterior.sharpness : undefined,
+    spread: spread && { widening: spread.widening, local: spread.local, scales: spread.scales },
     inference: settings.inference ?? "map",
     mean: settings.mean ?? "constant",
     terms: model.coding,

@@ -1,18 +1,25 @@
 import type { Executor } from "@graph-matern/core";
-import { checkpoint, InputError, type Registry, type RunOptions } from "@graph-matern/core";
+import {
+  checkpoint,
+  InputError,
+  type Registry,
+  type RunOptions,
+  requireKnownOptions,
+} from "@graph-matern/core";
+import { isJoint } from "@graph-matern/likelihoods";
 import { average, joinArrays } from "../data/arrays.js";
 import { type Dataset, knownRows, withOwnSites } from "../data/dataset.js";
 import { checkRequest } from "../infer/infer.js";
 import { joinPredictions } from "../predictions/predictions.js";
 import type { Response } from "../response/response.js";
-import { buildResponse, isJoint } from "../response/response.js";
+import { buildResponse } from "../response/response.js";
+import { type GivenSettings, withObjectsNamed } from "../settings/objects.js";
 import type { DatasetOptions } from "../settings/plugins.js";
-import { builtInRegistry } from "../settings/plugins.js";
 import { resolveSettings } from "../settings/resolve.js";
-import type { Settings } from "../settings/settings.js";
 import { type FoldJob, type FoldResult, runFoldJob } from "./fold.js";
 import type { Scores, Validation } from "./scores.js";
 import { calibrationWarnings } from "./scores.js";
+import { revisitWarnings } from "./spacing.js";
 import { makeSplits, type SplitOptions } from "./splits.js";
 
 export interface CrossValidationOptions extends DatasetOptions, SplitOptions {
@@ -37,6 +44,20 @@ export interface CrossValidation extends Validation {
   readonly converged: boolean;
   readonly warnings: readonly string[];
 }
+
+const OPTIONS: readonly (keyof CrossValidationOptions)[] = [
+  "folds",
+  "holdout",
+  "repeats",
+  "group",
+  "blocks",
+  "forecast",
+  "heldOut",
+  "registry",
+  "executor",
+  "onProgress",
+  "signal",
+];
 
 const STAGE = "Fitting the splits";
 
@@ -88,15 +109,42 @@ function splitWarnings(splits: readonly SplitResult[]): string[] {
   );
 }
 
+/** Forecasts at the same stations are meant to share them. */
+function sharedSiteWarnings(
+  dataset: Dataset,
+  values: Float64Array,
+  heldOut: Int32Array,
+  options: SplitOptions,
+): string[] {
+  if (options.forecast !== undefined || (options.group && dataset.time)) return [];
+  const isHeldOut = new Set(heldOut);
+  return revisitWarnings(
+    dataset,
+    heldOut,
+    knownRows(values).filter((row) => !isHeldOut.has(row)),
+  );
+}
+
+function scoreWarnings(scores: Scores): string[] {
+  if (!("rmse" in scores) || Object.values(scores).every(Number.isFinite)) return [];
+  return [
+    "Some scores are not finite, because a held-out row has no finite prediction or a value that its model rules out.",
+  ];
+}
+
 /** Chooses and fits the model anew for each split, so that a held-out value influences nothing. */
 export async function crossValidate(
   input: Dataset,
-  given: Settings = {},
+  given: GivenSettings = {},
   options: CrossValidationOptions = {},
 ): Promise<CrossValidation> {
+  requireKnownOptions("crossValidate", options, OPTIONS);
   const dataset = withOwnSites(input);
-  const settings = resolveSettings(dataset, given);
-  const { registry = builtInRegistry(), executor, onProgress, signal } = options;
+  const { settings: named, registry } = withObjectsNamed(dataset, given, options);
+  const settings = resolveSettings(dataset, named);
+  const { executor, signal } = options;
+  const onProgress: RunOptions["onProgress"] = ({ completed, total }) =>
+    options.onProgress?.({ stage: STAGE, completed, total, overall: total ? completed / total : 0 });
   checkRequest(dataset, settings, { registry });
   const { response, likelihood, data } = buildResponse(dataset, settings, registry);
   if (isJoint(likelihood)) {
@@ -108,12 +156,14 @@ export async function crossValidate(
       },
     );
   }
-  const plan = makeSplits(knownRows(data.values), options, settings.seed ?? 0);
-  const jobs = plan.map(({ rows }): FoldJob => ({ dataset, settings, rows, labels: response.labels }));
+  const plan = makeSplits(dataset, options, settings.seed ?? 0);
+  const jobs = plan.map(
+    ({ rows, unseen }): FoldJob => ({ dataset, settings, rows, unseen, labels: response.labels }),
+  );
   const results = await (executor?.run<FoldResult>(
     jobs.map((input) => ({ task: "fold", input })),
-    { signal, onProgress: (progress) => onProgress?.({ ...progress, stage: STAGE }) },
-  ) ?? runInline(jobs, registry, options));
+    { signal, onProgress },
+  ) ?? runInline(jobs, registry, { signal, onProgress }));
 
   const splits = results.map((result, i) => ({ ...result, repeat: plan[i].repeat, fold: plan[i].fold }));
   const joint = splits.flatMap(({ jointLogScore }) => jointLogScore ?? []);
@@ -123,6 +173,7 @@ export async function crossValidate(
   const pooled: Validation = {
     rows: Int32Array.from(joinArrays(splits.map(({ rows }) => rows))),
     values: joinArrays(splits.map(({ values }) => values)),
+    ...(dataset.censored && { censored: joinArrays(splits.map(({ censored = [] }) => censored)) }),
     predictions: joinPredictions(splits.map(({ predictions }) => predictions)),
     probabilityTransform: transforms.length > 0 ? joinArrays(transforms) : undefined,
     scores: pooledScores(splits),
@@ -136,6 +187,11 @@ export async function crossValidate(
     standardErrors: standardErrors(splits),
     splits,
     converged: splits.every(({ converged }) => converged),
-    warnings: [...splitWarnings(splits), ...calibrationWarnings(distinct, "held-out")],
+    warnings: [
+      ...splitWarnings(splits),
+      ...sharedSiteWarnings(dataset, data.values, plan[0].rows, options),
+      ...calibrationWarnings(distinct, "held-out"),
+      ...scoreWarnings(pooled.scores),
+    ],
   };
 }

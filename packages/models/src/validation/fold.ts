@@ -6,17 +6,18 @@ import { infer } from "../infer/infer.js";
 import { fitMode } from "../model/mode.js";
 import type { Model } from "../model/model.js";
 import { posteriorPredictions, selectPredictions, withLabels } from "../predictions/predictions.js";
-import { labelOf, transformValues } from "../response/response.js";
-import { totalLogJacobian } from "../response/transform.js";
+import { predictionWarnings } from "../predictions/warnings.js";
+import { selectData } from "../response/bind.js";
+import { labelOf } from "../response/response.js";
 import type { Settings } from "../settings/settings.js";
 import type { Structure } from "../structure/structure.js";
-import { type Validation, validate } from "./scores.js";
+import { type Validation, validateClasses, validateNumbers } from "./scores.js";
+import type { Split } from "./splits.js";
+import { surprisesOf, surpriseWarnings } from "./surprises.js";
 
-export interface FoldJob {
+export interface FoldJob extends Pick<Split, "rows" | "unseen"> {
   readonly dataset: Dataset;
   readonly settings: Settings;
-  /** The rows to hold out. */
-  readonly rows: Int32Array;
   /** All the classes of the target, for classification. */
   readonly labels?: readonly string[];
 }
@@ -37,32 +38,48 @@ function jointLogScore(
   start: Hyperparameters,
   run: RunOptions,
 ): number | undefined {
-  const target = requireTarget(job.dataset);
-  const { transform } = model.response;
   const evidence = (values: Float64Array): number => {
-    const problem = { ...model, observations: { ...model.observations, values } };
+    const problem = { ...model, observations: { ...model.observations, noise: job.dataset.noise, values } };
     return fitMode(problem, job.settings, { ...run, start, maxIterations: 0 }).logEvidence;
   };
+  const heldOut = selectRows(requireTarget(job.dataset).values, job.rows);
+  const surprises = surprisesOf(model, heldOut);
+  const all = model.observations.values.slice();
+  job.rows.forEach((row, i) => {
+    if (!surprises.has(i)) all[row] = heldOut[i];
+  });
   try {
-    const jacobian = totalLogJacobian(transform, selectRows(target.values, job.rows));
-    return evidence(model.observations.values) - evidence(transformValues(target, transform)) - jacobian;
+    const expected = evidence(model.observations.values) - evidence(all);
+    return [...surprises.values()].reduce((sum, logDensity) => sum - logDensity, expected);
   } catch (error) {
     if (error instanceof NumericalError) return undefined;
     throw error;
   }
 }
 
-function without(target: Column, rows: Int32Array): Column {
+function without(target: Column, rows: Iterable<number>): Column {
   const values = target.values.slice();
   for (const row of rows) values[row] = Number.NaN;
   return { ...target, values };
 }
 
+function heldOutWarnings(model: Model, { rows, values, predictions }: Validation): string[] {
+  const { observations } = model;
+  const covariates = observations.covariates?.map(({ name, values: all }) => ({
+    name,
+    values: selectRows(all, rows),
+  }));
+  return [
+    ...predictionWarnings(predictions, observations, { ...selectData(observations, rows), covariates }, rows),
+    ...surpriseWarnings(surprisesOf(model, values).size),
+  ];
+}
+
 /** The held-out rows stay in the graph as unknowns. Their values are read only once the fit is over. */
 export async function runFoldJob(job: FoldJob, registry: Registry, run: RunOptions): Promise<FoldResult> {
-  const { dataset, settings, rows, labels } = job;
+  const { dataset, settings, rows, unseen = [], labels } = job;
   const target = requireTarget(dataset);
-  const training = { ...dataset, target: without(target, rows) };
+  const training = { ...dataset, target: without(target, [...rows, ...unseen]) };
   const { model, posterior } = await infer(training, settings, { ...run, registry }).catch((error) => {
     if (!(error instanceof InputError && ["one-class", "collinear-covariates"].includes(error.code)))
       throw error;
@@ -74,14 +91,17 @@ export async function runFoldJob(job: FoldJob, registry: Registry, run: RunOptio
   const fitted = { structure: model.structure, hyperparameters, converged, warnings };
   const predictions = selectPredictions(posteriorPredictions(model, posterior), rows);
   const values = selectRows(target.values, rows);
-  if (predictions.kind !== "class" || !labels) {
-    const validation = validate(model, hyperparameters, { rows, values, predictions });
+  if (predictions.kind !== "class") {
+    const predictor = { mean: selectRows(posterior.mean, rows), sd: selectRows(posterior.sd, rows) };
+    const validation = validateNumbers(model, hyperparameters, { rows, values, predictions }, predictor);
+    warnings.push(...heldOutWarnings(model, validation));
     return { ...validation, ...fitted, jointLogScore: jointLogScore(model, job, hyperparameters, run) };
   }
-  const classes = values.map((value) => labels.indexOf(labelOf(target, value)));
-  if (classes.some((index) => !predictions.labels.includes(labels[index]))) {
+  const allLabels = labels ?? predictions.labels;
+  const classes = values.map((value) => allLabels.indexOf(labelOf(target, value)));
+  if (classes.some((index) => !predictions.labels.includes(allLabels[index]))) {
     warnings.push("Every row of some class was held out at once, so the log loss is infinite.");
   }
-  const forecast = { rows, values: classes, predictions: withLabels(predictions, labels) };
-  return { ...validate(model, hyperparameters, forecast), ...fitted };
+  const forecast = { rows, values: classes, predictions: withLabels(predictions, allLabels) };
+  return { ...validateClasses(forecast), ...fitted };
 }

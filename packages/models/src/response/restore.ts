@@ -1,0 +1,34 @@
+import type { Registry } from "@graph-matern/core";
+import { type Likelihood, type ResponseData, withParameters } from "@graph-matern/likelihoods";
+import type { Hyperparameters } from "@graph-matern/matern-prior";
+import type { Response } from "./response.js";
+import { onScale, POWERS } from "./scale.js";
+
+interface Fitted<Data> {
+  readonly response: Response;
+  readonly hyperparameters: Hyperparameters;
+  readonly observations: Data;
+}
+
+/** Format 1 took a zero's root as an exact value, as that of a number this small is. */
+const ALMOST_ZERO = 1e-300;
+
+/** The likelihood of a saved fit with its parameters fixed, and the observations as that likelihood takes them. */
+export function restoreResponse<Data extends ResponseData>(
+  { response, hyperparameters, observations }: Fitted<Data>,
+  registry: Registry,
+): { likelihood: Likelihood; observations: Data } {
+  const { name, options } = response.likelihood;
+  const likelihood = withParameters(
+    registry.create<Likelihood>("likelihood", name, options),
+    hyperparameters,
+  );
+  const { scale, transform } = response;
+  if (scale || !transform) return { likelihood: onScale(likelihood, scale), observations };
+  // Format 1 has no `scale`, and holds the transformed values.
+  const values = observations.values.map((x) => (transform === "log" ? Math.exp(x) : x * x || ALMOST_ZERO));
+  return {
+    likelihood: onScale(likelihood, { power: POWERS[transform] }),
+    observations: { ...observations, values },
+  };
+}
