@@ -96,6 +96,8 @@ export interface HeldOut {
   readonly rows?: ArrayLike<number>;
   /** The predictive distribution function at each observed value. Default: that of a normal distribution. */
   readonly ranks?: Float64Array;
+  /** Other than 0 where the observed value is only a limit. */
+  readonly censored?: Float64Array;
   readonly scores?: readonly Estimate[];
 }
 
@@ -128,7 +130,7 @@ export interface ModelDescription {
   readonly componentCount?: number;
   /** `none`, `tau`, `kappa` or `amplitude`. */
   readonly nonstationary?: string;
-  /** The number of fields that are added up. Default: 1. */
+  /** The number of fields that are added up, beside the `terms`. Default: 1. */
   readonly fieldCount?: number;
   readonly anisotropic?: boolean;
   readonly inference?: string;

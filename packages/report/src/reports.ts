@@ -74,7 +74,7 @@ export function renderFitReport(report: FitReport): string {
         ),
       modelSection(model, report.choice),
       coefficientSection(report.coefficients),
-      effectSection(report.effects, atlas),
+      effectSection(report, atlas),
       traceSection(report.traces),
       section("Worth measuring next", table([{ title: "Rank", numeric: true }, { title: "Id" }], suggested)),
     ],

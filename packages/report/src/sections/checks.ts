@@ -9,7 +9,7 @@ import {
 } from "../charts/checks.js";
 import type { HeldOut, ModelDescription } from "../content.js";
 import { type Content, figure, figures } from "../html.js";
-import { formatNumber, formatPercent } from "../numbers.js";
+import { countOf, formatNumber, formatPercent } from "../numbers.js";
 
 /** A headline figure. */
 export interface Tile {
@@ -54,32 +54,35 @@ export function compare(heldOut: HeldOut, model: ModelDescription): { charts: Co
   const logNormal = model.transform === "log";
   const curve = coverageCurve(heldOut, predictions, entries, logNormal);
   const isExact = heldOut.ranks || (model.likelihood === "gaussian" && (logNormal || !model.transform));
+  const exact = entries.filter((k) => !heldOut.censored?.[k]);
   const marks =
-    entries.length > MOST_SCATTERED
+    exact.length > MOST_SCATTERED
       ? " Darker cells hold more rows."
-      : entries.length <= 200
+      : exact.length <= 200
         ? " Bars are 95% intervals."
         : "";
+  const limits =
+    exact.length < entries.length
+      ? ` Left out: ${countOf(entries.length - exact.length, "value")} beyond a limit.`
+      : "";
+  const scored = (name: string): number | undefined =>
+    heldOut.scores?.find((score) => score.name === name)?.value;
+  const rmse = scored("rmse") ?? Math.sqrt(mean((k) => (prediction[k] - observed[k]) ** 2));
+  const coverage =
+    scored("coverage") ?? mean((k) => Number(observed[k] >= lower[k] && observed[k] <= upper[k]));
   const tiles = [
-    {
-      value: formatNumber(Math.sqrt(mean((k) => (prediction[k] - observed[k]) ** 2))),
-      label: "RMSE",
-    },
+    { value: formatNumber(rmse), label: "RMSE" },
+    ...(curve.length > 0 ? [{ value: formatPercent(coverage), label: "in the 95% interval" }] : []),
   ];
-  if (curve.length > 0) {
-    tiles.push({
-      value: formatPercent(mean((k) => Number(observed[k] >= lower[k] && observed[k] <= upper[k]))),
-      label: "in the 95% interval",
-    });
-  }
   return {
     tiles,
     charts: figures([
-      figure(
-        "Predicted against observed",
-        scatterChart(observed, predictions, entries),
-        `A perfect prediction lies on the diagonal.${marks}`,
-      ),
+      exact.length > 0 &&
+        figure(
+          "Predicted against observed",
+          scatterChart(observed, predictions, exact),
+          `A perfect prediction lies on the diagonal.${marks}${limits}`,
+        ),
       curve.length > 0 &&
         figure(
           "Calibration",

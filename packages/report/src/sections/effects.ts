@@ -1,10 +1,10 @@
 import { rampColoring } from "../charts/colors.js";
 import { curvesAlong, thinned } from "../charts/curves.js";
 import { intervalChart } from "../charts/intervals.js";
-import type { Effect, Total } from "../content.js";
+import type { Effect, FitReport, Total } from "../content.js";
 import { type Content, figure, figures, html, section } from "../html.js";
 import type { Atlas } from "../map/maps.js";
-import { formatCount, NORMAL_95 } from "../numbers.js";
+import { extent, formatCount, NORMAL_95 } from "../numbers.js";
 
 const MOST_INTERVALS = 30;
 
@@ -37,18 +37,32 @@ function effectFigure(effect: Effect, atlas: Atlas | undefined): Content {
     return figure(title, chart, "The estimate with its 95% interval.");
   }
   if (!atlas) return false;
-  const means = { values: mean, coloring: rampColoring(mean, { scheme: "burd", diverging: true }) };
+  const [least, greatest] = extent(mean);
+  const diverging = least < 0 && greatest > 0;
+  const means = {
+    values: mean,
+    coloring: rampColoring(mean, { scheme: diverging ? "burd" : "viridis", diverging }),
+  };
   const sds = { values: sd, coloring: rampColoring(sd, { scheme: "magma", range: [0.97, 0.15] }) };
   return [
     figure(title, atlas.map(means), "The estimate at each row."),
-    figure(`${title}: uncertainty`, atlas.map(sds), "Its standard deviation."),
+    figure("Its uncertainty", atlas.map(sds), "The standard deviation of that estimate."),
   ];
 }
 
-export function effectSection(effects: readonly Effect[] = [], atlas: Atlas | undefined): Content {
-  const charts = figures(effects.map((effect) => effectFigure(effect, atlas)));
-  const note = html`<p class="note">What each term adds to the linear predictor.</p>`;
-  return charts && section("Terms", note, charts);
+/** With time, the maps are of the last snapshot. */
+export function effectSection({ effects = [], time }: FitReport, whole: Atlas | undefined): Content {
+  const last = time?.snapshots.at(-1);
+  const atlas = last ? whole?.only(last.rows) : whole;
+  // Maps stand in pairs, so they come first.
+  const isMap = ({ labels, curve }: Effect): number => Number(!labels && !curve);
+  const ordered = effects.toSorted((a, b) => isMap(b) - isMap(a));
+  const charts = figures(ordered.map((effect) => effectFigure(effect, atlas)));
+  const when = last && atlas && effects.some(isMap) && ` The maps are of the last time, ${last.label}.`;
+  return (
+    charts &&
+    section("Terms", html`<p class="note">What each term adds to the linear predictor.${when}</p>`, charts)
+  );
 }
 
 export function totalSection(totals: readonly Total[] = []): Content {

@@ -163,7 +163,8 @@ export function errorField(heldOut: HeldOut, rowCount: number): Field {
       coloring,
     };
   }
-  const values = meanByRow(heldOut, differences, rowCount);
+  const known = differences.map((gap, k) => (heldOut.censored?.[k] ? Number.NaN : gap));
+  const values = meanByRow(heldOut, known, rowCount);
   const caption = "Predicted less observed. Patches of one colour are structure that the model misses.";
   return {
     title,

@@ -45,27 +45,50 @@ function graphPhrase({ graph, k, radius }: ModelDescription): string | undefined
   return phrase(phrases, graph) ?? (graph && `is of the kind “${graph}”`);
 }
 
-export function modelInWords(model: ModelDescription): string {
-  const { likelihood, transform, nodeCount, edgeCount, componentCount = 1, inference, sampler } = model;
+function observationWords({ likelihood, transform }: ModelDescription): string {
   const observation =
     phrase(LIKELIHOODS, likelihood) ??
     `Each value is taken to depend on a smooth field through the “${likelihood}” likelihood`;
+  return `${observation}${transform ? `, on the ${transform === "sqrt" ? "square-root" : transform} scale` : ""}.`;
+}
+
+function graphWords(model: ModelDescription): string {
+  const { nodeCount, edgeCount } = model;
   const graph = graphPhrase(model);
   const sizes = [
     nodeCount !== undefined && countOf(nodeCount, "node"),
     edgeCount !== undefined && countOf(edgeCount, "edge"),
   ].filter(Boolean);
-  return [
-    `${observation}${transform ? `, on the ${transform === "sqrt" ? "square-root" : transform} scale` : ""}.`,
-    `The field is a Matérn field on a graph${graph ? ` that ${graph}` : ""}${sizes.length > 0 ? ` (${sizes.join(", ")})` : ""}.`,
-    (model.fieldCount ?? 1) > 1 &&
-      `It is the sum of ${model.fieldCount} such fields, each with its own range.`,
-    model.anisotropic && "It changes faster in one direction than in the other.",
-    phrase(NONSTATIONARY, model.nonstationary),
-    model.terms?.length && `Beside it, the model has ${new Intl.ListFormat("en-GB").format(model.terms)}.`,
-    componentCount > 1 &&
-      `The graph falls into ${componentCount} separate parts; the field in one says nothing about the field in another.`,
+  return `a graph${graph ? ` that ${graph}` : ""}${sizes.length > 0 ? ` (${sizes.join(", ")})` : ""}`;
+}
 
+function fieldWords(model: ModelDescription): (string | false | undefined)[] {
+  const { fieldCount = 1, terms = [], graph } = model;
+  const others = new Intl.ListFormat("en-GB").format(terms);
+  const anisotropy = model.anisotropic && "It changes faster in one direction than in the other.";
+  if (fieldCount === 0)
+    return [
+      `That field consists of ${others}.`,
+      graph !== "none" && `It lives on ${graphWords(model)}.`,
+      anisotropy,
+    ];
+  return [
+    `The field is a Matérn field on ${graphWords(model)}.`,
+    fieldCount > 1 && `It is the sum of ${fieldCount} such fields, each with its own range.`,
+    anisotropy,
+    phrase(NONSTATIONARY, model.nonstationary),
+    others && `Beside it, the model has ${others}.`,
+  ];
+}
+
+export function modelInWords(model: ModelDescription): string {
+  const { componentCount = 1, graph, inference, sampler } = model;
+  return [
+    observationWords(model),
+    ...fieldWords(model),
+    componentCount > 1 &&
+      graph !== "none" &&
+      `The graph falls into ${componentCount} separate parts; the field in one says nothing about the field in another.`,
     inference === "mcmc"
       ? `The posterior was sampled by Markov chain Monte Carlo${sampler ? ` (${sampler})` : ""}.`
       : phrase(INFERENCE, inference),
@@ -90,6 +113,7 @@ const GLOSSARY: Readonly<Record<string, readonly [name: string, meaning: string]
   anisotropyDirection: ["direction of the longest range", "Clockwise from north, or from the y axis."],
   anisotropyRatio: ["longest over shortest range", "1 would mean that all directions are alike."],
   persistence: ["persistence", "The correlation of the field with itself one unit of time later."],
+  timeScale: ["time scale", "The time in which the correlation falls to 1/e; days for dates."],
   rmse: ["RMSE", "Root mean squared error, in the data's units. Lower is better."],
   mae: ["MAE", "Mean absolute error, in the data's units. Lower is better."],
   crps: ["CRPS", "Error of the whole predictive distribution, in the data's units. Lower is better."],

@@ -11,6 +11,7 @@ export function describeGeometry(
   { graph, kernel, laplacian }: Omit<Structure, "fields" | "dimension">,
   size?: Fit["graph"],
 ): string {
+  if (graph.kind === "none") return "none: the field is Euclidean";
   const kind = graph.kind === "edges" ? "given edges" : graph.kind;
   const detail =
     "k" in graph

@@ -7,21 +7,29 @@ import { formatRecords } from "./columns.js";
 export const isOverDates = ({ kind }: TermEstimate, { time }: Dataset): boolean =>
   kind === "trend" && time?.isDate === true;
 
+/** With more than two classes, each has its own term. */
+const nameOf = ({ name, label }: TermEstimate): string => (label === undefined ? name : `${name}_${label}`);
+
 function effectRecords(term: TermEstimate, dataset: Dataset): Record<string, string | number>[] {
-  const { name, levels, curve } = term;
+  const { levels, curve } = term;
   const estimates = levels ?? curve;
   if (!estimates) return [];
   const labels =
     levels?.labels ?? Array.from(curve?.at ?? [], (at) => formatTime(at, isOverDates(term, dataset)));
-  return labels.map((level, k) => ({ term: name, level, mean: estimates.mean[k], sd: estimates.sd[k] }));
+  return labels.map((level, k) => ({
+    term: nameOf(term),
+    level,
+    mean: estimates.mean[k],
+    sd: estimates.sd[k],
+  }));
 }
 
 /** Each term at each row, and at each of its own labels or values. */
 export function termFiles(ids: readonly string[], terms: readonly TermEstimate[], dataset: Dataset): Files {
   if (terms.length === 0) return {};
-  const columns = terms.flatMap(({ name, rows }) => [
-    { name: `${name}_mean`, values: rows.mean },
-    { name: `${name}_sd`, values: rows.sd },
+  const columns = terms.flatMap((term) => [
+    { name: `${nameOf(term)}_mean`, values: term.rows.mean },
+    { name: `${nameOf(term)}_sd`, values: term.rows.sd },
   ]);
   const effects = terms.flatMap((term) => effectRecords(term, dataset));
   return {

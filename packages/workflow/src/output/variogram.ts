@@ -29,7 +29,7 @@ export function variogramEstimates(fit: Fit, input: Input): Estimate[] {
       const suffix = k === 0 ? "" : `.${name.replace(/^field\./, "")}`;
       return [
         { name: `range${suffix}`, value: range, unit: length },
-        { name: `fieldSd${suffix}`, value: sd, unit: value },
+        { name: `${k === 0 ? "fieldSd" : "sd"}${suffix}`, value: sd, unit: value },
       ];
     }),
     { name: "noiseSd", value: noiseSd, unit: value },
@@ -48,7 +48,9 @@ export function variogramLines(fit: Fit, input: Input): Outcome["lines"] {
   const ofParts = (key: "range" | "sd", unit?: string): string =>
     parts
       .flatMap(({ name, [key]: number }) =>
-        number === undefined ? [] : withUnit(number, unit) + (parts.length > 1 ? ` for ${name}` : ""),
+        number === undefined
+          ? []
+          : withUnit(number, unit) + (name === "field" ? "" : ` for ${name.replace(/^field\./, "field ")}`),
       )
       .join(", ");
   const north = input.dataset.sites.kind === "lonlat" ? "north" : "the second axis";

@@ -38,7 +38,7 @@ function content(
     graph,
     ...parameters,
     kernel: structure.kernel?.name,
-    laplacian: structure.laplacian.name,
+    laplacian: graph === "none" ? undefined : structure.laplacian.name,
     fieldCount: structure.fields.length,
     anisotropic: structure.anisotropy !== undefined,
     nonstationary:
@@ -68,8 +68,9 @@ function choiceOf({ candidates }: Fit): FitReport["choice"] {
 }
 
 function effectOf(term: TermEstimate, { dataset }: Input): Effect {
-  const { description, column, rows, levels, curve } = term;
-  const title = description.charAt(0).toUpperCase() + description.slice(1);
+  const { description, label, column, rows, levels, curve } = term;
+  const title =
+    description.charAt(0).toUpperCase() + description.slice(1) + (label === undefined ? "" : ` (${label})`);
   if (!curve) return { title, ...(levels ?? rows) };
   const axis = {
     name: column ?? dataset.time?.name ?? term.name,
@@ -145,7 +146,7 @@ export async function fitReport(
       edgeCount: graph.edges,
       componentCount: graph.components,
       sampler: mcmc?.sampler,
-      terms: terms.filter(({ kind }) => kind !== "field").map(({ description }) => description),
+      terms: [...new Set(terms.filter(({ kind }) => kind !== "field").map(({ description }) => description))],
       variogram: variogramEstimates(fit, input),
       metric: metricOf(fit, input)?.map(({ column, scale }) => ({ name: column, value: scale })),
       hyperparameters,

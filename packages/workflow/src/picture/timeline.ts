@@ -76,7 +76,7 @@ export function seriesSites(
     .sort((a, b) => a.mean - b.mean);
   return spaced(long, SERIES).map(({ rows }) => {
     const [row] = rows;
-    if (rows.every((other) => ids[other] === ids[row])) return { name: ids[row], rows };
+    if (rows.every((other) => ids[other] === ids[row])) return { name: `Site ${ids[row]}`, rows };
     const place =
       layout?.y && layout.kind !== "spectral"
         ? ` (${rounded(layout.x[row])}, ${rounded(layout.y[row])})`
