@@ -1,9 +1,10 @@
 import type { Hyperparameters } from "@graph-matern/matern-prior";
 import { planeRange } from "../fields/levelling.js";
+import { hasTies } from "../response/ties.js";
 import type { FieldStructure, TermStructure } from "../structure/structure.js";
-import { type FieldTerm, MAIN } from "../terms/field.js";
+import { type FieldTerm, LASTING, MAIN } from "../terms/field.js";
 import type { SpaceTimeTerm } from "../terms/over-time.js";
-import { LASTING, LOCAL } from "../terms/requested.js";
+import { LOCAL } from "../terms/requested.js";
 import { type ModelSearch, type Proposal, STRONG, TIE } from "./model-search.js";
 import { without } from "./moves.js";
 import type { Scope } from "./scope.js";
@@ -66,7 +67,8 @@ export async function tryVaryingAmplitude(
   const modes = Math.floor(
     Math.min(stations / STATIONS_PER_MODE, scope.observed / OBSERVATIONS_PER_MODE, MOST_MODES),
   );
-  if (!(field && scope.mayVary && modes >= FEWEST_MODES)) return;
+  // Equal values side by side would drive the amplitude there to zero.
+  if (!(field && scope.mayVary && modes >= FEWEST_MODES) || hasTies(search.best.model)) return;
   await search.propose(withField(search, { ...field, nonstationary: "amplitude", modes }), STRONG);
 }
 

@@ -1,12 +1,13 @@
 import { InputError } from "@graph-matern/core";
 import type { Dataset } from "../data/dataset.js";
 import type { DraftStructure, TermStructure } from "../structure/structure.js";
-import { type FieldTerm, MAIN } from "../terms/field.js";
+import { type FieldTerm, LASTING, MAIN } from "../terms/field.js";
 import { stationsOf } from "../terms/groups.js";
-import { LASTING, LOCAL, STATION, TREND } from "../terms/requested.js";
+import { LOCAL, STATION, TREND } from "../terms/requested.js";
 import { timeKnots } from "../terms/time-knots.js";
 import { ModelSearch, TIE } from "./model-search.js";
 import { tryGeometries, tryGuess, without } from "./moves.js";
+import { scaleForAll } from "./scale.js";
 import type { Scope, Strategy } from "./scope.js";
 import { largest, type Sampling, samplingOf, spaceTimeFlops } from "./time-budget.js";
 import { withTime } from "./time-guess.js";
@@ -83,11 +84,11 @@ async function compareTerms(search: ModelSearch, scope: Scope, isWhole: boolean)
   const knots = timeKnots(dataset, spaceTimeOf(termsOf(search)).knots).all.length;
   const isCheap =
     effort * spaceTimeFlops(search.best.model.domain.laplacian.size, knots) <= MOST_SEARCH_FLOPS;
+  if (sampling.times > 1) await tryLasting(search, field.smoothness);
   if (isCheap) {
     await tryGeometries(search, scope);
     await tryRougher(search, scope);
   }
-  if (sampling.times > 1) await tryLasting(search, field.smoothness);
   if (isCheap && scope.isOpen) {
     if (sampling.isRevisited && sampling.times >= FEWEST_LEVELS) await tryLocal(search);
     await tryVaryingAmplitude(search, scope, sampling.stations);
@@ -124,7 +125,8 @@ async function chooseOnWindow(search: ModelSearch, scope: Scope, length: number)
   }
   const { model, posterior } = trial.best;
   const start = without(posterior.hyperparameters, /\.trend$/);
-  if (await search.propose({ structure: model.structure, start }, TIE)) search.adoptCandidates(trial);
+  const structure = { ...model.structure, scale: scaleForAll(model.structure.scale, search.problem) };
+  if (await search.propose({ structure, start }, TIE)) search.adoptCandidates(trial);
 }
 
 async function searchInTime(search: ModelSearch, given: Scope): Promise<void> {

@@ -26,15 +26,17 @@ interface SavedFieldTerm extends SavedTerm {
 
 /** The term with this name stands in for the first field, so its hyperparameters are plain `tau` and so on. */
 export const MAIN = "field";
+/** The field that stays the same, beside one that changes in time. */
+export const LASTING = "lasting";
 
 function namedField(name: string, laplacian: Laplacian, options: MaternOptions): MaternField {
   return maternPrior(laplacian, { ...options, name: name === MAIN ? undefined : name }).fields[0];
 }
 
 export const fieldKind: TermKind<FieldTerm, SavedFieldTerm> = {
-  describe({ field: { smoothness, nonstationary } }) {
+  describe({ name, field: { smoothness, nonstationary } }) {
     const order = typeof smoothness === "number" ? `smoothness ${smoothness}` : "learned smoothness";
-    return `a field of ${order}${nonstationary === "none" ? "" : ` and varying ${nonstationary}`}`;
+    return `a ${name === LASTING ? "lasting " : ""}field of ${order}${nonstationary === "none" ? "" : ` and varying ${nonstationary}`}`;
   },
 
   build(term, context) {

@@ -1,9 +1,8 @@
 import type { Dataset } from "../data/dataset.js";
 import type { FieldStructure, TermStructure } from "../structure/structure.js";
-import { MAIN } from "./field.js";
+import { LASTING, MAIN } from "./field.js";
 
 /** The names of the terms that a search may add. */
-export const LASTING = "lasting";
 export const TREND = "trend";
 export const STATION = "site";
 export const LOCAL = "local";
