@@ -4,6 +4,7 @@ export type { Executor, Job, Tasks } from "./executor.js";
 export { type Hyperparameter, type Hyperprior, logNormal } from "./hyperprior.js";
 export { nearestName, requireKnownOptions, requireOneOf } from "./names.js";
 export { checkpoint, type Progress, type RunOptions } from "./progress.js";
+export { availableCores, freeMemory } from "./quota.js";
 export { createRandom, type Random } from "./random.js";
 export type { Plugin, PluginKind, PluginOption, PluginOptions } from "./registry/plugin.js";
 export { createRegistry, type Registry } from "./registry/registry.js";

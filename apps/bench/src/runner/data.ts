@@ -47,3 +47,9 @@ export const COUNTIES: ExternalData = {
     "counties.csv has the columns fips, lat, lon and jan … dec: inches by county from NOAA's nClimDiv, at the US Census gazetteer's points. " +
     "distances.csv has fips1, fips2 and miles for the pairs within 100 miles, like NBER's county distance database.",
 };
+
+export const STATIONS: ExternalData = {
+  folder: "us-precipitation-1981",
+  files: ["stations.csv"],
+  source: "It has the columns lon, lat, jan and split, made from github.com/dnychka/NCARData.",
+};

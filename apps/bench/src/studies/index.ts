@@ -1,15 +1,17 @@
 import { choleskyStudy } from "../cholesky/study.js";
 import type { Study } from "../runner/study.js";
+import { citationsWithWords } from "./accuracy/citations.js";
 import { cora } from "./accuracy/cora.js";
 import { heaton } from "./accuracy/heaton.js";
 import { january, monthsAndMeuse } from "./accuracy/kriging.js";
 import { pems } from "./accuracy/pems.js";
-import { tenDigits } from "./accuracy/ten-digits.js";
+import { tenDigits, tenLabels } from "./accuracy/ten-digits.js";
 import { convergence } from "./convergence/study.js";
-import { countyPrecipitation } from "./county-precipitation.js";
 import { diseaseMapping } from "./disease-mapping.js";
 import { inverseProblem } from "./inverse-problem.js";
 import { mnist } from "./mnist.js";
+import { countyPrecipitation } from "./precipitation/counties.js";
+import { stationPrecipitation } from "./precipitation/stations.js";
 import { priorDraws } from "./prior-draws.js";
 import { allDigits } from "./scale/all-digits.js";
 import { countyTime } from "./scale/county-time.js";
@@ -26,6 +28,7 @@ export const studies: readonly Study[] = [
   convergence,
   inverseProblem,
   countyPrecipitation,
+  stationPrecipitation,
   mnist,
   diseaseMapping,
   january,
@@ -33,7 +36,9 @@ export const studies: readonly Study[] = [
   heaton,
   cora,
   pems,
+  citationsWithWords,
   tenDigits,
+  tenLabels,
   choleskyStudy,
   defaultFitsOfData,
   defaultFits,

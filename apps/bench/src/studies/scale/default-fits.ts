@@ -5,6 +5,7 @@ import { cubePoints } from "@graph-matern/datasets";
 import type { OutputColumn } from "@graph-matern/io";
 import { readTable } from "@graph-matern/io";
 import { rootMeanSquaredError } from "@graph-matern/likelihoods";
+import { STATIONS } from "../../runner/data.js";
 import type { ExternalData, Study, StudyContext, StudyResult } from "../../runner/study.js";
 import type { TimedFit } from "../../runner/timed-fit.js";
 import { describeFit, TIMING_NOTE, timeFit } from "../../runner/timed-fit.js";
@@ -83,14 +84,7 @@ interface RealTable extends ExternalData {
 
 const REAL_TABLES: readonly RealTable[] = [
   { ...MEUSE, name: "meuse", target: "zinc", flag: "coords" },
-  {
-    name: "stations, January 1981",
-    folder: "us-precipitation-1981",
-    files: ["stations.csv"],
-    source: "It has the columns lon, lat, jan and split, made from github.com/dnychka/NCARData.",
-    target: "jan",
-    flag: "lonlat",
-  },
+  { ...STATIONS, name: "stations, January 1981", target: "jan", flag: "lonlat" },
   {
     name: "Argo without time",
     folder: "argo-2016",
