@@ -9,10 +9,19 @@ const OPERATIONS_PER_ENTRY = 4;
 /** A dense covariance takes one product for each column, and its gradient two more. */
 const PRODUCTS_PER_COLUMN = 3;
 
+/** Whether both are missing, or hold the same numbers. */
+export function isSameArray(
+  a: Int32Array | Float64Array | undefined,
+  b: Int32Array | Float64Array | undefined,
+): boolean {
+  if (a === b) return true;
+  if (!a || a.length !== b?.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
 export function isSamePattern(a: CscPattern, b: CscPattern): boolean {
-  const isSame = (x: Int32Array, y: Int32Array): boolean =>
-    x === y || (x.length === y.length && x.every((value, at) => value === y[at]));
-  return isSame(a.columnStart, b.columnStart) && isSame(a.rowIndex, b.rowIndex);
+  return isSameArray(a.columnStart, b.columnStart) && isSameArray(a.rowIndex, b.rowIndex);
 }
 
 /** Analyses patterns, and remembers the last. */

@@ -1,7 +1,7 @@
 export { bindComponent } from "./bind.js";
 export type * from "./component.js";
 export { checkComponent } from "./conformance.js";
-export { isSamePattern, OPERATIONS_PER_SECOND } from "./costs.js";
+export { isSameArray, isSamePattern, OPERATIONS_PER_SECOND } from "./costs.js";
 export { allocateDraws } from "./draws.js";
 export { type CovarianceKernel, kernelState } from "./kernel.js";
 export {

@@ -8,7 +8,15 @@ import { createPosterior, type Posterior, type PosteriorOptions } from "./poster
 
 export interface FitOptions extends ModelOptions, SearchOptions, PosteriorOptions {}
 
-export const FIT_OPTIONS = [...MODEL_OPTIONS, "start", "maxIterations", "tolerance", "seed", "lazy"];
+export const FIT_OPTIONS = [
+  ...MODEL_OPTIONS,
+  "start",
+  "maxIterations",
+  "tolerance",
+  "abandonBelow",
+  "seed",
+  "lazy",
+];
 
 function* fitting(
   prior: Prior,

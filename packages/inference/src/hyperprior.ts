@@ -10,6 +10,11 @@ export function logHyperprior(parameters: readonly Parameter[], point: Float64Ar
   );
 }
 
+/** In strides, along the coordinate that moves most. */
+export function stepLength(parameters: readonly Parameter[], step: Float64Array): number {
+  return parameters.reduce((most, { stride }, i) => Math.max(most, Math.abs(step[i]) / stride), 0);
+}
+
 /** Learned by its logarithm, or by its logit between its bounds. */
 export function likelihoodParameter(
   { name, bounds }: LikelihoodParameter,

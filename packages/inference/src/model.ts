@@ -4,7 +4,7 @@ import type { BoundLikelihood } from "@graph-matern/likelihoods";
 import type { Hyperparameters, Prior } from "@graph-matern/matern-prior";
 import { NotPositiveDefiniteError } from "@graph-matern/sparse-linalg";
 import { createDesign, type Design, type Mean, type Observations } from "./design.js";
-import { likelihoodParameter } from "./hyperprior.js";
+import { likelihoodParameter, stepLength } from "./hyperprior.js";
 import {
   addDerivativesInto,
   type EvidenceDerivatives,
@@ -41,6 +41,11 @@ export interface Evaluation {
 const ROUNDING_LIMIT = 2e-3;
 /** The sd of the logarithm of a component's sd, under its default hyperprior. */
 const SCALE_SPREAD = 3;
+/** An error that is known to be under this is not refined away, and one under the next is not measured again. */
+const NEGLIGIBLE_ROUNDING = 1e-9;
+const UNCHECKED_ROUNDING = 1e-6;
+/** The logarithm of the error grows by less than this for each stride that the point moves: cond(Q) = cond(B)ˢ. */
+const ROUNDING_GROWTH = 6;
 
 function illConditioned(solver: Solver, detail: string, cause?: unknown): NumericalError {
   const remedy =
@@ -62,9 +67,13 @@ export class LatentModel {
   readonly design: Design;
   readonly likelihoods: readonly BoundLikelihood[];
   readonly parameters: readonly Parameter[];
+  /** Whether any component has taken up an approximation. */
+  isApproximate = false;
   readonly #coordinates: LikelihoodCoordinate[] = [];
   readonly #choice: SolverChoice;
   readonly #guesses: (Float64Array | undefined)[];
+  /** The last rounding error that was measured. */
+  #measured: { readonly solver: Solver; readonly point: Float64Array; readonly error: number } | undefined;
   /** What the solver holds now. */
   #loaded: { solver?: Solver; states?: readonly CompleteState[]; mode?: Mode } = {};
 
@@ -114,7 +123,10 @@ export class LatentModel {
 
   /** Suits the components' approximations to the point, and returns whether any changed. */
   adaptComponents(point: Float64Array, rough = false): boolean {
-    return this.prior.parts.map((part) => part.adapt(part.own(point), rough)).includes(true);
+    const changed = this.prior.parts.map((part) => part.adapt(part.own(point), rough)).includes(true);
+    this.isApproximate ||= changed;
+    if (changed) this.#measured = undefined;
+    return changed;
   }
 
   /**
@@ -168,11 +180,24 @@ export class LatentModel {
     return solver;
   }
 
+  /** A bound on the rounding error at the point, from the last that was measured. */
+  #roundingBound(solver: Solver, point: Float64Array): number {
+    const measured = this.#measured;
+    if (measured?.solver !== solver) return Number.POSITIVE_INFINITY;
+    const distance = stepLength(
+      this.parameters,
+      point.map((value, i) => value - measured.point[i]),
+    );
+    return Math.max(measured.error, Number.EPSILON) * Math.exp(ROUNDING_GROWTH * distance);
+  }
+
   #evaluateWith(solver: Solver, point: Float64Array, states: readonly CompleteState[]): Evaluation {
     const { design } = this;
     const parameters = this.likelihoodParameters(point);
+    const bound = this.#roundingBound(solver, point);
+    const isWellConditioned = bound < NEGLIGIBLE_ROUNDING;
     const responses = this.likelihoods.map(
-      (likelihood): Response => ({ solver, design, likelihood, parameters }),
+      (likelihood): Response => ({ solver, design, likelihood, parameters, isWellConditioned }),
     );
     this.#load(solver, states);
     const modes = responses.map((response, k) => findMode(response, this.#guesses[k]));
@@ -184,7 +209,8 @@ export class LatentModel {
       0,
     );
     const logEvidence = modes.reduce((sum, mode) => sum + mode.objective - mode.logDeterminant / 2 + flat, 0);
-    const roundingError = solver.roundingError();
+    const roundingError = bound < UNCHECKED_ROUNDING ? bound : solver.roundingError();
+    if (roundingError !== bound) this.#measured = { solver, point: point.slice(), error: roundingError };
     if (!(roundingError < ROUNDING_LIMIT && Number.isFinite(logEvidence))) {
       throw illConditioned(solver, `its relative error is about ${roundingError.toPrecision(1)}`);
     }

@@ -7,7 +7,7 @@ import { coefficientWeights } from "./design.js";
 import { logHyperprior } from "./hyperprior.js";
 import type { Evaluation, LatentModel } from "./model.js";
 import { once } from "./once.js";
-import type { Maximum } from "./optimize/maximize.js";
+import { logIntegral, type Maximum } from "./optimize/maximize.js";
 import {
   type ComponentPosterior,
   componentPosteriors,
@@ -127,7 +127,7 @@ export function summarize(model: LatentModel, maximum: Maximum): FitSummary {
   return {
     logEvidence,
     logHyperprior: hyperprior,
-    logMarginal: logEvidence + hyperprior + (point.length * Math.log(2 * Math.PI) - maximum.logCurvature) / 2,
+    logMarginal: logIntegral(logEvidence + hyperprior, maximum.logCurvature, point.length),
     hyperparameters: model.hyperparameters(point),
     fields: fieldValues(model, evaluation.states),
     converged,

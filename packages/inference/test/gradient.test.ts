@@ -2,6 +2,7 @@ import { logNormal } from "@graph-matern/core";
 import { randomWalk } from "@graph-matern/laplacians";
 import { bindLikelihood, gaussian, negativeBinomial, probit, studentT } from "@graph-matern/likelihoods";
 import { lengthScaleField, maternPrior, sumOfPriors } from "@graph-matern/matern-prior";
+import { inverse, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { worstError } from "../../matern-prior/test/dense.js";
 import { LatentModel } from "../src/model.js";
@@ -56,26 +57,44 @@ describe.each(["precision", "observation"])("the %s solver", (solver) => {
     expect(worstError(gradient, differences, 1 + Math.max(...gradient.map(Math.abs)))).toBeLessThan(1e-4);
   });
 
-  test.each(["stationary", "everything"])("has the covariance slopes of finite differences: %s", (name) => {
-    const model = modelOf(priors[name], responses.gaussian, solver);
-    const reference = modelOf(priors[name], responses.gaussian, "observation");
-    const point = Float64Array.from(model.parameters, ({ center }) => center + 0.05);
-    const alpha = Float64Array.from(model.design.observedRows, () => random.normal());
-    const slopes = model.adaptAndEvaluate(point).conditioned().predictorSlopes(alpha, point.length);
-    reference.adapt(point);
-    // The observation solver's predictor of the state (α, 0) is Cα.
-    const times = (at) =>
-      reference
-        .evaluate(at)
+  test.each(["stationary", "everything"])(
+    "has the average information of dense algebra and finite differences: %s",
+    (name) => {
+      const model = modelOf(priors[name], responses.gaussian, solver);
+      const reference = modelOf(priors[name], responses.gaussian, "observation");
+      const point = Float64Array.from(model.parameters, ({ center }) => center + 0.05);
+      const { observedRows, fixed } = model.design;
+      const [alpha, column] = [0, 1].map(() => Float64Array.from(observedRows, () => random.normal()));
+      const noise = point.length - 1;
+      const got = model
+        .adaptAndEvaluate(point)
         .conditioned()
-        .predictor(Float64Array.of(...alpha, 0, 0));
-    point.forEach((value, i) => {
-      const [above, below] = [1e-5, -1e-5].map((step) => times(point.with(i, value + step)));
-      const want = above.map((entry, j) => (entry - below[j]) / 2e-5);
-      const got = alpha.map((_, j) => slopes[j * point.length + i]);
-      expect(worstError(got, want, Math.max(...above.map(Math.abs)))).toBeLessThan(1e-5);
-    });
-  });
+        .information(alpha, point.length, [{ index: noise, values: column }]);
+      reference.adapt(point);
+      // The observation solver's predictor of the state (α, 0) is Cα.
+      const productAt = (at) => {
+        const kriging = reference.evaluate(at).conditioned();
+        return (vector) => [...kriging.predictor(Float64Array.of(...vector, 0, 0))];
+      };
+      const slopes = new Matrix(
+        Array.from(point, (value, i) => {
+          const [above, below] = [1e-5, -1e-5].map((step) => productAt(point.with(i, value + step))(alpha));
+          return i === noise ? [...column] : above.map((entry, j) => (entry - below[j]) / 2e-5);
+        }),
+      );
+      const unit = Matrix.eye(alpha.length);
+      const precision = inverse(
+        new Matrix(unit.to2DArray().map(productAt(point))).add(unit.mul(Math.exp(2 * point[noise]))),
+      );
+      const x = new Matrix(
+        Array.from(observedRows, (row) => [...fixed.values.subarray(2 * row, 2 * row + 2)]),
+      );
+      const whitened = precision.mmul(x);
+      precision.sub(whitened.mmul(inverse(x.transpose().mmul(whitened))).mmul(whitened.transpose()));
+      const want = slopes.mmul(precision).mmul(slopes.transpose());
+      expect(worstError(got, want.to1DArray(), want.max())).toBeLessThan(1e-5);
+    },
+  );
 
   test("has an evidence that is smooth as the smoothness crosses a whole number", () => {
     const model = modelOf(maternPrior(operator, { smoothness: "infer" }), responses.gaussian, solver);

@@ -6,6 +6,7 @@ import {
   requirePositive,
 } from "@graph-matern/core";
 import { type Laplacian, lowSpectrum } from "@graph-matern/laplacians";
+import { type CscMatrix, scaleRowsInto, transpose, transposeTimes } from "@graph-matern/sparse-linalg";
 
 /**
  * The truncated Karhunen–Loève hyperprior on the logarithm of τ, κ or the amplitude:
@@ -24,8 +25,10 @@ export interface LengthScaleField {
   readonly spread?: number;
   /** Sets `spread` so that the logarithm has this prior sd, in root mean square over the nodes. Default 1.5. */
   readonly deviation?: number;
-  /** Takes the eigenpairs from another Laplacian on the same nodes. */
+  /** Takes the eigenpairs from another Laplacian on the same nodes, or with `projection` on a coarser graph. */
   readonly laplacian?: Laplacian;
+  /** The field's nodes × those of `laplacian`: interpolates the eigenfunctions. */
+  readonly projection?: CscMatrix;
 }
 
 export function lengthScaleField(options: Partial<LengthScaleField> = {}): LengthScaleField {
@@ -37,6 +40,7 @@ export function lengthScaleField(options: Partial<LengthScaleField> = {}): Lengt
     "spread",
     "deviation",
     "laplacian",
+    "projection",
   ]);
   for (const name of ["shift", "spread", "deviation"] as const) {
     const value = options[name];
@@ -66,10 +70,18 @@ export function lengthScaleBasis(
   run: RunOptions,
 ): Float64Array {
   const { size, fieldScale } = field.laplacian ?? own;
-  if (size !== own.size) {
+  const { projection } = field;
+  if (projection && projection.columns !== size) {
     throw new InputError(
       "length-mismatch",
-      `A length-scale field on ${size} nodes cannot serve ${own.size}.`,
+      `A length-scale field's projection has ${projection.columns} columns, but its graph has ${size} nodes.`,
+    );
+  }
+  const nodes = projection?.rows ?? size;
+  if (nodes !== own.size) {
+    throw new InputError(
+      "length-mismatch",
+      `A length-scale field on ${nodes} nodes cannot serve ${own.size}.`,
     );
   }
   const modes = Math.min(field.modes, size);
@@ -81,10 +93,15 @@ export function lengthScaleBasis(
   const spread = field.spread ?? (field.deviation ?? 1.5) / Math.hypot(...weights);
 
   // F turns an eigenvector of R K R into an eigenfunction.
-  const basis = vectors.map((value, at) => value * fieldScale[Math.floor(at / modes)]);
+  const functions = vectors.slice();
+  scaleRowsInto(functions, fieldScale);
+  const basis = projection ? transposeTimes(transpose(projection), functions) : functions;
   const squares = new Float64Array(modes);
-  for (let at = 0; at < basis.length; at++) squares[at % modes] += basis[at] ** 2;
-  const factors = weights.map((weight, i) => spread * weight * Math.sqrt(size / squares[i]));
-  for (let at = 0; at < basis.length; at++) basis[at] *= factors[at % modes];
+  for (let at = 0; at < basis.length; ) for (let k = 0; k < modes; k++) squares[k] += basis[at++] ** 2;
+  // A function that vanishes at every node it is interpolated to stays zero.
+  const factors = weights.map((weight, k) =>
+    squares[k] > 0 ? spread * weight * Math.sqrt(nodes / squares[k]) : 0,
+  );
+  for (let at = 0; at < basis.length; ) for (let k = 0; k < modes; k++) basis[at++] *= factors[k];
   return basis;
 }

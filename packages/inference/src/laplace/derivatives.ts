@@ -1,5 +1,5 @@
-import { addScaledInto, denseMultiplyInto, dot } from "@graph-matern/sparse-linalg";
-import type { GradientCollector } from "../solvers/solver.js";
+import { addScaledInto, dot } from "@graph-matern/sparse-linalg";
+import type { GradientCollector, SlopeColumn } from "../solvers/solver.js";
 import type { Mode, Response } from "./mode.js";
 
 /** Of the log evidence, with respect to the learned coordinates. */
@@ -36,6 +36,19 @@ function driftOf({ solver }: Response, mode: Mode, variances: Float64Array): Flo
   return drift;
 }
 
+/** A censored row whose curvature is under this share of the largest says nothing about the noise. */
+const NEGLIGIBLE_WEIGHT = 1e-10;
+
+/** How a parameter of the likelihood moves the working observations: −∂slope / W. */
+function pseudoSlopes(slope: Float64Array, weights: Float64Array): Float64Array {
+  let largest = 0;
+  for (let j = 0; j < weights.length; j++) largest = Math.max(largest, weights[j]);
+  const out = new Float64Array(slope.length);
+  for (let j = 0; j < out.length; j++)
+    if (weights[j] > NEGLIGIBLE_WEIGHT * largest) out[j] = -slope[j] / weights[j];
+  return out;
+}
+
 /** Adds the share of one response, at whose mode the solver must be conditioned. */
 export function addDerivativesInto(
   out: EvidenceDerivatives,
@@ -47,27 +60,27 @@ export function addDerivativesInto(
   const { solver, likelihood, parameters } = response;
   const count = out.gradient.length;
   const size = mode.predictor.length;
+  const isNormal = likelihood.quadratic || likelihood.normalNoise;
   const variances = solver.observedVariances();
   const drift = likelihood.quadratic ? undefined : driftOf(response, mode, variances);
   collector.add(mode.state, drift);
 
   // With K the data's covariance and α = K⁻¹y, the average information is ½ (∂K α)ᵀ K⁻¹ (∂K α).
-  const slopes = solver.predictorSlopes(mode.slope, count);
+  const columns: SlopeColumn[] = [];
   const moved = drift && solver.predictor(drift);
   const [logDensity, slope, curvature] = [0, 1, 2].map(() => new Float64Array(size));
   for (const { which, index } of coordinates) {
     likelihood.parameterDerivativesInto({ logDensity, slope, curvature }, mode.predictor, parameters, which);
-    for (let j = 0; j < size; j++) {
-      out.gradient[index] += logDensity[j] - (mode.curvature[j] > 0 ? 0.5 * variances[j] * curvature[j] : 0);
-      if (moved) out.gradient[index] += moved[j] * slope[j];
-      else slopes[j * count + index] = -slope[j] / mode.weights[j];
-    }
-    if (moved) out.information[index * (count + 1)] += 0.25 * dot(logDensity, logDensity);
+    let sum = moved ? dot(moved, slope) : 0;
+    for (let j = 0; j < size; j++)
+      sum += logDensity[j] - (mode.curvature[j] > 0 ? 0.5 * variances[j] * curvature[j] : 0);
+    out.gradient[index] += sum;
+    if (isNormal) columns.push({ index, values: pseudoSlopes(slope, mode.weights) });
+    else out.information[index * (count + 1)] += 0.25 * dot(logDensity, logDensity);
   }
-  const shape = { rows: count, columns: count, inner: size, transposeA: true, scale: 0.5, accumulate: true };
-  denseMultiplyInto(out.information, slopes, solver.project(slopes), shape);
+  addScaledInto(out.information, solver.information(mode.slope, count, columns), 0.5);
   // It leaves out −2 · gradient on the log scale, which is all the curvature of a noise that is near zero.
-  for (const { index } of moved ? [] : coordinates) {
+  for (const { index } of columns) {
     out.information[index * (count + 1)] += Math.min(Math.max(-2 * out.gradient[index], 0), 2);
   }
 }

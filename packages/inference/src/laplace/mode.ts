@@ -38,19 +38,34 @@ export interface Response {
   readonly design: Design;
   readonly likelihood: BoundLikelihood;
   readonly parameters: Float64Array;
+  /** Whether one solve is known to be accurate. */
+  readonly isWellConditioned: boolean;
 }
 
 const MAX_FACTORIZATIONS = 200;
 /** In units of the predictor's scale. */
 const TOLERANCE = 1e-8;
+const NEAR = 0.02;
 
-const largest = (values: Float64Array): number => values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+/** Steps that reuse a factor are taken, up to this many, while each is under this share of the one before. */
+const MOST_CHORDS = 8;
+const CHORD_SHRINKAGE = 0.5;
+
+function largest(values: Float64Array): number {
+  let most = 0;
+  for (let j = 0; j < values.length; j++) most = Math.max(most, Math.abs(values[j]));
+  return most;
+}
 
 function derivativesAt({ likelihood, parameters }: Response, predictor: Float64Array): Derivatives {
   const [slope, curvature, curvatureSlope] = [0, 1, 2].map(() => new Float64Array(predictor.length));
   likelihood.derivativesInto({ slope, curvature, curvatureSlope }, predictor, parameters);
   const floor = 1e-30 / likelihood.predictorScale ** 2;
-  return { slope, curvature, curvatureSlope, weights: curvature.map((value) => Math.max(value, floor)) };
+  // The curvature itself serves, unless it has to be raised somewhere.
+  let j = 0;
+  while (j < curvature.length && curvature[j] >= floor) j++;
+  const weights = j === curvature.length ? curvature : curvature.map((value) => Math.max(value, floor));
+  return { slope, curvature, curvatureSlope, weights };
 }
 
 function iterateAt({ solver, likelihood, parameters }: Response, state: Float64Array): Iterate {
@@ -68,7 +83,7 @@ function gaussianMode(response: Response): Mode {
   const { slope, weights } = derivativesAt(response, new Float64Array(design.observedRows.length));
   const logDeterminant = solver.condition(weights);
   const state = solver.step(solver.zeroState(), slope);
-  for (let round = 0; round < 4; round++) {
+  for (let round = 0; round < 4 && !response.isWellConditioned; round++) {
     const correction = solver.step(state, derivativesAt(response, solver.predictor(state)).slope);
     addScaledInto(state, correction, 1);
     if (largest(solver.predictor(correction)) < 1e-5 * response.likelihood.predictorScale) break;
@@ -117,46 +132,64 @@ function requireFiniteCoefficients({ design, likelihood }: Response, weights: Fl
   );
 }
 
+/** The largest change of the predictor, in units of its scale. */
+function moveOf({ solver, likelihood }: Response, step: Float64Array): number {
+  return largest(solver.predictor(step)) / likelihood.predictorScale;
+}
+
+/** Takes `first`, and then further steps with the same factor while they shrink quickly: they are cheap. */
+function takeChords(response: Response, from: Iterate, first: Float64Array, firstMove: number): Iterate {
+  let current = from;
+  let step = first;
+  let move = firstMove;
+  for (let chord = 0; chord < MOST_CHORDS; chord++) {
+    const next = damped(response, current, step);
+    if (!next) break;
+    current = next;
+    step = response.solver.step(current.state, derivativesAt(response, current.predictor).slope);
+    const nextMove = moveOf(response, step);
+    if (!(nextMove < CHORD_SHRINKAGE * move) || nextMove < TOLERANCE / 10) break;
+    move = nextMove;
+  }
+  return current;
+}
+
+/** Newton's step from a guess at the predictor, and chords with its factor; or zero, if that is better. */
+function firstIterate(response: Response, guess: Float64Array | undefined): Iterate {
+  const { solver } = response;
+  const zero = iterateAt(response, solver.zeroState());
+  if (!guess) return zero;
+  const { slope, weights } = derivativesAt(response, guess);
+  solver.condition(weights);
+  const pull = slope.map((value, j) => value + weights[j] * guess[j]);
+  const warm = iterateAt(response, solver.step(zero.state, pull));
+  if (warm.objective < zero.objective || !Number.isFinite(warm.objective)) return zero;
+  const step = solver.step(warm.state, derivativesAt(response, warm.predictor).slope);
+  const move = moveOf(response, step);
+  // The guess's curvature is only a fair stand-in close to it.
+  return move < NEAR ? takeChords(response, warm, step, move) : warm;
+}
+
 /** Damped Newton from the predictor `guess`. The solver is left conditioned at the mode. */
 export function findMode(response: Response, guess: Float64Array | undefined): Mode {
   const { solver, likelihood } = response;
   if (likelihood.quadratic) return gaussianMode(response);
 
-  let current = iterateAt(response, solver.zeroState());
-  if (guess) {
-    const { slope, weights } = derivativesAt(response, guess);
-    solver.condition(weights);
-    const pull = slope.map((value, j) => value + weights[j] * guess[j]);
-    const warm = iterateAt(response, solver.step(current.state, pull));
-    if (!(warm.objective < current.objective) && Number.isFinite(warm.objective)) current = warm;
-  }
-
+  let current = firstIterate(response, guess);
   let previousMove = Number.POSITIVE_INFINITY;
   for (let round = 1; round <= MAX_FACTORIZATIONS; round++) {
     const derivatives = derivativesAt(response, current.predictor);
     const logDeterminant = solver.condition(derivatives.weights);
     if (round >= 8) requireFiniteCoefficients(response, derivatives.weights);
-    const moveOf = (step: Float64Array): number =>
-      largest(solver.predictor(step)) / likelihood.predictorScale;
-    let step = solver.step(current.state, derivatives.slope);
-    let move = moveOf(step);
+    const step = solver.step(current.state, derivatives.slope);
+    const move = moveOf(response, step);
     const atRoundingFloor = move < 1e3 * TOLERANCE && move >= previousMove;
     if (move < TOLERANCE || atRoundingFloor) {
       requireFiniteCoefficients(response, derivatives.weights);
       return { ...current, ...derivatives, logDeterminant };
     }
     previousMove = move;
-
-    // Further steps with the same factor are cheap, and are taken while they shrink quickly.
-    for (let chord = 0; chord < 8; chord++) {
-      const next = damped(response, current, step);
-      if (!next) break;
-      current = next;
-      step = solver.step(current.state, derivativesAt(response, current.predictor).slope);
-      const nextMove = moveOf(step);
-      if (!(nextMove < 0.5 * move) || nextMove < TOLERANCE / 10) break;
-      move = nextMove;
-    }
+    current = takeChords(response, current, step, move);
   }
   throw new NumericalError(
     "no-mode",

@@ -1,5 +1,6 @@
 import type { Parameter } from "@graph-matern/components";
 import { addScaledInto, dot, symmetricEigen } from "@graph-matern/sparse-linalg";
+import { stepLength } from "../hyperprior.js";
 import type { EvidenceDerivatives } from "../laplace/derivatives.js";
 
 /** The log posterior of the coordinates near a point: gradientᵀd − ½ dᵀ curvature d. */
@@ -60,10 +61,6 @@ export function withSecants(model: QuadraticModel, secants: readonly Secant[]): 
     });
   }
   return { gradient: model.gradient, curvature };
-}
-
-export function stepLength(parameters: readonly Parameter[], step: Float64Array): number {
-  return parameters.reduce((most, { stride }, i) => Math.max(most, Math.abs(step[i]) / stride), 0);
 }
 
 export interface StepFinder {

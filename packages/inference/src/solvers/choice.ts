@@ -56,7 +56,7 @@ export class SolverChoice {
     const own = states.map((state) => state.costs());
     const costs = new Map<Method, Cost>();
     if (this.#option !== "observation") {
-      const { seconds, bytes } = precisionCost(own, this.#conditionings);
+      const { seconds, bytes } = precisionCost(own, design, this.#conditionings);
       // The other solver is worth a few seconds to avoid a risk, and a minute after a failure.
       const surcharge = this.#precisionFailed
         ? 60 + 20 * seconds

@@ -26,12 +26,35 @@ export function worstRounding(costs: readonly ComponentCosts[]): number {
   return Number.EPSILON * Math.max(...costs.map(({ condition }) => condition));
 }
 
-export function precisionCost(costs: readonly ComponentCosts[], conditionings: number): Cost {
+/** The rows that stand for all in the count below. */
+const SAMPLED_ROWS = 1000;
+
+/** The pairs of unknowns that share a row, over all rows, and the most unknowns that one row sees. */
+function rowCliques(
+  { rows, loadings, fixed }: Design,
+  terms: readonly number[],
+): { pairs: number; widest: number } {
+  const samples = Math.min(rows, SAMPLED_ROWS);
+  let pairs = 0;
+  let widest = 0;
+  for (let k = 0; k < samples; k++) {
+    const row = Math.floor((k * rows) / samples);
+    let width = fixed.count;
+    for (let c = 0; c < terms.length; c++)
+      width += terms[c] * (loadings[c].columnStart[row + 1] - loadings[c].columnStart[row]);
+    pairs += ((width ** 2 / 2) * rows) / samples;
+    widest = Math.max(widest, width);
+  }
+  return { pairs, widest };
+}
+
+export function precisionCost(costs: readonly ComponentCosts[], design: Design, conditionings: number): Cost {
   // The terms of all components share the separators, so the sizes of their fronts add up.
   let frontSize = 0;
   let factorRoot = 0;
   let entries = 0;
   let seconds = 0;
+  const terms: number[] = [];
   for (const component of costs) {
     const own = component.precision();
     if (!own) return OUT_OF_REACH;
@@ -39,7 +62,13 @@ export function precisionCost(costs: readonly ComponentCosts[], conditionings: n
     factorRoot += own.terms * Math.sqrt(own.nonzeros);
     entries += own.entries;
     seconds += own.seconds;
+    terms.push(own.terms);
   }
+  // The unknowns of one row are a dense block of the factor. Each pair is visited to assemble, and again for the variances.
+  const { pairs, widest } = rowCliques(design, terms);
+  frontSize = Math.max(frontSize, widest / Math.cbrt(3));
+  factorRoot = Math.max(factorRoot, widest / Math.SQRT2);
+  seconds += (2 * (1 + conditionings) * pairs) / SCALAR;
   return {
     seconds: seconds + (2 + conditionings) * (frontSize ** 3 / DENSE + (0.7 * factorRoot ** 2) / SCALAR),
     bytes: 10 * factorRoot ** 2 + 28 * entries,

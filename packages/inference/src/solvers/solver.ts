@@ -12,6 +12,12 @@ export interface SolverContext {
   readonly run: RunOptions;
 }
 
+/** An entry for each observed row, which belongs to the coordinate at `index`. */
+export interface SlopeColumn {
+  readonly index: number;
+  readonly values: Float64Array;
+}
+
 /** Collects the derivative of the evidence through the prior, over one or more responses. */
 export interface GradientCollector {
   /**
@@ -43,8 +49,6 @@ export interface Solver {
   predictor(state: Float64Array): Float64Array;
   /** xᵀQx. */
   penalty(state: Float64Array): number;
-  /** The derivatives of A Q⁻¹Aᵀ·alpha with respect to the prior's coordinates, observed rows × `count`. */
-  predictorSlopes(alpha: Float64Array, count: number): Float64Array;
   /** The predictor at every row. */
   mean(state: Float64Array): Float64Array;
   /** Each component's values at its own unknowns. */
@@ -56,8 +60,11 @@ export interface Solver {
   roundingError(): number;
   /** Q̃⁻¹(Aᵀslope − Qx): Newton's step. */
   step(state: Float64Array, slope: Float64Array): Float64Array;
-  /** (W − W A Q̃⁻¹AᵀW)·block: the inverse of the data's covariance. */
-  project(block: Float64Array): Float64Array;
+  /**
+   * DᵀK⁻¹D for `count` coordinates, where K⁻¹ = W − W A Q̃⁻¹AᵀW is the inverse of the data's covariance. D holds the
+   * derivatives of A Q⁻¹Aᵀ·alpha for the prior's coordinates, and the given columns for the likelihood's.
+   */
+  information(alpha: Float64Array, count: number, columns: readonly SlopeColumn[]): Float64Array;
   observedVariances(): Float64Array;
   collectGradient(): GradientCollector;
   coefficientCovariance(): Float64Array;
@@ -75,8 +82,9 @@ export interface Solver {
   covarianceTimes(block: Float64Array): Float64Array;
 }
 
-/** One entry for every row, zero where unobserved. */
+/** One entry for every row, zero where unobserved. It may be the block itself. */
 export function atAllRows({ rows, observedRows }: Design, block: Float64Array): Float64Array {
+  if (observedRows.length === rows) return block;
   const count = (block.length / observedRows.length) | 0;
   const out = new Float64Array(rows * count);
   for (let j = 0; j < observedRows.length; j++) {
@@ -85,22 +93,13 @@ export function atAllRows({ rows, observedRows }: Design, block: Float64Array): 
   return out;
 }
 
-/** `Solver.predictorSlopes` from the slopes of each component, observed rows × its own parameters. */
-export function joinSlopes(
-  { design, parts }: SolverContext,
-  count: number,
-  slopesOf: (component: number) => Float64Array,
-): Float64Array {
-  const size = design.observedRows.length;
-  const out = new Float64Array(size * count);
-  parts.forEach(({ firstParameter, parameters: { length } }, c) => {
-    if (length === 0) return;
-    const slopes = slopesOf(c);
-    for (let j = 0; j < size; j++) {
-      for (let k = 0; k < length; k++) out[j * count + firstParameter + k] = slopes[j * length + k];
-    }
-  });
-  return out;
+/** Copies a narrower block with the same rows into columns first, first + 1, … of a wider one. */
+export function setColumnsInto(out: Float64Array, count: number, first: number, block: Float64Array): void {
+  const rows = (out.length / count) | 0;
+  const width = (block.length / rows) | 0;
+  for (let i = 0, from = 0; i < rows; i++) {
+    for (let at = i * count + first, end = at + width; at < end; at++) out[at] = block[from++];
+  }
 }
 
 /** All rows × the given rows, with a 1 where they meet. */

@@ -23,6 +23,8 @@ const LEEWAY = 100;
 
 /** The interval reaches this factor beyond an end of the spectrum that moves. */
 const MARGIN = 1.6;
+/** While the search takes long steps, a coarse plan is kept until the spectrum leaves it by this factor: a new one costs an evaluation. */
+const ROUGH_LEEWAY = 8;
 /** An interval that starts this factor below the spectrum wastes terms. */
 const SLACK = 20;
 
@@ -85,7 +87,9 @@ export class FieldPlan {
     if (isWhole(smoothness)) return false;
     const tolerance = Math.max(field.spec.tolerance, rough ? ROUGH_TOLERANCE : 0);
     const plan = this.#plan;
-    const covers = plan && lower >= plan.lower && upper <= plan.upper && lower < SLACK * plan.lower;
+    const leeway = rough ? ROUGH_LEEWAY : 1;
+    const covers =
+      plan && leeway * lower >= plan.lower && upper <= leeway * plan.upper && lower < SLACK * plan.lower;
     if (covers && tolerance === this.#tolerance) return false;
     this.#plan = planFor(state, tolerance);
     this.#tolerance = tolerance;

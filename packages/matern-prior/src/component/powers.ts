@@ -1,15 +1,10 @@
 import type { Laplacian } from "@graph-matern/laplacians";
-import {
-  addScaledInto,
-  type CscMatrix,
-  type CscPattern,
-  dot,
-  identity,
-  multiply,
-} from "@graph-matern/sparse-linalg";
+import { addScaledInto, type CscMatrix, type CscPattern, dot } from "@graph-matern/sparse-linalg";
 import { type BoundField, isUniform } from "../field/bind.js";
 import type { FieldState } from "../field/state.js";
 import type { FieldAdjoint } from "../power/gradient.js";
+import { positionsIn, powerPatterns } from "./power-patterns.js";
+import { type Differentiated, multiplyInto, pullBackProduct } from "./sparse-products.js";
 
 /** The derivatives of some number for the entries of Bᵏ(B + shift). */
 export interface Seed {
@@ -30,77 +25,33 @@ export interface ShiftedPower {
   ): void;
 }
 
-/** The position of each diagonal entry: where a column's lower triangle starts. */
-function diagonalOf({ columns, columnStart, rowIndex }: CscPattern): Int32Array {
-  const out = new Int32Array(columns);
-  for (let j = 0; j < columns; j++) {
-    let p = columnStart[j];
-    while (rowIndex[p] < j) p++;
-    out[j] = p;
-  }
-  return out;
+/** Room for the powers 0, …, d of a matrix like the Laplacian; of the last, for its lower triangle. */
+function emptyPowers(laplacian: Laplacian, degree: number): CscMatrix[] {
+  const { below, top } = powerPatterns(laplacian, degree);
+  return [...below, top].map((pattern, d) =>
+    d === 1 && degree > 1
+      ? laplacian.matrix
+      : { ...pattern, values: new Float64Array(pattern.rowIndex.length) },
+  );
 }
 
-function lowerTriangle(matrix: CscMatrix): CscMatrix {
-  const { columns } = matrix;
-  const diagonal = diagonalOf(matrix);
-  const columnStart = new Int32Array(columns + 1);
-  for (let j = 0; j < columns; j++)
-    columnStart[j + 1] = columnStart[j] + matrix.columnStart[j + 1] - diagonal[j];
-  const rowIndex = new Int32Array(columnStart[columns]);
-  const values = new Float64Array(rowIndex.length);
-  for (let j = 0; j < columns; j++) {
-    for (let at = columnStart[j], p = diagonal[j]; at < columnStart[j + 1]; at++, p++) {
-      rowIndex[at] = matrix.rowIndex[p];
-      values[at] = matrix.values[p];
-    }
-  }
-  return { rows: columns, columns, columnStart, rowIndex, values };
-}
-
-/** For each entry of `part`, its position in a lower triangle that holds its pattern; −1 above the diagonal. */
-function positionsIn({ columns, columnStart, rowIndex }: CscPattern, part: CscPattern): Int32Array {
-  const out = new Int32Array(part.rowIndex.length).fill(-1);
-  for (let j = 0; j < columns; j++) {
-    for (let q = part.columnStart[j], p = columnStart[j]; q < part.columnStart[j + 1]; q++) {
-      if (part.rowIndex[q] < j) continue;
-      while (rowIndex[p] < part.rowIndex[q]) p++;
-      out[q] = p;
-    }
-  }
-  return out;
-}
-
-/** L⁰, …, Lᵈ, both triangles. */
-function laplacianPowers({ size, matrix }: Laplacian, degree: number): CscMatrix[] {
-  const powers = [identity(size), matrix];
-  for (let d = 2; d <= degree; d++) powers.push(multiply(powers[d - 1], matrix));
-  return powers;
+/** The lower triangle of a matrix, on a pattern that holds it. */
+function aligned(pattern: CscPattern, part: CscMatrix): Float64Array {
+  const values = new Float64Array(pattern.rowIndex.length);
+  const positions = positionsIn(pattern, part);
+  for (let q = 0; q < positions.length; q++) if (positions[q] >= 0) values[positions[q]] = part.values[q];
+  return values;
 }
 
 /** The lower triangles of L¹, …, Lᵈ on the pattern of the last. */
-interface AlignedPowers {
-  readonly pattern: CscPattern;
-  readonly values: readonly Float64Array[];
-}
-
-/** The last that were asked for on each graph: successive models often share them. */
-const alignedByGraph = new WeakMap<Laplacian, AlignedPowers>();
-
-function alignedPowers(laplacian: Laplacian, degree: number): AlignedPowers {
-  const known = alignedByGraph.get(laplacian);
-  if (known?.values.length === degree) return known;
-  const powers = laplacianPowers(laplacian, degree);
-  const { values: top, ...pattern } = lowerTriangle(powers[degree]);
-  const lower = powers.slice(1, degree).map((power) => {
-    const values = new Float64Array(top.length);
-    const positions = positionsIn(pattern, power);
-    for (let q = 0; q < positions.length; q++) if (positions[q] >= 0) values[positions[q]] = power.values[q];
-    return values;
-  });
-  const aligned = { pattern, values: [...lower, top] };
-  alignedByGraph.set(laplacian, aligned);
-  return aligned;
+function alignedPowers(laplacian: Laplacian, degree: number): Float64Array[] {
+  const { size, matrix } = laplacian;
+  const powers = emptyPowers(laplacian, degree);
+  const top = powers[degree];
+  if (degree === 1) return [aligned(top, matrix)];
+  const work = new Float64Array(size);
+  for (let d = 2; d <= degree; d++) multiplyInto(powers[d], powers[d - 1], matrix, work);
+  return [...powers.slice(1, degree).map((power) => aligned(top, power)), top.values];
 }
 
 /** The coefficients of (τ + κx)^degree. */
@@ -115,16 +66,19 @@ function binomialTerms({ tau, kappa }: FieldState, degree: number): number[] {
 /** While τ and κ are the same at all nodes, a power of B = τ + κL is a sum of fixed powers of L. */
 function uniformPower(field: BoundField, power: number): ShiftedPower {
   const degree = power + 1;
-  const { pattern, values: basis } = alignedPowers(field.spec.laplacian, degree);
+  const pattern = powerPatterns(field.spec.laplacian, degree).top;
+  const basis = alignedPowers(field.spec.laplacian, degree);
   const diagonal = pattern.columnStart.subarray(0, field.size);
   return {
     pattern,
     valuesInto(out, state, shift) {
       const below = binomialTerms(state, power);
       const terms = binomialTerms(state, degree).map((term, j) => term + shift * (below[j] ?? 0));
-      out.fill(0);
-      for (let j = 0; j < diagonal.length; j++) out[diagonal[j]] = terms[0];
-      for (let j = 1; j <= degree; j++) addScaledInto(out, basis[j - 1], terms[j]);
+      const [first, second = first] = basis;
+      const [ofFirst, ofSecond = 0] = terms.slice(1);
+      for (let p = 0; p < out.length; p++) out[p] = ofFirst * first[p] + ofSecond * second[p];
+      for (let j = 3; j <= degree; j++) addScaledInto(out, basis[j - 1], terms[j]);
+      for (let j = 0; j < diagonal.length; j++) out[diagonal[j]] += terms[0];
     },
     pullBackInto(gradient, adjoint, state, seeds) {
       const top = binomialTerms(state, degree);
@@ -145,57 +99,6 @@ function uniformPower(field: BoundField, power: number): ShiftedPower {
   };
 }
 
-interface Differentiated extends CscMatrix {
-  readonly adjoint: Float64Array;
-}
-
-/** out = left · right at the entries of `out`, which may be a lower triangle. `work` is zero before and after. */
-function multiplyInto(out: CscMatrix, left: CscMatrix, right: CscMatrix, work: Float64Array): void {
-  const { columnStart, rowIndex, values } = left;
-  for (let j = 0; j < out.columns; j++) {
-    const top = out.rowIndex[out.columnStart[j]];
-    for (let p = right.columnStart[j]; p < right.columnStart[j + 1]; p++) {
-      const factor = right.values[p];
-      const first = columnStart[right.rowIndex[p]];
-      for (let q = columnStart[right.rowIndex[p] + 1] - 1; q >= first && rowIndex[q] >= top; q--) {
-        work[rowIndex[q]] += values[q] * factor;
-      }
-    }
-    for (let p = out.columnStart[j]; p < out.columnStart[j + 1]; p++) {
-      out.values[p] = work[out.rowIndex[p]];
-      work[out.rowIndex[p]] = 0;
-    }
-  }
-}
-
-/** For product = left · right: left's adjoint gains product's · rightᵀ, and right's gains leftᵀ · product's. */
-function pullBackProduct(
-  product: Differentiated,
-  left: Differentiated,
-  right: Differentiated,
-  work: Float64Array,
-): void {
-  const { columnStart, rowIndex, values, adjoint } = left;
-  for (let j = 0; j < product.columns; j++) {
-    const start = product.columnStart[j];
-    const end = product.columnStart[j + 1];
-    const top = product.rowIndex[start];
-    for (let p = start; p < end; p++) work[product.rowIndex[p]] = product.adjoint[p];
-    for (let p = right.columnStart[j]; p < right.columnStart[j + 1]; p++) {
-      const factor = right.values[p];
-      const first = columnStart[right.rowIndex[p]];
-      let sum = 0;
-      for (let q = columnStart[right.rowIndex[p] + 1] - 1; q >= first && rowIndex[q] >= top; q--) {
-        const seed = work[rowIndex[q]];
-        sum += seed * values[q];
-        adjoint[q] += seed * factor;
-      }
-      right.adjoint[p] += sum;
-    }
-    for (let p = start; p < end; p++) work[product.rowIndex[p]] = 0;
-  }
-}
-
 /** Multiplies B out at every state. */
 class VaryingPower implements ShiftedPower {
   /** B⁰, …, Bᵏ, and the lower triangle of Bᵏ⁺¹, at `#state`. */
@@ -204,15 +107,14 @@ class VaryingPower implements ShiftedPower {
   readonly #positions: Int32Array;
   readonly #work: Float64Array;
   readonly #adjoints: Float64Array[] = [];
-  readonly pattern: CscMatrix;
+  readonly pattern: CscPattern;
   #state: FieldState | undefined;
 
   /** For k ≥ 1. */
   constructor(field: BoundField, power: number) {
-    const powers = laplacianPowers(field.spec.laplacian, power + 1);
-    this.pattern = lowerTriangle(powers[power + 1]);
-    this.#powers = powers.with(-1, this.pattern);
-    this.#positions = positionsIn(this.pattern, powers[power]);
+    this.#powers = emptyPowers(field.spec.laplacian, power + 1);
+    this.pattern = powerPatterns(field.spec.laplacian, power + 1).top;
+    this.#positions = positionsIn(this.pattern, this.#powers[power]);
     this.#work = new Float64Array(field.size);
   }
 
@@ -266,7 +168,7 @@ class VaryingPower implements ShiftedPower {
 
 /** B + shift itself. */
 function varyingOperator({ size, spec }: BoundField): ShiftedPower {
-  const pattern = lowerTriangle(spec.laplacian.matrix);
+  const pattern = powerPatterns(spec.laplacian, 1).top;
   const positions = positionsIn(pattern, spec.laplacian.matrix);
   const diagonal = pattern.columnStart.subarray(0, size);
   return {

@@ -1,42 +1,45 @@
 import { addScaledInto, scaleRowsInto } from "@graph-matern/sparse-linalg";
-import { type BoundField, isLearned, type NodeFunction } from "../field/bind.js";
+import { isLearned, type NodeFunction } from "../field/bind.js";
 import type { FieldState } from "../field/state.js";
 import type { RationalSlopes } from "../power/gradient.js";
 import { emptyTape, inversePower, type RationalField } from "../power/inverse-power.js";
 
 // Blocks here are nodes × the field's learned coordinates.
 
-/** Adds factorᵢ · ∂ log f(i) to row i. */
-function addLogSlopesInto(out: Float64Array, field: BoundField, f: NodeFunction, factor: Float64Array): void {
-  const { size, parameters } = field;
+/** Adds factor · vectorᵢ · ∂ log f(i) to row i. */
+function addLogSlopesInto(out: Float64Array, f: NodeFunction, vector: Float64Array, factor: number): void {
+  if (!isLearned(f)) return;
   const { basis, modes, firstMode, location } = f;
-  for (let i = 0; i < size; i++) {
-    const row = i * parameters.length;
-    if (location >= 0) out[row + location] += factor[i];
-    for (let k = 0; k < modes; k++) out[row + firstMode + k] += factor[i] * basis[i * modes + k];
+  const count = (out.length / vector.length) | 0;
+  for (let i = 0; i < vector.length; i++) {
+    const own = factor * vector[i];
+    if (location >= 0) out[i * count + location] += own;
+    for (let at = i * count + firstMode, from = i * modes, end = from + modes; from < end; from++)
+      out[at++] += own * basis[from];
   }
+}
+
+function product(a: Float64Array, b: Float64Array): Float64Array {
+  const out = a.slice();
+  scaleRowsInto(out, b);
+  return out;
 }
 
 /** Adds ∂ log G · vector. */
 function addScaleSlopesInto(out: Float64Array, state: FieldState, vector: Float64Array): void {
   const { field, smoothness, tau } = state;
   const quarter = field.spec.dimension / 4;
-  const through = (f: NodeFunction, exponent: (i: number) => number): void => {
-    if (!isLearned(f)) return;
-    const factor = vector.map((value, i) => value * exponent(i));
-    addLogSlopesInto(out, field, f, factor);
-  };
-  through(field.amplitude, () => 1);
-  through(field.tau, () => smoothness / 2 - quarter);
-  through(field.kappa, () => quarter);
-  through(field.smoothness, (i) => 0.5 * smoothness * Math.log(tau[i]));
+  addLogSlopesInto(out, field.amplitude, vector, 1);
+  addLogSlopesInto(out, field.tau, vector, smoothness / 2 - quarter);
+  addLogSlopesInto(out, field.kappa, vector, quarter);
+  if (isLearned(field.smoothness))
+    addLogSlopesInto(out, field.smoothness, product(tau.map(Math.log), vector), smoothness / 2);
 }
 
 /** Subtracts ∂B · vector. */
 function subtractOperatorSlopesInto(out: Float64Array, state: FieldState, vector: Float64Array): void {
   const { field, tau, operator } = state;
-  const scaled = vector.map((value, i) => -tau[i] * value);
-  addLogSlopesInto(out, field, field.tau, scaled);
+  addLogSlopesInto(out, field.tau, product(tau, vector), -1);
   if (!isLearned(field.kappa)) return;
   const { columnStart, rowIndex, values } = operator;
   const { operatorScale } = field.spec.laplacian;
@@ -62,24 +65,22 @@ export function covarianceSlopes(
 ): Float64Array {
   const { state, rational, resolvent } = of;
   const { field, scale } = state;
-  const input = vector.map((value, i) => value * scale[i]);
+  const input = product(vector, scale);
   const tape = emptyTape();
   const result = inversePower(of, input, tape);
 
   const out = new Float64Array(field.size * field.parameters.length);
   rational.shifts.forEach((shift, i) => {
     const resolved = tape.resolved[i];
-    const term = new Float64Array(out.length);
-    const addBySmoothness = (slope: number): void => {
-      const factor = resolved.map((value) => value * slope * state.smoothness);
-      addLogSlopesInto(term, field, field.smoothness, factor);
-    };
+    const isPlain = i === 0 && rational.weights[0] === 1;
+    const term = isPlain ? out : new Float64Array(out.length);
     addScaleSlopesInto(term, state, input);
     subtractOperatorSlopesInto(term, state, resolved);
-    if (slopes) addBySmoothness(-shift * slopes.shifts[i]);
+    if (slopes)
+      addLogSlopesInto(term, field.smoothness, resolved, -shift * slopes.shifts[i] * state.smoothness);
     resolvent.solveInto(term, state, shift);
-    if (slopes) addBySmoothness(slopes.weights[i]);
-    addScaledInto(out, term, rational.weights[i]);
+    if (slopes) addLogSlopesInto(term, field.smoothness, resolved, slopes.weights[i] * state.smoothness);
+    if (!isPlain) addScaledInto(out, term, rational.weights[i]);
   });
   for (const power of tape.powers) {
     subtractOperatorSlopesInto(out, state, power);

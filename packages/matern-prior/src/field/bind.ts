@@ -89,8 +89,9 @@ export function bindField(spec: MaternField, suffix: string, context: ComponentC
     const modes = basis.length / laplacian.size;
     // An eigenvector that sits on a few nodes is very large there.
     const peaks = new Float64Array(modes).fill(1);
-    for (let at = 0; at < basis.length; at++)
-      peaks[at % modes] = Math.max(peaks[at % modes], Math.abs(basis[at]));
+    for (let at = 0; at < basis.length; ) {
+      for (let k = 0; k < modes; k++) peaks[k] = Math.max(peaks[k], Math.abs(basis[at++]));
+    }
     peaks.forEach((peak, i) => {
       parameters.push(modeParameter(`${word}Mode${i + 1}${suffix}`, 1 / peak));
     });

@@ -1,5 +1,5 @@
 import { NumericalError } from "@graph-matern/core";
-import type { CscMatrix } from "@graph-matern/sparse-linalg";
+import { type CscMatrix, denseMultiplyInto } from "@graph-matern/sparse-linalg";
 import { type BoundField, isUniform, logLevel, type NodeFunction } from "./bind.js";
 
 /** A field at given hyperparameters: u ~ N(0, G B⁻ˢ G). */
@@ -29,11 +29,12 @@ export function valuesOf(f: NodeFunction, point: Float64Array, size: number): Fl
   if (typeof f.offset !== "number") return f.offset.map(Math.exp);
   const { basis, modes, firstMode } = f;
   const level = logLevel(f, point);
-  for (let i = 0; i < size; i++) {
-    let sum = level;
-    for (let k = 0; k < modes; k++) sum += basis[i * modes + k] * point[firstMode + k];
-    out[i] = Math.exp(sum);
-  }
+  denseMultiplyInto(out, basis, point.subarray(firstMode, firstMode + modes), {
+    rows: size,
+    columns: 1,
+    inner: modes,
+  });
+  for (let i = 0; i < size; i++) out[i] = Math.exp(level + out[i]);
   return out;
 }
 
@@ -45,16 +46,17 @@ function smoothnessAt(f: NodeFunction, point: Float64Array): number {
   return s > whole + 1e-12 ? whole + INTEGER_GAP : whole - INTEGER_GAP;
 }
 
-export function fieldState(field: BoundField, point: Float64Array): FieldState {
-  const { size, diagonal, spec } = field;
-  const { matrix, operatorScale, fieldScale } = spec.laplacian;
-  const { columnStart, rowIndex, values: unit } = matrix;
-  const smoothness = smoothnessAt(field.smoothness, point);
-  const tau = valuesOf(field.tau, point, size);
-  const kappa = valuesOf(field.kappa, point, size);
-  const amplitude = valuesOf(field.amplitude, point, size);
-  const root = kappa.map(Math.sqrt);
+type Operator = Pick<FieldState, "operator" | "lower" | "upper">;
 
+function operatorOf({ size, diagonal, spec }: BoundField, tau: Float64Array, kappa: Float64Array): Operator {
+  const { matrix, operatorScale } = spec.laplacian;
+  const { columnStart, rowIndex, values: unit } = matrix;
+  const root = new Float64Array(size);
+  const inverseScale = new Float64Array(size);
+  for (let i = 0; i < size; i++) {
+    root[i] = Math.sqrt(kappa[i]);
+    inverseScale[i] = 1 / operatorScale[i];
+  }
   const values = new Float64Array(unit.length);
   let lower = Number.POSITIVE_INFINITY;
   let upper = 0;
@@ -62,11 +64,11 @@ export function fieldState(field: BoundField, point: Float64Array): FieldState {
     // Off the diagonal B is −Rᵢ W̃ᵢⱼ Rⱼ; on it, τⱼ + Rⱼ² Σᵢ W̃ᵢⱼ.
     let degree = 0;
     let reach = 0;
-    for (let p = columnStart[j]; p < columnStart[j + 1]; p++) {
+    for (let p = columnStart[j], end = columnStart[j + 1]; p < end; p++) {
       const i = rowIndex[p];
       if (i === j) continue;
       values[p] = unit[p] * root[i] * root[j];
-      const weight = -values[p] / operatorScale[i];
+      const weight = -values[p] * inverseScale[i];
       degree += weight;
       reach += Math.abs(weight);
     }
@@ -74,34 +76,54 @@ export function fieldState(field: BoundField, point: Float64Array): FieldState {
     lower = Math.min(lower, tau[j]);
     upper = Math.max(upper, tau[j] + 2 * reach * operatorScale[j]);
   }
+  return { operator: { ...matrix, values }, lower, upper };
+}
 
-  const quarter = spec.dimension / 4;
-  const scale = new Float64Array(size);
-  const isLevel = isUniform(field.tau) && isUniform(field.kappa);
-  let shape = 0;
+/** Products of two numbers within this bound and its inverse stay far from overflow. */
+const HUGE = 1e140;
+
+function beyondRange(node: number): NumericalError {
+  return new NumericalError(
+    "out-of-range",
+    `The prior's scale at node ${node} is beyond what floating-point numbers can hold.`,
+    {
+      remedy: "Use less extreme values of tau, kappa, amplitude and smoothness.",
+    },
+  );
+}
+
+function scaleOf(
+  field: BoundField,
+  local: Pick<FieldState, "tau" | "kappa" | "amplitude" | "smoothness">,
+): Pick<FieldState, "scale" | "logScaleSum"> {
+  const { tau, kappa, amplitude, smoothness } = local;
+  const { fieldScale } = field.spec.laplacian;
+  const quarter = field.spec.dimension / 4;
+  const [tauVaries, kappaVaries] = [field.tau, field.kappa].map((f) => !isUniform(f));
+  const scale = new Float64Array(field.size);
+  let ofTau = 0;
+  let ofKappa = 0;
   let logScaleSum = 0;
-  for (let i = 0; i < size; i++) {
-    if (i === 0 || !isLevel) shape = tau[i] ** (smoothness / 2 - quarter) * kappa[i] ** quarter;
-    scale[i] = amplitude[i] * shape * fieldScale[i];
-    logScaleSum += Math.log(scale[i]);
-    if (!(scale[i] > 1e-140 && scale[i] < 1e140 && lower > 0 && upper < 1e140)) {
-      throw new NumericalError(
-        "out-of-range",
-        `The prior's scale at node ${i} is beyond what floating-point numbers can hold.`,
-        { remedy: "Use less extreme values of tau, kappa, amplitude and smoothness." },
-      );
-    }
+  let product = 1;
+  for (let i = 0; i < scale.length; i++) {
+    if (i === 0 || tauVaries) ofTau = tau[i] ** (smoothness / 2 - quarter);
+    if (i === 0 || kappaVaries) ofKappa = kappa[i] ** quarter;
+    scale[i] = amplitude[i] * ofTau * ofKappa * fieldScale[i];
+    if (!(scale[i] > 1 / HUGE && scale[i] < HUGE)) throw beyondRange(i);
+    product *= scale[i];
+    if (product > 1 / HUGE && product < HUGE) continue;
+    logScaleSum += Math.log(product);
+    product = 1;
   }
-  return {
-    field,
-    smoothness,
-    tau,
-    kappa,
-    amplitude,
-    operator: { ...matrix, values },
-    scale,
-    logScaleSum,
-    lower,
-    upper,
-  };
+  return { scale, logScaleSum: logScaleSum + Math.log(product) };
+}
+
+export function fieldState(field: BoundField, point: Float64Array): FieldState {
+  const [tau, kappa, amplitude] = [field.tau, field.kappa, field.amplitude].map((f) =>
+    valuesOf(f, point, field.size),
+  );
+  const local = { smoothness: smoothnessAt(field.smoothness, point), tau, kappa, amplitude };
+  const operator = operatorOf(field, tau, kappa);
+  if (!(operator.lower > 0 && operator.upper < HUGE)) throw beyondRange(0);
+  return { field, ...local, ...operator, ...scaleOf(field, local) };
 }

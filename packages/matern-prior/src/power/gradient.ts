@@ -1,3 +1,4 @@
+import { denseMultiplyInto } from "@graph-matern/sparse-linalg";
 import { isLearned, type NodeFunction } from "../field/bind.js";
 import type { FieldState } from "../field/state.js";
 import type { RationalPower } from "./rational.js";
@@ -26,10 +27,13 @@ export function zeroAdjoint(state: FieldState, rational: RationalPower): FieldAd
 
 function addThrough(gradient: Float64Array, f: NodeFunction, byLogValue: Float64Array): void {
   const { basis, modes, firstMode, location } = f;
-  for (let i = 0; i < byLogValue.length; i++) {
-    if (location >= 0) gradient[location] += byLogValue[i];
-    for (let k = 0; k < modes; k++) gradient[firstMode + k] += basis[i * modes + k] * byLogValue[i];
-  }
+  const inner = byLogValue.length;
+  let sum = 0;
+  for (let i = 0; i < inner; i++) sum += byLogValue[i];
+  if (location >= 0) gradient[location] += sum;
+  if (modes === 0) return;
+  const shape = { rows: 1, columns: modes, inner, accumulate: true };
+  denseMultiplyInto(gradient.subarray(firstMode, firstMode + modes), byLogValue, basis, shape);
 }
 
 function byLogKappa({ field, operator }: FieldState, adjoint: FieldAdjoint): Float64Array {
@@ -63,9 +67,9 @@ export function addFieldGradientInto(
   if (isLearned(field.kappa)) addThrough(gradient, field.kappa, byLogKappa(state, adjoint));
   if (isLearned(field.tau)) {
     const exponent = smoothness / 2 - field.spec.dimension / 4;
-    const byLogTau = tau.map(
-      (value, i) => exponent * logScale[i] + value * adjoint.operator[field.diagonal[i]],
-    );
+    const byLogTau = new Float64Array(field.size);
+    for (let i = 0; i < field.size; i++)
+      byLogTau[i] = exponent * logScale[i] + tau[i] * adjoint.operator[field.diagonal[i]];
     addThrough(gradient, field.tau, byLogTau);
   }
   if (slopes) {

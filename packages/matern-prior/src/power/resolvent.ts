@@ -1,3 +1,4 @@
+import { isSameArray } from "@graph-matern/components";
 import { NumericalError, type RunOptions } from "@graph-matern/core";
 import type { Laplacian } from "@graph-matern/laplacians";
 import {
@@ -13,16 +14,30 @@ import {
 } from "@graph-matern/sparse-linalg";
 import type { FieldState } from "../field/state.js";
 
-const analyses = new WeakMap<Laplacian, SymbolicFactor>();
+interface Analysed {
+  readonly coordinates: Float64Array | undefined;
+  readonly symbolic: SymbolicFactor;
+}
 
-/** The symbolic factor of B, which depends on the graph alone. */
+/** By the edges, which the Laplacians of successive models often share. */
+const analyses = new WeakMap<Int32Array, Analysed>();
+const byLaplacian = new WeakMap<Laplacian, SymbolicFactor>();
+
+/** The symbolic factor of B, which depends on the edges and the coordinates alone. */
 export function operatorAnalysis(laplacian: Laplacian, run: RunOptions = {}): SymbolicFactor {
-  let symbolic = analyses.get(laplacian);
-  if (!symbolic) {
-    symbolic = analyze(laplacian.matrix, { coordinates: laplacian.coordinates, signal: run.signal });
-    analyses.set(laplacian, symbolic);
+  const own = byLaplacian.get(laplacian);
+  if (own) return own;
+  const { graph, matrix, coordinates } = laplacian;
+  let known = analyses.get(graph.weights.rowIndex);
+  if (!(known?.symbolic.size === laplacian.size && isSameArray(known.coordinates, coordinates?.values))) {
+    known = {
+      coordinates: coordinates?.values,
+      symbolic: analyze(matrix, { coordinates, signal: run.signal }),
+    };
+    analyses.set(graph.weights.rowIndex, known);
   }
-  return symbolic;
+  byLaplacian.set(laplacian, known.symbolic);
+  return known.symbolic;
 }
 
 /** Whether several factors of B fit in memory, and cost less than a few thousand products with B. */

@@ -24,6 +24,10 @@ export function scaleInto(out: Float64Array, scale: number): void {
 /** Multiplies row i of a row-major block by factorsᵢ. */
 export function scaleRowsInto(block: Float64Array, factors: Float64Array): void {
   const count = (block.length / factors.length) | 0;
+  if (count === 1) {
+    for (let i = 0; i < block.length; i++) block[i] *= factors[i];
+    return;
+  }
   for (let i = 0, at = 0; i < factors.length; i++) {
     for (let k = 0; k < count; k++) block[at++] *= factors[i];
   }
@@ -32,8 +36,9 @@ export function scaleRowsInto(block: Float64Array, factors: Float64Array): void 
 /** The chosen rows of a row-major block with `count` columns. */
 export function selectRows(block: Float64Array, rows: ArrayLike<number>, count = 1): Float64Array {
   const out = new Float64Array(rows.length * count);
-  for (let i = 0; i < rows.length; i++) {
-    for (let k = 0; k < count; k++) out[i * count + k] = block[rows[i] * count + k];
+  const width = count | 0;
+  for (let i = 0, at = 0; i < rows.length; i++) {
+    for (let from = rows[i] * width, end = from + width; from < end; from++) out[at++] = block[from];
   }
   return out;
 }

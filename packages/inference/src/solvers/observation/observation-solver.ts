@@ -14,10 +14,11 @@ import { hasExactVariances } from "../costs.js";
 import {
   type Fluctuations,
   type GradientCollector,
-  joinSlopes,
   probeVector,
+  type SlopeColumn,
   type Solver,
   type SolverContext,
+  setColumnsInto,
   unitColumns,
 } from "../solver.js";
 import { type KrigingSolution, KrigingSystem } from "./kriging-system.js";
@@ -127,10 +128,6 @@ export class ObservationSolver implements Solver {
     return dot(alpha, this.#field(alpha));
   }
 
-  predictorSlopes(alpha: Float64Array, count: number): Float64Array {
-    return joinSlopes(this.#context, count, (c) => this.#parts[c].slopes(alpha));
-  }
-
   mean(state: Float64Array): Float64Array {
     const { alpha, beta } = this.#split(state);
     const out = this.#rowPrior.atRows(this.#rowPrior.atNodes(alpha));
@@ -150,8 +147,8 @@ export class ObservationSolver implements Solver {
 
   /** ‖δC‖ · ‖K⁻¹‖, the latter from two steps of the power method. */
   roundingError(): number {
-    const weak = this.project(probeVector(this.#size));
-    const weaker = this.project(weak);
+    const weak = this.#project(probeVector(this.#size));
+    const weaker = this.#project(weak);
     const trace = weak.reduce((sum, _, j) => sum + this.#covariance[j * (this.#size + 1)], 0);
     const inverseNorm = Math.sqrt(dot(weaker, weaker) / dot(weak, weak)) || 0;
     const accuracy = Math.max(...this.#parts.map((part) => part.accuracy));
@@ -171,7 +168,23 @@ export class ObservationSolver implements Solver {
     return out;
   }
 
-  project(block: Float64Array): Float64Array {
+  information(alpha: Float64Array, count: number, columns: readonly SlopeColumn[]): Float64Array {
+    const slopes = new Float64Array(this.#size * count);
+    this.#context.parts.forEach(({ parameters, firstParameter }, c) => {
+      if (parameters.length > 0) setColumnsInto(slopes, count, firstParameter, this.#parts[c].slopes(alpha));
+    });
+    for (const { index, values } of columns) setColumnsInto(slopes, count, index, values);
+    const out = new Float64Array(count * count);
+    denseMultiplyInto(out, slopes, this.#project(slopes), {
+      rows: count,
+      columns: count,
+      inner: this.#size,
+      transposeA: true,
+    });
+    return out;
+  }
+
+  #project(block: Float64Array): Float64Array {
     return this.#system.solve(block).alpha;
   }
 

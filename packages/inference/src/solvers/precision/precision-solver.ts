@@ -7,13 +7,13 @@ import {
   cholesky,
   dot,
   logDeterminant,
-  multiplyVectorInto,
   refactorInto,
   sampleInto,
   scaleRowsInto,
   selectedInverseInto,
   selectRows,
   solveInto,
+  transpose,
   transposeTimes,
 } from "@graph-matern/sparse-linalg";
 import type { Combinations, Unknowns } from "../../combinations.js";
@@ -25,21 +25,25 @@ import {
   atAllRows,
   type Fluctuations,
   type GradientCollector,
-  joinSlopes,
   probeVector,
+  type SlopeColumn,
   type Solver,
   type SolverContext,
+  setColumnsInto,
   unitColumns,
 } from "../solver.js";
 import { type CoefficientBlock, refineCoefficients } from "./coefficients.js";
+import { DataTerm } from "./data-term.js";
+import { informationOf } from "./information.js";
 import { KnownCovariance } from "./known-covariance.js";
 import { PriorTerms } from "./prior-terms.js";
-import { addRowProductsInto, createSystem, rowQuadratics, type System, systemLoadings } from "./system.js";
+import { createSystem, rowQuadratics, type System, systemLoadings } from "./system.js";
 
 /** What lasts while the components keep their patterns and their numbers of terms. */
 interface Workspace {
   readonly system: System;
   readonly terms: readonly PriorTerms[];
+  readonly data: DataTerm;
   /** Q̃, and after it Q̃⁻¹, on the system's pattern. */
   readonly entries: Float64Array;
   factor?: CholeskyFactor;
@@ -92,7 +96,12 @@ export class PrecisionSolver implements Solver {
     checkpoint(this.#context.run, "Ordering the nodes", 0);
     const system = createSystem(precisions, this.#design, this.#context.run);
     const terms = system.blocks.map((block, c) => new PriorTerms(block, system.positions[c]));
-    this.#workspace = { system, terms, entries: new Float64Array(system.pattern.rowIndex.length) };
+    this.#workspace = {
+      system,
+      terms,
+      data: new DataTerm(system, this.#design),
+      entries: new Float64Array(system.pattern.rowIndex.length),
+    };
   }
 
   setPrior(states: readonly CompleteState[]): void {
@@ -133,23 +142,9 @@ export class PrecisionSolver implements Solver {
       : selectRows(all, observedRows, states.length / this.#system.size);
   }
 
-  /** loadings · block, for a block with an entry for each of `rows`. */
-  #collect(
-    block: Float64Array,
-    rows = this.#design.observedRows,
-    loadings = this.#system.loadings,
-  ): Float64Array {
-    const { columnStart, rowIndex, values } = loadings;
-    const count = (block.length / rows.length) | 0;
-    const out = new Float64Array(this.#system.size * count);
-    for (let j = 0; j < rows.length; j++) {
-      for (let p = columnStart[rows[j]], end = columnStart[rows[j] + 1]; p < end; p++) {
-        const weight = values[p];
-        for (let k = 0, at = rowIndex[p] * count; k < count; k++)
-          out[at + k] += weight * block[j * count + k];
-      }
-    }
-    return out;
+  /** Aᵀ·vector. */
+  #collect(vector: Float64Array): Float64Array {
+    return transposeTimes(this.#system.projection, atAllRows(this.#design, vector));
   }
 
   #priorTimes(state: Float64Array): Float64Array {
@@ -167,22 +162,28 @@ export class PrecisionSolver implements Solver {
     return dot(state, this.#priorTimes(state));
   }
 
-  predictorSlopes(alpha: Float64Array, count: number): Float64Array {
-    const { loadings, observedRows } = this.#design;
-    const weights = atAllRows(this.#design, alpha);
-    return joinSlopes(this.#context, count, (c) => {
-      const source = new Float64Array(loadings[c].rows);
-      multiplyVectorInto(source, loadings[c], weights);
-      const slopes = this.#states[c].covarianceSlopes(source);
-      return selectRows(transposeTimes(loadings[c], slopes), observedRows, slopes.length / source.length);
+  information(alpha: Float64Array, count: number, columns: readonly SlopeColumn[]): Float64Array {
+    const { size, blocks } = this.#system;
+    const source = this.#collect(alpha);
+    const atUnknowns = new Float64Array(size * count);
+    this.#context.parts.forEach(({ parameters, firstParameter, component }, c) => {
+      if (parameters.length === 0) return;
+      // The rows see all terms alike, so the first stands for their sum.
+      const [first, end] = [blocks[c].offset, blocks[c].offset + component.size];
+      const slopes = this.#states[c].covarianceSlopes(source.subarray(first, end));
+      setColumnsInto(atUnknowns.subarray(first * count, end * count), count, firstParameter, slopes);
     });
+    const atRows = columns.map(({ index, values }) => ({ index, values: atAllRows(this.#design, values) }));
+    const weights = atAllRows(this.#design, this.#curvature);
+    return informationOf(this.#system, weights, { count, atUnknowns, atRows }, (block) =>
+      this.#solved(block),
+    );
   }
 
   /** Writes Q̃. */
   #assembleInto(entries: Float64Array): Float64Array {
-    entries.fill(0);
-    for (const terms of this.#workspace.terms) terms.placeInto(entries);
-    addRowProductsInto(entries, this.#system, atAllRows(this.#design, this.#curvature));
+    this.#workspace.data.writeInto(entries, this.#curvature);
+    for (const terms of this.#workspace.terms) terms.addInto(entries);
     return entries;
   }
 
@@ -218,14 +219,13 @@ export class PrecisionSolver implements Solver {
 
   step(state: Float64Array, slope: Float64Array): Float64Array {
     const residual = this.#collect(slope);
-    addScaledInto(residual, this.#priorTimes(state), -1);
+    if (dot(state, state) !== 0) addScaledInto(residual, this.#priorTimes(state), -1);
     return this.#solved(residual);
   }
 
   /** One solve brings out the weak directions that the rows see; the next shows the factor's error along them. */
   roundingError(): number {
-    const weak = this.zeroState();
-    multiplyVectorInto(weak, this.#system.loadings, probeVector(this.#design.rows));
+    const weak = transposeTimes(this.#system.projection, probeVector(this.#design.rows));
     const seen = transposeTimes(this.#system.loadings, this.#solved(weak));
     const slope = selectRows(seen, this.#design.observedRows);
     scaleRowsInto(slope, this.#curvature);
@@ -236,15 +236,6 @@ export class PrecisionSolver implements Solver {
     // The coefficients' refinement holds up to an error of about a quarter.
     const unrefined = Math.abs(this.#refined?.logCorrection ?? 0);
     return Math.max(Math.sqrt(dot(error, error) / dot(seen, seen)) || 0, unrefined > 0.25 ? unrefined : 0);
-  }
-
-  project(block: Float64Array): Float64Array {
-    const out = block.slice();
-    scaleRowsInto(out, this.#curvature);
-    const smoothed = this.predictor(this.#solved(this.#collect(out)));
-    scaleRowsInto(smoothed, this.#curvature);
-    addScaledInto(out, smoothed, -1);
-    return out;
   }
 
   #inverse(): Float64Array {
@@ -350,8 +341,8 @@ export class PrecisionSolver implements Solver {
 
   covarianceTimes(block: Float64Array): Float64Array {
     const { rows, loadings } = this.#predicted();
-    const everyRow = new Int32Array(this.#design.rows).map((_, r) => r);
-    const out = this.mean(this.#solved(this.#collect(block, everyRow, loadings)));
+    const projection = loadings === this.#system.loadings ? this.#system.projection : transpose(loadings);
+    const out = this.mean(this.#solved(transposeTimes(projection, block)));
     rows.addResidualProductInto(out, block);
     return out;
   }

@@ -29,11 +29,11 @@ export class PriorTerms {
     precision.valuesInto(this.#values);
   }
 
-  /** Writes its entries among those of the system. */
-  placeInto(entries: Float64Array): void {
+  /** Adds its entries to those of the system. */
+  addInto(entries: Float64Array): void {
     const positions = this.#positions;
     const values = this.#values;
-    for (let p = 0; p < positions.length; p++) entries[positions[p]] = values[p];
+    for (let p = 0; p < positions.length; p++) entries[positions[p]] += values[p];
   }
 
   /** Term t's rows of a block of states with `count` columns. */

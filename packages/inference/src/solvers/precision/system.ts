@@ -1,5 +1,12 @@
+import { isSameArray, isSamePattern } from "@graph-matern/components";
 import type { RunOptions } from "@graph-matern/core";
-import { analyze, type CscMatrix, type CscPattern, type SymbolicFactor } from "@graph-matern/sparse-linalg";
+import {
+  analyze,
+  type CscMatrix,
+  type CscPattern,
+  type SymbolicFactor,
+  selectRows,
+} from "@graph-matern/sparse-linalg";
 import type { Combinations } from "../../combinations.js";
 import type { Design } from "../../design.js";
 import { type Block, candidateOrders } from "./elimination.js";
@@ -12,12 +19,8 @@ import {
   usesOf,
 } from "./pattern.js";
 
-/** The unknowns are each component's terms, one after another, and then the coefficients. */
-export interface System {
-  readonly size: number;
-  readonly blocks: readonly Block[];
-  /** Unknowns × rows: Aᵀ for all rows, observed or not. */
-  readonly loadings: CscMatrix;
+/** What follows from the patterns alone. */
+interface Layout {
   readonly uses: Uses;
   /** The lower triangle of Q̃, with room for every pair of unknowns that one row sees. */
   readonly pattern: CscPattern;
@@ -25,6 +28,16 @@ export interface System {
   readonly positions: readonly Int32Array[];
   readonly order: Int32Array;
   readonly symbolic: SymbolicFactor;
+}
+
+/** The unknowns are each component's terms, one after another, and then the coefficients. */
+export interface System extends Layout {
+  readonly size: number;
+  readonly blocks: readonly Block[];
+  /** Unknowns × rows: Aᵀ for all rows, observed or not. */
+  readonly loadings: CscMatrix;
+  /** Its transpose, A. */
+  readonly projection: CscMatrix;
 }
 
 /** The loadings on the system's unknowns, in which every term of a component counts alike. */
@@ -40,6 +53,46 @@ export function systemLoadings(
 
 function termsOf({ pattern, terms, offset }: Block): PlacedPattern[] {
   return Array.from({ length: terms }, (_, t) => ({ pattern, offset: offset + t * pattern.rows }));
+}
+
+interface Remembered {
+  readonly blocks: readonly Block[];
+  readonly size: number;
+  readonly layout: Layout;
+}
+
+/** The last layout for each pattern of a first component. The models of a search, of INLA and of a chain often share one. */
+const layouts = new WeakMap<Int32Array, Remembered>();
+
+function isSameBlock(a: Block, b: Block): boolean {
+  return (
+    a.terms === b.terms &&
+    isSamePattern(a.pattern, b.pattern) &&
+    isSamePattern(a.loadings, b.loadings) &&
+    isSameArray(a.coordinates?.values, b.coordinates?.values)
+  );
+}
+
+function layoutOf(blocks: readonly Block[], loadings: CscMatrix, signal: AbortSignal | undefined): Layout {
+  const key = blocks[0].pattern.rowIndex;
+  const known = layouts.get(key);
+  const isAlike = known?.size === loadings.rows && known.blocks.length === blocks.length;
+  if (isAlike && known.blocks.every((block, c) => isSameBlock(block, blocks[c]))) return known.layout;
+
+  const uses = usesOf(loadings);
+  const pattern = lowerPattern(blocks.flatMap(termsOf), loadings, uses);
+  const { order, symbolic } = candidateOrders(blocks, loadings.rows, signal)
+    .map((order) => ({ order, symbolic: analyze(pattern, { order, signal }) }))
+    .reduce((a, b) => (b.symbolic.flops < a.symbolic.flops ? b : a));
+  const layout = {
+    uses,
+    pattern,
+    order,
+    symbolic,
+    positions: blocks.map((block) => positionsOf(termsOf(block), pattern)),
+  };
+  layouts.set(key, { blocks, size: loadings.rows, layout });
+  return layout;
 }
 
 export function createSystem(
@@ -64,13 +117,17 @@ export function createSystem(
     loadings: design.loadings,
     fixed: design.fixed.values,
   });
-  const uses = usesOf(loadings);
-  const pattern = lowerPattern(blocks.flatMap(termsOf), loadings, uses);
-  const { order, symbolic } = candidateOrders(blocks, loadings.rows, signal)
-    .map((order) => ({ order, symbolic: analyze(pattern, { order, signal }) }))
-    .reduce((a, b) => (b.symbolic.flops < a.symbolic.flops ? b : a));
-  const positions = blocks.map((block) => positionsOf(termsOf(block), pattern));
-  return { size: loadings.rows, blocks, loadings, uses, pattern, positions, order, symbolic };
+  const layout = layoutOf(blocks, loadings, signal);
+  const { start, column, entry } = layout.uses;
+  const values = selectRows(loadings.values, entry);
+  const projection = {
+    rows: design.rows,
+    columns: loadings.rows,
+    columnStart: start,
+    rowIndex: column,
+    values,
+  };
+  return { ...layout, size: loadings.rows, blocks, loadings, projection };
 }
 
 // The two loops below go column by column, so that a column of many entries is never searched.
