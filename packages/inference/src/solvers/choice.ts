@@ -1,6 +1,7 @@
 import type { CompleteState, Cost } from "@graph-matern/components";
 import { InputError, NumericalError } from "@graph-matern/core";
 import { availableMemory } from "@graph-matern/sparse-linalg";
+import { once } from "../once.js";
 import { observationCost, precisionCost, worstRounding } from "./costs.js";
 import { ObservationSolver } from "./observation/observation-solver.js";
 import { PrecisionSolver } from "./precision/precision-solver.js";
@@ -96,11 +97,13 @@ export class SolverChoice {
       });
     }
     const costs = this.#costs(states);
-    const memory = availableMemory();
+    // Asking the system reads several files, and is left until a method is in question.
+    const memory = once(availableMemory);
     const price = (method: Method): number => {
       const { seconds, bytes } = costs.get(method) as Cost;
       if (method === this.#method) return seconds / INERTIA;
-      return bytes < memory ? seconds : Number.POSITIVE_INFINITY;
+      const isInQuestion = !this.#method || seconds < price(this.#method);
+      return isInQuestion && bytes < memory() ? seconds : Number.POSITIVE_INFINITY;
     };
     const best = [...costs.keys()].reduce((a, b) => (price(b) < price(a) ? b : a));
     if (!Number.isFinite(price(best))) this.#refuse(costs);

@@ -1,4 +1,4 @@
-import { InputError, requireInteger, requirePositive } from "@graph-matern/core";
+import { availableCores, InputError, requireInteger, requirePositive } from "@graph-matern/core";
 import { nodeProcess } from "./host.js";
 import type { BackendName, Kernels } from "./kernels.js";
 import { loadAddon, nativeKernels } from "./native.js";
@@ -19,7 +19,7 @@ const BACKENDS = [
 export interface Configuration {
   /** Default: GRAPH_MATERN_BACKEND, or "auto", the fastest that loads. A name with a dash pins the instruction set. */
   readonly backend?: (typeof BACKENDS)[number];
-  /** Default: GRAPH_MATERN_THREADS, or one for each core, up to 8. Only the native kernels use more than one. */
+  /** Default: GRAPH_MATERN_THREADS, or one for each core of the container's quota, up to 8. Only the native kernels use more than one. */
   readonly threads?: number;
   /** In bytes: a cap on `availableMemory()`. Infinity lifts it. */
   readonly memoryLimit?: number;
@@ -46,8 +46,7 @@ let current: Kernels | undefined;
 function threadCount({ threads }: Configuration): number {
   if (threads !== undefined) return Math.min(MOST_THREADS, requireInteger("threads", threads, 1));
   const text = nodeProcess?.env.GRAPH_MATERN_THREADS;
-  if (!text)
-    return Math.min(DEFAULT_THREADS, nodeProcess?.getBuiltinModule("node:os").availableParallelism() ?? 1);
+  if (!text) return Math.min(DEFAULT_THREADS, availableCores());
   if (/^[1-9]\d*$/.test(text.trim())) return Math.min(MOST_THREADS, Number(text));
   throw new InputError(
     "invalid-argument",

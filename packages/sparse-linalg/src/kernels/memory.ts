@@ -1,6 +1,5 @@
-import { NumericalError } from "@graph-matern/core";
+import { freeMemory, NumericalError } from "@graph-matern/core";
 import { kernels, memoryLimit } from "./backend.js";
-import { nodeProcess } from "./host.js";
 
 /** Browsers do not tell what is free. */
 const BROWSER_BYTES = 4e9;
@@ -9,18 +8,9 @@ const SMALL_BYTES = 16e6;
 const REMEDY =
   "Use fewer nodes, fewer neighbours, a lower smoothness or an iterative solver, or a machine with more memory.";
 
-function systemMemory(): number {
-  if (!nodeProcess) return BROWSER_BYTES;
-  const os = nodeProcess.getBuiltinModule("node:os");
-  const used = nodeProcess.memoryUsage.rss();
-  // macOS counts its file cache as used, although it gives that up on demand.
-  const free = nodeProcess.platform === "darwin" ? os.totalmem() - used : os.freemem();
-  return Math.max(0, Math.min(free, (nodeProcess.constrainedMemory() || Number.POSITIVE_INFINITY) - used));
-}
-
 /** The bytes that this process can still take, within its container's limit and the configured one. */
 export function availableMemory(): number {
-  return Math.min(systemMemory(), memoryLimit());
+  return Math.min(freeMemory() ?? BROWSER_BYTES, memoryLimit());
 }
 
 const inWords = (bytes: number): string =>
