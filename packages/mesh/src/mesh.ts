@@ -1,5 +1,5 @@
 import { InputError, requireLength } from "@graph-matern/core";
-import { delaunayGraph, type Graph, type Points } from "@graph-matern/graphs";
+import { type Graph, type Points, triangleGraph } from "@graph-matern/graphs";
 import type { Boundary } from "./boundary/shore.js";
 import { type Center, fromStereographic, onGlobe, stereographic } from "./chart.js";
 import { planar } from "./plane.js";
@@ -54,7 +54,7 @@ export function sitePoints(
 
 /** Cotangent weights and lumped areas. With the `volume` normalization they are linear finite elements. */
 export function meshGraph({ points, corners, twins, boundary }: Mesh): Graph {
-  return delaunayGraph(points, { corners, twins, isBounded: boundary !== undefined });
+  return triangleGraph(points, { corners, twins, isBounded: boundary !== undefined });
 }
 
 /**

@@ -81,7 +81,7 @@ export function triangleGraph(points: Points, { corners, twins, isBounded }: Kno
  * The Delaunay triangulation of points in the plane or on the globe, with cotangent weights and lumped areas.
  * With the `volume` normalization it is the finite-element model of Lindgren, Rue and Lindström (2011).
  */
-export function delaunayGraph(points: Points, triangles?: KnownTriangles): Graph {
+export function delaunayGraph(points: Points): Graph {
   if (requirePoints(points).dimension > 2) {
     throw new InputError(
       "too-many-coordinates",
@@ -91,7 +91,6 @@ export function delaunayGraph(points: Points, triangles?: KnownTriangles): Graph
       },
     );
   }
-  if (triangles?.corners) return triangleGraph(points, triangles);
   const shape = triangulate(points);
   return "order" in shape ? chainGraph(shape, points) : triangleGraph(points, shape);
 }

@@ -1,5 +1,5 @@
 import type { Points } from "@graph-matern/graphs";
-import { type Mesh, meshPoints, type SiteMesh, sitePoints } from "@graph-matern/mesh";
+import { type Mesh, meshPoints, sitePoints } from "@graph-matern/mesh";
 import * as v from "valibot";
 import type { PointSites } from "../data/dataset.js";
 import { count, floats, integers } from "../data/schemas.js";
@@ -14,7 +14,7 @@ export interface Layout {
   /** What each coordinate has been divided by. */
   readonly scales?: readonly number[];
   /** Of a mesh. */
-  readonly cells?: Pick<SiteMesh, "corners" | "twins" | "siteCount" | "boundary" | "isThinned">;
+  readonly cells?: Pick<Mesh, "corners" | "twins" | "siteCount" | "boundary">;
 }
 
 const cellsSchema = v.pipe(
@@ -23,7 +23,6 @@ const cellsSchema = v.pipe(
     twins: integers,
     siteCount: count,
     boundary: v.optional(v.array(v.array(floats))),
-    isThinned: v.boolean(),
   }),
   v.check(
     ({ corners, twins }) =>
@@ -50,13 +49,6 @@ export const layoutSchema = v.pipe(
   entriesSchema,
   v.check(({ points, cells }) => !cells || cells.corners.every((node) => node >= 0 && node < points.count)),
 );
-
-/** The field at a point is Σ weights · field[nodes], plus an independent part with the given variance. */
-export interface Stencil {
-  readonly nodes: ArrayLike<number>;
-  readonly weights: ArrayLike<number>;
-  readonly variance?: number;
-}
 
 /** The sites in the space of a layout's points. */
 export function pointsOf(

@@ -7,6 +7,7 @@ import {
   type Prior,
   priorSd,
 } from "@graph-matern/matern-prior";
+import type { CscMatrix } from "@graph-matern/sparse-linalg";
 import { average, typicalValue } from "../data/arrays.js";
 import { diffusivity, distanceBetween } from "../domain/length-scale.js";
 
@@ -19,13 +20,15 @@ export interface LocalCovariance {
 
 /** The neighbours, by rank, at which each probe's correlation is measured. */
 const RANKS = [1, 2, 3, 5, 8, 12];
+const CLUSTER_SIZE = Math.max(...RANKS) + 1;
 const LEAST_CORRELATION = 0.01;
 /** Below 2, the covariance is positive definite in any dimension. */
-const [LEAST_POWER, GREATEST_POWER] = [0.3, 1.9];
+const GREATEST_POWER = 1.9;
+const LEAST_POWER = 0.3;
 /** Among many coordinates a dozen nodes do not surround a point, and a smooth covariance would extrapolate wildly. */
 const GREATEST_POWER_OF_FEATURES = 1.4;
 
-const valueAt = (value: LocalValue | undefined, node: number): number =>
+export const valueAt = (value: LocalValue | undefined, node: number): number =>
   value instanceof Float64Array ? value[node] : (value as number);
 
 /** A field's length scale at each node, in the units of the points; 0 at an isolated node. */
@@ -73,14 +76,41 @@ function fitLine(
   return { power, logFactor: meanX - meanY / power };
 }
 
+export interface Surroundings {
+  readonly points: Points;
+  /** The nodes around which to measure. */
+  readonly candidates: Int32Array;
+  /** The graph's weights, where nodes can be near each other with a barrier between them. */
+  readonly links?: CscMatrix;
+}
+
+/** The nearest nodes among those that a few links lead to. */
+function linkedCluster(probe: number, space: Points, { columnStart, rowIndex }: CscMatrix): Int32Array {
+  const reached = new Set([probe]);
+  for (const node of reached) {
+    if (reached.size > 2 * CLUSTER_SIZE) break;
+    for (let p = columnStart[node]; p < columnStart[node + 1]; p++) reached.add(rowIndex[p]);
+  }
+  const distance = (node: number): number => distanceBetween(space, probe, space, node);
+  return Int32Array.from(reached)
+    .sort((a, b) => distance(a) - distance(b))
+    .subarray(0, CLUSTER_SIZE);
+}
+
+/** Each probe and its neighbours, nearest first. */
+function clustersAround(probes: Int32Array, space: Points, links?: CscMatrix): Int32Array[] {
+  if (links) return Array.from(probes, (probe) => linkedCluster(probe, space, links));
+  const { start, index } = nearestNeighbors(space, { k: CLUSTER_SIZE, queries: selectPoints(space, probes) });
+  return Array.from(probes, (_, k) => index.subarray(start[k], start[k + 1]));
+}
+
 /**
  * A prior on a graph says nothing of the space between its nodes. This extends it there: a powered exponential
  * is fitted to the field's own variances and correlations around a few of `candidates`.
  */
 export function measureCovariance(
   field: MaternField,
-  points: Points,
-  candidates: Int32Array,
+  { points, candidates, links }: Surroundings,
   run: RunOptions,
 ): (nodes: Int32Array) => LocalCovariance {
   const prior: Prior = { size: points.count, fields: [field] };
@@ -90,11 +120,7 @@ export function measureCovariance(
     (_, k) => candidates[Math.floor(((k + 0.5) * candidates.length) / count)],
   );
   const space = cartesianPoints(points);
-  const { start, index } = nearestNeighbors(space, {
-    k: Math.max(...RANKS) + 1,
-    queries: selectPoints(space, probes),
-  });
-  const clusters = Array.from(probes, (_, k) => index.subarray(start[k], start[k + 1]));
+  const clusters = clustersAround(probes, space, links);
   const members = clusters.map((cluster) =>
     RANKS.filter((rank) => rank < cluster.length).map((rank) => cluster[rank]),
   );
