@@ -1,4 +1,4 @@
-"""Dense kriging with a Matérn 3/2 covariance and a nugget. A null value is a row to predict."""
+"""Dense kriging with a Matérn 3/2 or exponential covariance and a nugget. A null value is a row to predict."""
 
 import time
 
@@ -15,18 +15,20 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 LENGTH, NUGGET = 1 / 12, 0.03
 
 
-def correlation(distance, length):
+def correlation(distance, length, order):
+    if order == 0.5:
+        return np.exp(-distance / length)
     z = distance * (np.sqrt(3) / length)
     return (1 + z) * np.exp(-z)
 
 
-def by_reml(known, values, wanted):
+def by_reml(known, values, wanted, order):
     """Ordinary kriging. The mean is integrated out and the variance profiled, which leaves two parameters."""
     distance = cdist(known, known)
     count = len(values)
 
     def solve(logs):
-        matrix = correlation(distance, np.exp(logs[0]))
+        matrix = correlation(distance, np.exp(logs[0]), order)
         matrix[np.diag_indices(count)] += np.exp(logs[1])
         # The transpose is the same matrix in LAPACK's order, which saves a copy.
         factor = cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)
@@ -49,15 +51,15 @@ def by_reml(known, values, wanted):
         raise RuntimeError(f"REML did not converge: {best.message}")
     factor, of_ones, mean, weights, variance = solve(best.x)
     length, nugget = np.exp(best.x)
-    cross = correlation(cdist(wanted, known), length)
+    cross = correlation(cdist(wanted, known), length, order)
     explained = (cross * cho_solve(factor, cross.T).T).sum(axis=1)
     from_mean = (1 - cross @ of_ones) ** 2 / of_ones.sum()
     return mean + cross @ weights, np.sqrt(variance * (1 + nugget - explained + from_mean))
 
 
-def by_scikit_learn(known, values, wanted):
+def by_scikit_learn(known, values, wanted, order):
     extent = np.linalg.norm(np.ptp(known, axis=0))
-    kernel = ConstantKernel() * Matern(LENGTH * extent, nu=1.5) + WhiteKernel(NUGGET)
+    kernel = ConstantKernel() * Matern(LENGTH * extent, nu=order) + WhiteKernel(NUGGET)
     return GaussianProcessRegressor(kernel, normalize_y=True).fit(known, values).predict(wanted, return_std=True)
 
 
@@ -67,7 +69,7 @@ def answer(request):
     values = np.array(request["values"], dtype=float)
     blank = np.isnan(values)
     started = time.perf_counter()
-    mean, sd = method(points[~blank], values[~blank], points[blank])
+    mean, sd = method(points[~blank], values[~blank], points[blank], request["order"])
     return {"mean": mean, "sd": sd, "seconds": time.perf_counter() - started}
 
 

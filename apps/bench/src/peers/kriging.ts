@@ -10,6 +10,8 @@ export interface KrigingProblem {
   readonly values: Float64Array;
   /** Default: REML, in NumPy. */
   readonly method?: "reml" | "scikit-learn";
+  /** Of the Matérn covariance. Default 1.5. */
+  readonly order?: 0.5 | 1.5;
 }
 
 /** Of a new observation at each blank row. */
@@ -20,16 +22,18 @@ export interface KrigingFit {
   readonly seconds: number;
 }
 
-export const KRIGING_NOTE =
-  "Dense kriging has a Matérn 3/2 covariance, a nugget and an unknown constant mean, with the hyperparameters by REML. On the globe its distances are chords.";
+export const krigingNote = (order: KrigingProblem["order"] = 1.5): string =>
+  `Dense kriging has ${order === 0.5 ? "an exponential" : "a Matérn 3/2"} covariance, a nugget and an unknown constant mean, with the hyperparameters by REML. On the globe its distances are chords.`;
+
+export const KRIGING_NOTE = krigingNote();
 
 export function krige(problems: readonly KrigingProblem[]): { fits: KrigingFit[] } & PeerAnswer {
   return runPython("kriging.py", {
-    problems: problems.map(({ sites, values, method = "reml" }) => {
+    problems: problems.map(({ sites, values, method = "reml", order = 1.5 }) => {
       const points = { count: values.length, dimension: sites.dimension, coordinates: sites.values };
       const metric = sites.kind === "lonlat" ? "great-circle" : "euclidean";
       const { dimension, coordinates } = cartesianPoints({ ...points, metric });
-      return { method, values, dimension, coordinates };
+      return { method, order, values, dimension, coordinates };
     }),
   });
 }

@@ -70,14 +70,20 @@ function nearestPower(learned: number, { hasZeros }: Shape): number {
   return powers.reduce((a, b) => (Math.abs(b - learned) < Math.abs(a - learned) ? b : a));
 }
 
-/** The nearest scale that all the target's values allow, to one that was chosen on a sample of them. */
+/** The nearest scale that all the target's values allow, to one that was chosen on some of them. */
 export function scaleForAll(
   scale: ScaleStructure | undefined,
-  { dataset }: SearchProblem,
+  problem: SearchProblem,
 ): ScaleStructure | undefined {
-  const { values } = requireTarget(dataset);
-  if (!scale || values.some((value) => value < 0)) return undefined;
-  return scale.power === 0 && values.includes(0) ? { ...scale, power: LEAST_POWER_WITH_ZEROS } : scale;
+  const { values, labels } = requireTarget(problem.dataset);
+  const shape = labels || !isLeftOpen(problem) ? undefined : shapeOf(values);
+  if (!shape?.hasZeros) return shape && scale;
+  return { pivot: shape.pivot, ...scale, power: scale ? scale.power || LEAST_POWER_WITH_ZEROS : 1 };
+}
+
+/** Whether a zero of the target will be taken as censored. */
+export function censorsZeros(problem: SearchProblem): boolean {
+  return problem.settings.transform === "sqrt" || scaleForAll(undefined, problem) !== undefined;
 }
 
 /**

@@ -30,6 +30,8 @@ function pileOf(
   const takesZeros = likelihood.response === "nonnegative";
   const [smallest, ...next] = leastValues(data);
   if (next.length < NEXT_VALUES || (smallest.value === 0 && takesZeros)) return undefined;
+  // Where limits are marked, values that round to one of them are no mistake.
+  if (data.censored?.some((side, row) => side > 0 && data.values[row] >= smallest.value)) return undefined;
   const observed = data.values.reduce((sum, value) => sum + Number(!Number.isNaN(value)), 0);
   const usual = Math.max(...next.map(({ count }) => count));
   if (smallest.count < Math.max(FEWEST_TIES, LEAST_SHARE * observed, EXCESS * usual)) return undefined;

@@ -1,6 +1,7 @@
 import { InputError, NumericalError, type Registry, type RunOptions } from "@graph-matern/core";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
 import { selectRows } from "@graph-matern/sparse-linalg";
+import { describeStructure } from "../choose/describe.js";
 import { type Column, type Dataset, requireTarget } from "../data/dataset.js";
 import { infer } from "../infer/infer.js";
 import { fitMode } from "../model/mode.js";
@@ -26,6 +27,8 @@ export interface FoldResult extends Validation {
   /** −log p(all held-out values together), the log score of Sanz-Alonso and Yang. Numbers only. */
   readonly jointLogScore?: number;
   readonly structure: Structure;
+  /** Of that structure, in a few words. */
+  readonly description: string;
   readonly hyperparameters: Hyperparameters;
   readonly converged: boolean;
   readonly warnings: readonly string[];
@@ -88,7 +91,13 @@ export async function runFoldJob(job: FoldJob, registry: Registry, run: RunOptio
   });
   const { hyperparameters, converged } = posterior;
   const warnings = [...model.warnings, ...posterior.warnings];
-  const fitted = { structure: model.structure, hyperparameters, converged, warnings };
+  const fitted = {
+    structure: model.structure,
+    description: describeStructure(model.structure),
+    hyperparameters,
+    converged,
+    warnings,
+  };
   const predictions = selectPredictions(posteriorPredictions(model, posterior), rows);
   const values = selectRows(target.values, rows);
   if (predictions.kind !== "class") {

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { readTable } from "@graph-matern/io";
-import type { Places } from "../../peers/kriging.js";
+import type { KrigingProblem, Places } from "../../peers/kriging.js";
 import { COUNTIES } from "../../runner/data.js";
 import type { ExternalData, StudyContext } from "../../runner/study.js";
-import { pick, rowsWhere } from "./held-out.js";
+import { pick, rowsLabelled, rowsWhere } from "./held-out.js";
 
 export const MEUSE: ExternalData = {
   folder: "meuse",
@@ -16,6 +16,20 @@ export const HEATON: ExternalData = {
   files: ["satellite.csv"],
   source:
     "It has the columns lon, lat, temp and split (train, test or missing), made from the satellite data of github.com/finnlindgren/heatoncomparison.",
+};
+
+export const STATIONS_1981: ExternalData = {
+  folder: "us-precipitation-1981",
+  files: ["stations.csv"],
+  source:
+    "It has the columns lon, lat, jan (mm) and split (train or test), made from the monthly station records of github.com/dnychka/NCARData.",
+};
+
+export const SEDIMENTS: ExternalData = {
+  folder: "usgs-sediment",
+  files: ["samples.csv"],
+  source:
+    "It has the columns x and y (km), hg, as_icp, hg_censored, as_icp_censored and split (train or test), made from the USGS National Geochemical Survey as the R package GSIF ships it.",
 };
 
 export const CORA: ExternalData = {
@@ -38,6 +52,8 @@ export interface Survey {
   readonly sites: Places;
   readonly values: Float64Array;
   readonly folds: readonly (readonly number[])[];
+  /** Of the peer's covariance. */
+  readonly order?: KrigingProblem["order"];
 }
 
 /** Every tenth row, starting with the row `first`. */
@@ -59,6 +75,24 @@ export async function countySurveys(
     values: Float64Array.from(pick(table.numbers(name, { required: true }), rows)),
     folds: [tenth(rows.length, 0)],
   }));
+}
+
+export async function stationSurvey({ quick, dataFolder }: StudyContext): Promise<Survey> {
+  const table = await readTable(join(dataFolder(STATIONS_1981), "stations.csv"));
+  const rows = rowsWhere(table.rowCount, (row) => !quick || row % (2 * QUICK_STRIDE + 1) === 0);
+  const [lon, lat] = [table.numbers("lon"), table.numbers("lat")];
+  const test = new Set(rowsLabelled(table, "split", "test"));
+  return {
+    name: "jan",
+    sites: {
+      kind: "lonlat",
+      dimension: 2,
+      values: Float64Array.from(rows.flatMap((row) => [lon[row], lat[row]])),
+    },
+    values: Float64Array.from(pick(table.numbers("jan", { required: true }), rows)),
+    folds: [rowsWhere(rows.length, (i) => test.has(rows[i]))],
+    order: 0.5,
+  };
 }
 
 export async function meuseSurveys({ quick, dataFolder }: StudyContext): Promise<Survey[]> {

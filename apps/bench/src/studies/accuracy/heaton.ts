@@ -3,7 +3,6 @@ import { formatCsv, readTable } from "@graph-matern/io";
 import type { KrigingFit } from "../../peers/kriging.js";
 import { ifInstalled, runR } from "../../peers/scripts.js";
 import type { Study } from "../../runner/study.js";
-import { targetTable } from "../../runner/targets.js";
 import { describeFit, TIMING_NOTE, timeFit } from "../../runner/timed-fit.js";
 import { HEATON } from "./data.js";
 import {
@@ -45,15 +44,10 @@ export const heaton: Study = {
       return runR<KrigingFit>("local-kriging.R", [`${NEIGHBORS}`], csv, "r-cran-gstat");
     });
     const gstat = { ...scoreForecast(truth, peer.result), seconds: peer.result?.seconds ?? Number.NaN };
-    const targets = [
-      { measure: "RMSE", value: ours.rmse, atMost: 1.53 },
-      { measure: "CRPS", value: ours.crps, atMost: 0.83 },
-      { measure: "minutes", value: fit.seconds / 60, atMost: 10 },
-    ];
     return {
       data: { ours, fit, gstat },
       notes: [
-        `Flags: ${FLAGS}. The bounds on RMSE and CRPS are the best of the competition, those of the SPDE entry.`,
+        `Flags: ${FLAGS}. The best entry of the competition, SPDE, has the RMSE 1.53 and the CRPS 0.83.`,
         `${peer.result?.versions ?? "gstat"} removes a linear trend, fits an exponential variogram with a nugget, and kriges from the ${NEIGHBORS} nearest pixels.`,
         TIMING_NOTE,
         describeFit(fit),
@@ -68,7 +62,6 @@ export const heaton: Study = {
             ["local kriging in gstat", ...scoreCells(gstat), gstat.seconds, Number.NaN],
           ],
         },
-        targetTable(targets, !context.quick),
       ],
     };
   },

@@ -1,34 +1,85 @@
-import { GraphMaternError, type Registry, type RunOptions } from "@graph-matern/core";
+import type { Registry, RunOptions } from "@graph-matern/core";
 import type { Table } from "@graph-matern/io";
 import type { Tasks } from "@graph-matern/jobs";
-import { normalCrps, normalQuantile } from "@graph-matern/likelihoods";
-import { type Column, type Dataset, fitDataset, type Sites } from "@graph-matern/models";
+import { normalCrps, normalDistribution, normalQuantile } from "@graph-matern/likelihoods";
+import {
+  type Column,
+  crossValidate,
+  type Dataset,
+  fitDataset,
+  type NumberScores,
+  type Settings,
+  type Sites,
+} from "@graph-matern/models";
 import { mean } from "../../runner/statistics.js";
 import type { Cell, StudyContext } from "../../runner/study.js";
 
-/** Normal distributions of new observations, one for each tested row. */
+/** The distributions of new observations, one for each tested row. They are normal unless they have `skewed`. */
 export interface Forecast {
   readonly mean: readonly number[];
   readonly sd: readonly number[];
+  readonly skewed?: {
+    readonly lower: readonly number[];
+    readonly upper: readonly number[];
+    /** For each of `QUANTILE_FLAG`'s levels, if it was given. */
+    readonly quantiles?: readonly (readonly number[])[];
+  };
 }
 
-export interface Scores {
-  readonly rmse: number;
-  readonly crps: number;
-  readonly logScore: number;
-  readonly coverage: number;
+export type Scores = NumberScores;
+
+/** Evenly spaced normal scores, which reach far into the tails with few levels. */
+const STEP = 0.2;
+const NORMAL_SCORES = Array.from({ length: 37 }, (_, k) => STEP * (k - 18));
+const LEVELS = NORMAL_SCORES.map((z) => Number(normalDistribution(z).toFixed(6)));
+
+/** Has the command line write what the CRPS of a skewed forecast needs. */
+export const QUANTILE_FLAG = `--quantiles ${LEVELS.join(",")}`;
+
+/** Twice the quantile score, integrated over the levels. */
+function quantileCrps(value: number, quantileAt: (k: number) => number): number {
+  return LEVELS.reduce((sum, level, k) => {
+    const error = value - quantileAt(k);
+    const width = (STEP * Math.exp(-0.5 * NORMAL_SCORES[k] ** 2)) / Math.sqrt(2 * Math.PI);
+    return sum + 2 * width * error * (level - Number(error < 0));
+  }, 0);
 }
 
-/** The same scores for us and for the peers. All are NaN without a forecast. */
+/** The same scores for us and for the peers. Those that the forecast does not determine are NaN. */
 export function scoreForecast(truth: readonly number[], forecast?: Forecast): Scores {
-  const average = (term: (error: number, sd: number) => number): number =>
-    forecast ? mean(truth.map((value, i) => term(value - forecast.mean[i], forecast.sd[i]))) : Number.NaN;
+  const average = (term: (error: number, sd: number, i: number) => number): number =>
+    forecast ? mean(truth.map((value, i) => term(value - forecast.mean[i], forecast.sd[i], i))) : Number.NaN;
+  const rmse = Math.sqrt(average((error) => error ** 2));
+  if (forecast?.skewed) {
+    const { lower, upper, quantiles } = forecast.skewed;
+    return {
+      rmse,
+      crps: quantiles
+        ? mean(truth.map((value, i) => quantileCrps(value, (k) => quantiles[k][i])))
+        : Number.NaN,
+      logScore: Number.NaN,
+      coverage: mean(truth.map((value, i) => Number(lower[i] <= value && value <= upper[i]))),
+    };
+  }
   const quantile = normalQuantile(0.975);
   return {
-    rmse: Math.sqrt(average((error) => error ** 2)),
+    rmse,
     crps: average((error, sd) => normalCrps(error, 0, sd)),
     logScore: average((error, sd) => 0.5 * ((error / sd) ** 2 + Math.log(2 * Math.PI * sd ** 2))),
     coverage: average((error, sd) => Number(Math.abs(error) <= quantile * sd)),
+  };
+}
+
+/** The scores of several sets of rows together. */
+export function poolScores(parts: readonly { readonly scores: Scores; readonly rows: number }[]): Scores {
+  const total = parts.reduce((sum, { rows }) => sum + rows, 0);
+  const average = (read: (scores: Scores) => number): number =>
+    parts.reduce((sum, { scores, rows }) => sum + (rows * read(scores)) / total, 0);
+  return {
+    rmse: Math.sqrt(average(({ rmse }) => rmse ** 2)),
+    crps: average(({ crps }) => crps),
+    logScore: average(({ logScore }) => logScore),
+    coverage: average(({ coverage }) => coverage),
   };
 }
 
@@ -55,10 +106,15 @@ export function rowsLabelled(table: Table, column: string, label: string): numbe
 }
 
 /** From the command line's predictions.csv. */
-export const readForecast = (predictions: Table, rows: readonly number[]): Forecast => ({
-  mean: pick(predictions.numbers("prediction"), rows),
-  sd: pick(predictions.numbers("prediction_sd"), rows),
-});
+export function readForecast(predictions: Table, rows: readonly number[]): Forecast {
+  const column = (name: string): number[] => pick(predictions.numbers(name), rows);
+  const [means, sd, lower, upper] = ["prediction", "prediction_sd", "lower", "upper"].map(column);
+  const isNormal = means.every((centre, i) => Math.abs(lower[i] + upper[i] - 2 * centre) <= 1e-6 * sd[i]);
+  if (isNormal) return { mean: means, sd };
+  const names = LEVELS.map((level) => `q_${level}`);
+  const quantiles = predictions.columnNames.includes(names[0]) ? names.map(column) : undefined;
+  return { mean: means, sd, skewed: { lower, upper, quantiles } };
+}
 
 export interface Problem {
   readonly sites: Sites;
@@ -67,37 +123,61 @@ export interface Problem {
   readonly tested: readonly number[];
 }
 
-/** For labels, `mean` is the index of the likeliest and `sd` is empty. */
-export interface DefaultFit extends Forecast {
+interface Outcome {
   readonly model: string;
   readonly converged: boolean;
 }
 
+/** For labels, `mean` is the index of the likeliest. */
+export interface DefaultFit extends Outcome {
+  readonly mean: readonly number[];
+}
+
+type Options = RunOptions & { readonly registry: Registry };
+
 async function fitByDefault(
   { sites, target, tested, seed }: Problem & { readonly seed: number },
-  options: RunOptions & { readonly registry: Registry },
+  options: Options,
 ): Promise<DefaultFit> {
   const dataset: Dataset = { rowCount: target.values.length, sites, target };
-  const { predictions, response, candidates, converged } = await fitDataset(dataset, { seed }, options);
-  const outcome = {
-    model: candidates.find(({ chosen }) => chosen)?.description ?? "the first guess",
-    converged,
-  };
+  const { predictions, candidates, converged } = await fitDataset(dataset, { seed }, options);
+  const model = candidates.find(({ chosen }) => chosen)?.description ?? "the first guess";
   const means = pick(predictions.prediction, tested);
-  if (predictions.kind === "class") {
-    const indices = means.map((index) => target.labels?.indexOf(predictions.labels[index]) ?? index);
-    return { ...outcome, mean: indices, sd: [] };
-  }
-  if (response.likelihood.name !== "gaussian" || response.transform) {
-    throw new GraphMaternError("not-normal", "The study scores normal forecasts, and this fit gave others.");
-  }
-  return { ...outcome, mean: means, sd: pick(predictions.predictionSd, tested) };
+  if (predictions.kind !== "class") return { model, converged, mean: means };
+  return {
+    model,
+    converged,
+    mean: means.map((index) => target.labels?.indexOf(predictions.labels[index]) ?? index),
+  };
+}
+
+/** A numeric target with the values of its tested rows, which the fit does not see. */
+export interface Trial {
+  readonly dataset: Dataset;
+  readonly tested: readonly number[];
+  readonly settings?: Settings;
+}
+
+/** Its scores are by the fit's own predictive distributions, skewed or not. */
+export interface ScoredFit extends Outcome {
+  readonly scores: Scores;
+  readonly rows: number;
+}
+
+async function scoreTrial({ dataset, tested, settings }: Trial, options: Options): Promise<ScoredFit> {
+  const { scores, splits, converged } = await crossValidate(dataset, settings, {
+    ...options,
+    heldOut: tested,
+  });
+  return { model: splits[0].description, converged, scores: scores as Scores, rows: tested.length };
 }
 
 const TASK = "default-fit";
+const SCORING_TASK = "scored-fit";
 
 export const defaultFitTasks = (registry: Registry): Tasks => ({
   [TASK]: (job: Problem & { readonly seed: number }, run) => fitByDefault(job, { ...run, registry }),
+  [SCORING_TASK]: (trial: Trial, run) => scoreTrial(trial, { ...run, registry }),
 });
 
 /** Fits each problem with default settings. The study must declare `defaultFitTasks`. */
@@ -111,7 +191,21 @@ export function fitAll(
   );
 }
 
-export function describeChoices(fits: readonly DefaultFit[]): string {
+/** Fits and scores each trial. The study must declare `defaultFitTasks`. */
+export function scoreAll(
+  trials: readonly Trial[],
+  { executor, seed, run }: StudyContext,
+): Promise<ScoredFit[]> {
+  return executor.run<ScoredFit>(
+    trials.map((trial) => ({
+      task: SCORING_TASK,
+      input: { ...trial, settings: { seed, ...trial.settings } },
+    })),
+    run,
+  );
+}
+
+export function describeChoices(fits: readonly Outcome[]): string {
   const counts = new Map<string, number>();
   for (const { model } of fits) counts.set(model, (counts.get(model) ?? 0) + 1);
   const models = [...counts].sort((a, b) => b[1] - a[1]).map(([model, count]) => `${model} (${count})`);

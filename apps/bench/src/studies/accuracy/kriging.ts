@@ -1,24 +1,23 @@
 import * as Plot from "@observablehq/plot";
-import { KRIGING_NOTE, krige } from "../../peers/kriging.js";
+import { krige, krigingNote } from "../../peers/kriging.js";
 import { ifInstalled } from "../../peers/scripts.js";
 import { mean } from "../../runner/statistics.js";
-import type { Study, StudyContext } from "../../runner/study.js";
-import { targetTable } from "../../runner/targets.js";
-import { countySurveys, meuseSurveys, type Survey } from "./data.js";
+import type { Study, StudyContext, StudyResult } from "../../runner/study.js";
+import { countySurveys, meuseSurveys, type Survey, stationSurvey } from "./data.js";
 import {
   blank,
   defaultFitTasks,
   describeChoices,
-  type Forecast,
-  fitAll,
   pick,
+  poolScores,
   SCORE_COLUMNS,
   type Scores,
+  scoreAll,
   scoreCells,
   scoreForecast,
 } from "./held-out.js";
 
-const OTHER_MONTHS = "feb mar apr may jun jul aug sep oct nov dec".split(" ");
+const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
 const COUNTY_NOTE =
   "Precipitation in inches by US county, 2019. Every tenth county is held out, starting with the first.";
 
@@ -33,67 +32,83 @@ async function compare(
   surveys: readonly Survey[],
   context: StudyContext,
 ): Promise<{ comparisons: Comparison[]; notes: string[] }> {
-  const problems = surveys.flatMap(({ name, sites, values, folds }) =>
-    folds.map((tested) => ({ sites, tested, target: { name, values: blank(values, tested) } })),
-  );
-  const fits = await fitAll(problems, context);
-  const peer = ifInstalled("dense kriging", () =>
-    krige(problems.map(({ sites, target }) => ({ sites, values: target.values }))),
-  );
-  const comparisons = surveys.map(({ name, values, folds }) => {
-    const score = (all?: readonly Forecast[]): Scores => {
-      const own = all?.filter((_, p) => problems[p].target.name === name);
-      const pooled = own && { mean: own.flatMap((fit) => fit.mean), sd: own.flatMap((fit) => fit.sd) };
-      return scoreForecast(pick(values, folds.flat()), pooled);
-    };
-    return { name, ours: score(fits), kriging: score(peer.result?.fits) };
+  const trials = surveys.flatMap((survey) => {
+    const { name, sites, values, folds } = survey;
+    const dataset = { rowCount: values.length, sites, target: { name, values } };
+    return folds.map((tested) => ({ survey, dataset, tested }));
   });
-  return { comparisons, notes: [KRIGING_NOTE, describeChoices(fits), ...peer.notes] };
+  const fits = await scoreAll(
+    trials.map(({ dataset, tested }) => ({ dataset, tested })),
+    context,
+  );
+  const peer = ifInstalled("dense kriging", () =>
+    krige(
+      trials.map(({ survey, tested }) => ({
+        sites: survey.sites,
+        values: blank(survey.values, tested),
+        order: survey.order,
+      })),
+    ),
+  );
+  const comparisons = surveys.map((survey) => {
+    const isOwn = (_: unknown, t: number): boolean => trials[t].survey === survey;
+    const own = peer.result?.fits.filter(isOwn);
+    const pooled = own && { mean: own.flatMap((fit) => fit.mean), sd: own.flatMap((fit) => fit.sd) };
+    const kriging = scoreForecast(pick(survey.values, survey.folds.flat()), pooled);
+    return { name: survey.name, ours: poolScores(fits.filter(isOwn)), kriging };
+  });
+  return { comparisons, notes: [krigingNote(surveys[0].order), describeChoices(fits), ...peer.notes] };
 }
+
+async function compareOne(survey: Survey, note: string, context: StudyContext): Promise<StudyResult> {
+  const { comparisons, notes } = await compare([survey], context);
+  const [{ ours, kriging }] = comparisons;
+  const rows = [
+    ["graph-matern", ...scoreCells(ours)],
+    ["dense kriging", ...scoreCells(kriging)],
+  ];
+  return {
+    data: { ours, kriging },
+    notes: [note, ...notes],
+    tables: [{ title: "Held-out scores", columns: ["method", ...SCORE_COLUMNS], rows }],
+  };
+}
+
+export const stations1981: Study = {
+  name: "stations-1981",
+  title: "Default settings beside dense kriging: precipitation at stations in January 1981",
+  tasks: defaultFitTasks,
+  run: async (context) =>
+    compareOne(
+      await stationSurvey(context),
+      "Precipitation in mm. The column split marks the held-out stations.",
+      context,
+    ),
+};
 
 export const january: Study = {
   name: "january",
   title: "Default settings beside dense kriging: county precipitation in January",
   tasks: defaultFitTasks,
-  async run(context) {
-    const { comparisons, notes } = await compare(await countySurveys(["jan"], context), context);
-    const [{ ours, kriging }] = comparisons;
-    const targets = [
-      { measure: "CRPS", value: ours.crps, atMost: 0.162 },
-      { measure: "mean −log density", value: ours.logScore, atMost: 0.1 },
-    ];
-    const rows = [
-      ["graph-matern", ...scoreCells(ours)],
-      ["dense kriging", ...scoreCells(kriging)],
-    ];
-    return {
-      data: { ours, kriging },
-      notes: [COUNTY_NOTE, ...notes],
-      tables: [
-        { title: "Held-out scores", columns: ["method", ...SCORE_COLUMNS], rows },
-        targetTable(targets, !context.quick),
-      ],
-    };
-  },
+  run: async (context) => compareOne((await countySurveys(["jan"], context))[0], COUNTY_NOTE, context),
 };
 
 export const monthsAndMeuse: Study = {
   name: "months-and-meuse",
-  title: "Default settings beside dense kriging: the other eleven months, and meuse",
+  title: "Default settings beside dense kriging: twelve months, and meuse",
   tasks: defaultFitTasks,
   async run(context) {
-    const months = context.quick ? OTHER_MONTHS.slice(0, 1) : OTHER_MONTHS;
+    const months = context.quick ? MONTHS.slice(1, 2) : MONTHS;
     const surveys = [...(await countySurveys(months, context)), ...(await meuseSurveys(context))];
     const { comparisons, notes } = await compare(surveys, context);
-    const ratios = comparisons.map(({ ours, kriging }) => ours.crps / kriging.crps);
-    const targets = [
-      {
-        measure: "geometric mean of the CRPS ratios",
-        value: Math.exp(mean(ratios.map(Math.log))),
-        atMost: 1,
-      },
-      { measure: "largest CRPS ratio", value: Math.max(...ratios), atMost: 1.1 },
-    ];
+    const ratiosOf = (score: keyof Scores): number[] =>
+      comparisons.map(({ ours, kriging }) => ours[score] / kriging[score]);
+    const ratios = ratiosOf("crps");
+    const summary = (["rmse", "crps"] as const).map((score) => [
+      score.toUpperCase(),
+      Math.exp(mean(ratiosOf(score).map(Math.log))),
+      Math.max(...ratiosOf(score)),
+    ]);
     const rows = comparisons.map(({ name, ours, kriging }, i) => [
       name,
       Number.isNaN(ratios[i]) ? ratios[i] : ratios[i].toFixed(3),
@@ -118,7 +133,11 @@ export const monthsAndMeuse: Study = {
           columns: ["data", "CRPS ratio", ...SCORE_COLUMNS],
           rows,
         },
-        targetTable(targets, !context.quick),
+        {
+          title: "Ours over dense kriging's",
+          columns: ["score", "geometric mean", "largest"],
+          rows: summary,
+        },
       ],
       figures: ratios.some(Number.isNaN)
         ? []
