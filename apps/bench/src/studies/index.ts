@@ -2,9 +2,11 @@ import { choleskyStudy } from "../cholesky/study.js";
 import type { Study } from "../runner/study.js";
 import { citationsWithWords } from "./accuracy/citations.js";
 import { cora } from "./accuracy/cora.js";
+import { detectionLimits } from "./accuracy/detection-limits.js";
 import { heaton } from "./accuracy/heaton.js";
-import { january, monthsAndMeuse } from "./accuracy/kriging.js";
+import { january, monthsAndMeuse, stations1981 } from "./accuracy/kriging.js";
 import { pems } from "./accuracy/pems.js";
+import { smallSamples } from "./accuracy/small-samples.js";
 import { tenDigits, tenLabels } from "./accuracy/ten-digits.js";
 import { convergence } from "./convergence/study.js";
 import { diseaseMapping } from "./disease-mapping.js";
@@ -33,6 +35,9 @@ export const studies: readonly Study[] = [
   diseaseMapping,
   january,
   monthsAndMeuse,
+  stations1981,
+  detectionLimits,
+  smallSamples,
   heaton,
   cora,
   pems,

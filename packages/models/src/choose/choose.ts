@@ -16,6 +16,7 @@ import type { Candidate, SearchProblem } from "./model-search.js";
 import { ModelSearch } from "./model-search.js";
 import { searchOnGraph } from "./on-graph.js";
 import { searchOnMesh } from "./on-mesh.js";
+import { onExactRows } from "./scale-exact-rows.js";
 import type { Scope, Strategy } from "./scope.js";
 import { inTime } from "./time.js";
 import { withRequestedTerms, withTime } from "./time-guess.js";
@@ -74,7 +75,7 @@ function strategyInSpace({ dataset }: SearchProblem, { guess }: Scope): Strategy
 
 function strategyFor(problem: SearchProblem, scope: Scope): Strategy {
   const inSpace = strategyInSpace(problem, scope);
-  return problem.dataset.time ? inTime(inSpace) : inSpace;
+  return problem.dataset.time ? inTime(inSpace) : onExactRows(inSpace);
 }
 
 /**

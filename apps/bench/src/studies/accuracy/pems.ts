@@ -8,10 +8,10 @@ import {
   defaultFitTasks,
   describeChoices,
   type Forecast,
-  fitAll,
   pick,
   rowsLabelled,
   SCORE_COLUMNS,
+  scoreAll,
   scoreCells,
   scoreForecast,
 } from "./held-out.js";
@@ -38,14 +38,18 @@ export const pems: Study = {
     const tested = pick(nodeOfSensor, test);
 
     const sites = { kind: "edges", source, target, weights } as const;
-    const fits = await fitAll([{ sites, target: { name: "speed", values }, tested }], context);
+    const all = values.slice();
+    for (const sensor of test) all[nodeOfSensor[sensor]] = speed[sensor];
+    const dataset = { rowCount: all.length, sites, target: { name: "speed", values: all } };
+    const fits = await scoreAll([{ dataset, tested }], context);
     const peer = ifInstalled("the dense fit", () =>
       runPython<Forecast>("dense_graph.py", { ...sites, values, tested }),
     );
     const center = mean(pick(speed, train));
     const spread = Math.sqrt(mean(train.map((sensor) => (speed[sensor] - center) ** 2)));
     const constant = { mean: test.map(() => center), sd: test.map(() => spread) };
-    const [ours, dense, baseline] = [fits[0], peer.result, constant].map((forecast) =>
+    const ours = fits[0].scores;
+    const [dense, baseline] = [peer.result, constant].map((forecast) =>
       scoreForecast(pick(speed, test), forecast),
     );
     return {

@@ -3,7 +3,7 @@ import { ifInstalled } from "../../peers/scripts.js";
 import type { Study } from "../../runner/study.js";
 import { describeFit, TIMING_NOTE, timeFit } from "../../runner/timed-fit.js";
 import { countySurveys } from "../accuracy/data.js";
-import { blank, pick, readForecast, scoreForecast } from "../accuracy/held-out.js";
+import { blank, pick, QUANTILE_FLAG, readForecast, scoreForecast } from "../accuracy/held-out.js";
 
 const SETTINGS = [
   ["graph-matern, default settings", ""],
@@ -26,7 +26,11 @@ export const countyTime: Study = {
     const accounts: string[] = [];
     for (const [method, flags] of SETTINGS) {
       const columns = [{ name: "value", values }, ...axes];
-      const { fit, predictions } = await timeFit(columns, `--lonlat lon,lat --target value${flags}`, context);
+      const { fit, predictions } = await timeFit(
+        columns,
+        `--lonlat lon,lat --target value ${QUANTILE_FLAG}${flags}`,
+        context,
+      );
       const { crps } = scoreForecast(truth, readForecast(predictions, tested));
       results.push({ method, seconds: fit.seconds, gigabytes: fit.gigabytes, crps });
       accounts.push(describeFit(fit));
