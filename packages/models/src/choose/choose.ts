@@ -44,6 +44,20 @@ function fixesScales(dataset: Dataset, settings: Settings): boolean {
   );
 }
 
+/**
+ * A fractional smoothness costs the cube of its number of terms. On this many rows, three terms hold its spectrum to
+ * `LARGE_TOLERANCE`, which the learned hyperparameters absorb, at an eighth of the cost of six.
+ */
+const LARGE_ROWS = 20_000;
+const LARGE_TOLERANCE = 0.08;
+
+function toleranceFor(dataset: Dataset, settings: Settings): number | undefined {
+  const isOpen = !Number.isInteger(settings.smoothness ?? 2) && settings.tolerance === undefined;
+  return isOpen && dataset.rowCount >= LARGE_ROWS && !fixesScales(dataset, settings)
+    ? LARGE_TOLERANCE
+    : undefined;
+}
+
 function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | undefined): Scope {
   const { smoothness, nonstationary, fieldModes: modes, inference } = settings;
   const observed = built ? knownRows(built.data.values).length : 0;
@@ -56,7 +70,13 @@ function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | un
   // A sampler pays for every further parameter in every step.
   const isOpen = smoothness === undefined && inference !== "mcmc";
   return {
-    guess: withFeatures(withRequestedTerms({ ...geometries.graphs[0], fields: [field] }, dataset), dataset),
+    guess: withFeatures(
+      withRequestedTerms(
+        { ...geometries.graphs[0], fields: [field], tolerance: toleranceFor(dataset, settings) },
+        dataset,
+      ),
+      dataset,
+    ),
     geometries,
     observed,
     isLabels,

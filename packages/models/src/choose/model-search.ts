@@ -38,6 +38,8 @@ export interface Proposal {
   /** 0 only evaluates the model at `start`. */
   readonly maxIterations?: number;
   readonly penalty?: number;
+  /** The fit is given up once it is clear that it will not beat the best model by this much. */
+  readonly margin?: number;
 }
 
 export interface SearchProblem {
@@ -58,6 +60,13 @@ export const STRONG = 3;
 const UNCONVERGED_MARGIN = 20;
 /** A later candidate that needs more steps than this is not worth waiting for. */
 const CANDIDATE_ITERATIONS = 40;
+
+/**
+ * From this many nodes or rows on, a fit ends when it stands to gain less than `LOOSE_TOLERANCE` nats. The last steps
+ * run along the ridge of range and amplitude, on which predictions do not change, and would double the time.
+ */
+const MANY = 2000;
+const LOOSE_TOLERANCE = 0.2;
 
 const isSameGeometry = (draft: Geometry, built: Geometry): boolean =>
   JSON.stringify(geometryOf({ ...draft, dimension: draft.dimension ?? built.dimension })) ===
@@ -102,6 +111,13 @@ export class ModelSearch {
     return buildDomain(this.problem.dataset, structure, this.problem.registry, run);
   }
 
+  /** The log marginal likelihood that a proposal with a margin must reach. */
+  #bar({ margin, penalty = 0 }: Proposal): number | undefined {
+    return this.#best && margin !== undefined
+      ? this.scores(this.#best).logMarginal + margin + penalty
+      : undefined;
+  }
+
   /** Nothing, where the numbers fail. */
   async fit(proposal: Proposal): Promise<FittedModel | undefined> {
     const { dataset, settings, registry } = this.problem;
@@ -113,7 +129,10 @@ export class ModelSearch {
       const domain = await this.#domainOf(proposal, run);
       const structure = { ...proposal.structure, dimension: domain.dimension };
       const model = await buildModel(dataset, settings, structure, registry, { ...run, domain });
-      return { model, posterior: fitMode(model, settings, { ...run, start, maxIterations }), penalty };
+      const tolerance =
+        Math.max(domain.laplacian.size, dataset.rowCount) >= MANY ? LOOSE_TOLERANCE : undefined;
+      const options = { ...run, start, maxIterations, tolerance, abandonBelow: this.#bar(proposal) };
+      return { model, posterior: fitMode(model, settings, options), penalty };
     } catch (error) {
       if (!(error instanceof NumericalError)) throw error;
       this.#failure ??= error;
@@ -126,7 +145,8 @@ export class ModelSearch {
     if (!fitted) return false;
     const { structure } = fitted.model;
     const scores = this.scores(fitted);
-    this.#tried.push({ description: describeStructure(structure), structure, scores });
+    const description = describeStructure(structure) + (fitted.posterior.converged ? "" : " (stopped early)");
+    this.#tried.push({ description, structure, scores });
     const best = this.#best;
     if (best) {
       const doubt = fitted.posterior.converged || !best.posterior.converged ? 0 : UNCONVERGED_MARGIN;
@@ -137,7 +157,7 @@ export class ModelSearch {
   }
 
   async propose(proposal: Proposal, margin: number): Promise<boolean> {
-    return this.consider(await this.fit(proposal), margin);
+    return this.consider(await this.fit({ ...proposal, margin }), margin);
   }
 
   /** Puts on record the comparison that another search made on a sample, whose best model is the one fitted here. */

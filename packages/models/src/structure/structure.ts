@@ -55,6 +55,8 @@ export interface Structure extends Geometry {
   readonly dimension: number;
   readonly fields: readonly FieldStructure[];
   readonly terms?: readonly TermStructure[];
+  /** Of the rational approximation for a fractional smoothness, where the size of the data has set it. */
+  readonly tolerance?: number;
   /** Present where the scale of the target was chosen from the data. */
   readonly scale?: ScaleStructure;
 }
