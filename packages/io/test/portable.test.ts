@@ -33,6 +33,14 @@ test("the members of a gzip file are joined, and the caller's bytes stay", async
   expect(String(plain)).toBe("a,b\n1,2\n");
 });
 
+test("gzip that is cut short or expands hugely is refused", async () => {
+  const member = gzipSync(Buffer.alloc(13_000_000, "1"));
+  expect(await refusal(() => parseTable(member.subarray(0, 100), "t.gz"))).toMatch(/gzip data is damaged/);
+  expect(await refusal(() => parseTable(Buffer.concat(Array(5).fill(member)), "t.gz"))).toMatch(
+    /^too-large.*unpacks/,
+  );
+});
+
 test("pairs and features come from content, for a table in memory", async () => {
   const table = tableFromColumns("wells", { id: ["a", "b"], y: Float64Array.of(1, NaN) });
   expect([...table.numbers("y")]).toEqual([1, NaN]);

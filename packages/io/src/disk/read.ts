@@ -6,23 +6,12 @@ import type { Distances, Edges, PairOptions } from "../graph/pairs.js";
 import { distancesOf, edgesOf } from "../graph/read.js";
 import { LIMITS, requireWithin } from "../limits.js";
 import type { ReadOptions } from "../options.js";
-import type { DecoderLookup } from "../source/decoders.js";
 import { copiedSource, type Source, sourceOf } from "../source/source.js";
 import { featuresOf } from "../table/features.js";
 import { tableOf } from "../table/read.js";
 import type { Matrix, Table } from "../table/table.js";
+import { nodeCodecs } from "./codecs.js";
 import { systemReason } from "./system-reason.js";
-
-/** More encodings than a browser has, such as the code pages of DOS. Their library needs Node. */
-const decoderFor: DecoderLookup = async (encoding) => {
-  const { default: decoders } = await import("iconv-lite");
-  if (!decoders.encodingExists(encoding)) return undefined;
-  const decoder = decoders.getDecoder(encoding);
-  return {
-    write: (bytes) => decoder.write(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)),
-    end: () => decoder.end(),
-  };
-};
 
 async function readAll(path: string): Promise<Buffer> {
   const handle = await open(path);
@@ -57,7 +46,7 @@ async function readBytes(path: string): Promise<Buffer> {
   }
 }
 
-const readSource = async (path: string): Promise<Source> => sourceOf(path, await readBytes(path), decoderFor);
+const readSource = async (path: string): Promise<Source> => sourceOf(path, await readBytes(path), nodeCodecs);
 
 const SHAPEFILE_COMPANIONS = ["shx", "dbf", "prj", "cpg"];
 
@@ -95,7 +84,7 @@ export async function parseTable(
   name: string,
   options: ReadOptions = {},
 ): Promise<Table> {
-  return tableOf(await copiedSource(name, content, decoderFor), options);
+  return tableOf(await copiedSource(name, content, nodeCodecs), options);
 }
 
 /** A .npy array, or all the columns of any table, with one row for each row of `table`, which gets the warnings. */

@@ -4,9 +4,6 @@ export interface Decoder {
   end(): string | undefined;
 }
 
-/** Undefined if no encoding has that name. */
-export type DecoderLookup = (encoding: string) => Promise<Decoder | undefined>;
-
 /** Bytes 128 to 159 of windows-1252. The others are their own code points. */
 const WESTERN_EXTRAS = "€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ";
 
@@ -30,7 +27,7 @@ function utf32Decoder(isLittleEndian: boolean): Decoder {
 }
 
 /** The encodings that every browser knows, and UTF-32. */
-export const standardDecoder: DecoderLookup = async (encoding) => {
+export async function standardDecoder(encoding: string): Promise<Decoder | undefined> {
   if (/^utf-32[lb]e$/.test(encoding)) return utf32Decoder(encoding.endsWith("le"));
   try {
     const decoder = new TextDecoder(encoding);
@@ -38,4 +35,4 @@ export const standardDecoder: DecoderLookup = async (encoding) => {
   } catch {
     return undefined;
   }
-};
+}

@@ -45,8 +45,8 @@ function isUtf8(bytes: Uint8Array): boolean {
 const lineAt = (bytes: Uint8Array, at: number): number =>
   bytes.subarray(0, at).reduce((count, byte) => count + Number(byte === 10), 1);
 
-async function requireDecoder({ decoderFor }: Source, encoding: string): Promise<Decoder> {
-  const decoder = await decoderFor(encoding);
+async function requireDecoder({ codecs }: Source, encoding: string): Promise<Decoder> {
+  const decoder = await codecs.decoderFor(encoding);
   if (decoder) return decoder;
   throw new InputError("invalid-argument", `There is no encoding named ${quote(encoding)}.`, {
     remedy: "Set `encoding` to a name such as utf-8, windows-1252, windows-1251, gbk or shift_jis.",
