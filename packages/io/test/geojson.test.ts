@@ -118,6 +118,11 @@ test.each([
   expect([geometry.isLonLat, warnings]).toEqual([isLonLat, []]);
 });
 
+test("grads are not taken for degrees", async () => {
+  const table = await read([feature("Point", [0, 50])], { crs: { type: "name", properties: { name: "EPSG:4807" } } });
+  expect([table.geometry.isLonLat, table.warnings]).toEqual([false, [expect.stringMatching(/another unit than degrees/)]]);
+});
+
 test("a system that is not known is reported", async () => {
   const table = await read([feature("Point", [5, 50])], {
     crs: { type: "name", properties: { name: "our grid" } },

@@ -112,7 +112,7 @@ test.each([
   [["2024-01-01 25:00"], /is not a date/],
   [["2024-W53"], /is not a date/],
   [["2024-01-01 10:00 CST"], /If CST is a time zone, write it as an offset/],
-  [["2024-01-01", "45292"], /"45292" is not a date/],
+  [["2024-01-01", "45292"], /"45292" is not a date.*give its cell a date format/],
   [["1", "2", "x"], /"x" is not a number/],
 ])("%s is refused", async (cells, message) => {
   expect(await refusal(async () => (await tableOf(cells)).times("t"))).toMatch(message);

@@ -21,7 +21,10 @@ async function lookUp(file: string, stated: string, warnings: string[]): Promise
   if (stated === WGS84) return { isLonLat: true, crs: WGS84 };
   const { resolveCrs } = await import("@graph-matern/geo");
   try {
-    const { text, isGeographic } = await resolveCrs(stated);
+    const { text, isGeographic, isAngular } = await resolveCrs(stated);
+    if (isAngular && !isGeographic) {
+      warnings.push(`${file} has its angles in another unit than degrees, and they were taken as plane coordinates. For true distances, convert it to ${WGS84}.`);
+    }
     return { isLonLat: isGeographic, crs: text };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

@@ -40,8 +40,6 @@ interface Entry {
 /** Numbers such as 20240315 and 202403 are taken for dates only in these years. */
 const COMPACT_DATE = /^(1[89]|20)\d\d(\d\d){1,5}$/;
 
-const DATE_REMEDY = "Write a date such as 2024-12-31 or 2024-12-31T14:30+01:00.";
-
 const daysOf = ({ days, milliseconds = 0 }: DateText, order: DateOrder): number =>
   (days[order] * DAY_MILLISECONDS + milliseconds) / DAY_MILLISECONDS;
 
@@ -49,13 +47,19 @@ const isMissingTime = (text: string): boolean => isMissingNumber(text) || text =
 
 const isCompactDate = (text: string): boolean => COMPACT_DATE.test(text) && dateTextOf(text) !== undefined;
 
+function remedyFor(text: string): string {
+  const zone = /:\d\d(?: ?[AP]M)? ([A-Z]{3,5}|\w+\/\w+)$/.exec(text)?.[1];
+  if (zone) return `If ${zone} is a time zone, write it as an offset, such as -06:00.`;
+  if (/^\d{5}([.,]\d+)?$/.test(text))
+    return "If it is a spreadsheet's number for a date, give its cell a date format.";
+  return "Write a date such as 2024-12-31 or 2024-12-31T14:30+01:00.";
+}
+
 /** A year among dates stands for its first day. */
 function dateOf(text: string, place: () => string, hint = ""): DateText {
   const date = dateTextOf(/^[12]\d{3}$/.test(text) ? `${text}-01` : text);
   if (date) return date;
-  const zone = /:\d\d(?: ?[AP]M)? ([A-Z]{3,5}|\w+\/\w+)$/.exec(text)?.[1];
-  const remedy = zone ? `If ${zone} is a time zone, write it as an offset, such as -06:00.` : DATE_REMEDY;
-  throw badInput("not-a-date", place(), `${quote(text)} is not a date`, remedy + hint);
+  throw badInput("not-a-date", place(), `${quote(text)} is not a date`, remedyFor(text) + hint);
 }
 
 /** The orders under which every entry is a date. */
