@@ -39,7 +39,7 @@ function checkSizes(file: string, metadata: FileMetaData, columnCount: number, m
 }
 
 async function columnOf(file: string, parquet: ParquetFile, element: SchemaElement): Promise<Column> {
-  const { name } = element;
+  const { name = "" } = element;
   const conversion = conversionFor(element);
   try {
     return { name, store: await readColumn(parquet, element, conversion), unit: conversion?.unit };
