@@ -1,5 +1,4 @@
-import { availableParallelism } from "node:os";
-import { InputError, type RunOptions } from "@graph-matern/core";
+import { availableCores, InputError, type RunOptions } from "@graph-matern/core";
 import type { Executor, Job } from "@graph-matern/jobs";
 import type { Flags } from "@graph-matern/workflow/flags";
 import { interruptible } from "./run/interrupt.js";
@@ -43,7 +42,7 @@ export function executorFor(flags: Flags, jobCount: number): Executor | undefine
       remedy: "Leave it out, or set `inference` to mcmc.",
     });
   }
-  const threads = Math.min(flags.threads ?? availableParallelism(), jobCount);
+  const threads = Math.min(flags.threads ?? availableCores(), jobCount);
   if (!redis && !(threads > 1)) return undefined;
   return {
     run: <T>(jobs: readonly Job[], run: RunOptions = {}) =>

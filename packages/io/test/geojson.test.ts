@@ -119,8 +119,13 @@ test.each([
 });
 
 test("grads are not taken for degrees", async () => {
-  const table = await read([feature("Point", [0, 50])], { crs: { type: "name", properties: { name: "EPSG:4807" } } });
-  expect([table.geometry.isLonLat, table.warnings]).toEqual([false, [expect.stringMatching(/another unit than degrees/)]]);
+  const table = await read([feature("Point", [0, 50])], {
+    crs: { type: "name", properties: { name: "EPSG:4807" } },
+  });
+  expect([table.geometry.isLonLat, table.warnings]).toEqual([
+    false,
+    [expect.stringMatching(/another unit than degrees/)],
+  ]);
 });
 
 test("a system that is not known is reported", async () => {

@@ -1,6 +1,11 @@
 import { setMaxListeners } from "node:events";
-import { availableParallelism } from "node:os";
-import { checkpoint, GraphMaternError, type RunOptions, requireInteger } from "@graph-matern/core";
+import {
+  availableCores,
+  checkpoint,
+  GraphMaternError,
+  type RunOptions,
+  requireInteger,
+} from "@graph-matern/core";
 import { Piscina } from "piscina";
 import { closedError, type Executor, type Job, notDataError } from "./executor.js";
 import { type Outcome, unwrapOutcome } from "./outcome.js";
@@ -11,7 +16,7 @@ export interface ThreadOptions {
   readonly module: URL;
   /** Data for `createTasks`, such as the names of plugins. */
   readonly setup?: unknown;
-  /** Default: one for each core. */
+  /** Default: one for each core, within a container's quota. */
   readonly threads?: number;
   /** Told of an exception in a thread that has no job, as from a timer that a task left. A new thread takes its place. */
   readonly onThreadError?: (error: Error) => void;
@@ -34,7 +39,7 @@ const threadError = (cause: Error): GraphMaternError =>
 
 /** Runs jobs on a pool of worker threads. An abort stops even a task that never yields. */
 export function threadExecutor({ module, setup, ...options }: ThreadOptions): ThreadExecutor {
-  const threads = requireInteger("threads", options.threads ?? availableParallelism(), 1);
+  const threads = requireInteger("threads", options.threads ?? availableCores(), 1);
   const closing = new AbortController();
   let stranded = new AbortController();
   const pool = new Piscina({

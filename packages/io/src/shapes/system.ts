@@ -23,7 +23,9 @@ async function lookUp(file: string, stated: string, warnings: string[]): Promise
   try {
     const { text, isGeographic, isAngular } = await resolveCrs(stated);
     if (isAngular && !isGeographic) {
-      warnings.push(`${file} has its angles in another unit than degrees, and they were taken as plane coordinates. For true distances, convert it to ${WGS84}.`);
+      warnings.push(
+        `${file} has its angles in another unit than degrees, and they were taken as plane coordinates. For true distances, convert it to ${WGS84}.`,
+      );
     }
     return { isLonLat: isGeographic, crs: text };
   } catch (error) {

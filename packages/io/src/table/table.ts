@@ -1,37 +1,28 @@
-import { InputError } from "@graph-matern/core";
+import type { InputError } from "@graph-matern/core";
 import { placeOf } from "../grid/grid.js";
-import { countOf } from "../limits.js";
 import { badInput, quote } from "../messages.js";
 import type { Geometry } from "../shapes/geometry.js";
-import { readMeasurements } from "./censoring.js";
-import { type Columns, cellPlace, firstRowHint } from "./columns.js";
-import { type Labels, looksNumeric, readLabels, warnAboutLabels } from "./labels.js";
+import { type Columns, cellPlace } from "./columns.js";
 import { indexNames } from "./names.js";
-import { readNumbers } from "./numbers.js";
-import { checkLonLat, warnAboutCodes, warnAboutRoundedIds } from "./plausibility.js";
-import { readTimes, type Times, timesAsNumbers } from "./times.js";
-
-/** One number per row, or with `labels`, one index into them. NaN is missing. */
-export interface Column {
-  readonly name: string;
-  readonly values: Float64Array;
-  /** In sort order. */
-  readonly labels?: readonly string[];
-  /** Where some values are limits: 1 if the true value lies under the one given, −1 if above, and 0 if it is exact. */
-  readonly censored?: Float64Array;
-}
-
-type Labelled = Column & { readonly labels: readonly string[] };
+import { checkLonLat } from "./plausibility.js";
+import type { Times } from "./times.js";
+import {
+  type CensoredColumn,
+  type Column,
+  type ColumnOptions,
+  checkedIds,
+  checkedLabels,
+  checkedMeasurements,
+  checkedNumbers,
+  checkedTimes,
+  numbersOrLabels,
+  quantities,
+} from "./values.js";
 
 export interface Matrix {
   readonly dimension: number;
   /** rows × dimension, row-major. */
   readonly values: Float64Array;
-}
-
-export interface ColumnOptions {
-  /** Refuse a missing value: in every row, or in the rows where the given array is not NaN. */
-  readonly required?: boolean | Float64Array;
 }
 
 /** Columns are converted when they are asked for, so a fault in any other column does no harm. */
@@ -58,16 +49,16 @@ export interface Table {
   ids(name?: string): string[];
   /** A column of dates gives days, and one of durations hours, with a warning. */
   numbers(name: string, options?: ColumnOptions): Float64Array;
-  labels(name: string, options?: ColumnOptions): Labelled;
+  labels(name: string, options?: ColumnOptions): Omit<Required<Column>, "censored">;
   /** Numbers, of which some may be limits: cells such as `<0.5`, and those that the column `censoredBy` marks. */
-  measurements(name: string, options?: ColumnOptions & { readonly censoredBy?: string }): Column;
+  measurements(name: string, options?: ColumnOptions & { readonly censoredBy?: string }): CensoredColumn;
   /** Numbers or dates. `isDate` says which they must be, as when they are to match those of a fit. */
   times(name: string, options?: ColumnOptions & { readonly isDate?: boolean }): Times;
   /**
    * Numbers or labels, whichever the column holds. Stray text among numbers is an error.
    * With `limits`, numbers are read as `measurements`.
    */
-  column(name: string, options?: ColumnOptions & { readonly limits?: boolean }): Column;
+  column(name: string, options?: ColumnOptions & { readonly limits?: boolean }): CensoredColumn;
   /** Columns of numbers without gaps. */
   matrix(names: readonly string[]): Matrix;
   lonLat(longitude: string, latitude: string): Matrix;
@@ -81,82 +72,6 @@ export function createTable(
 ): Table {
   const { grid, names, warnings } = columns;
   const index = indexNames(columns);
-
-  function refuseGaps(
-    chosen: readonly number[],
-    values: Float64Array,
-    { required }: ColumnOptions = {},
-  ): void {
-    if (!required) return;
-    let [count, first] = [0, 0];
-    for (let at = 0; at < values.length; at++) {
-      if (Number.isNaN(values[at]) && (required === true || !Number.isNaN(required[at])) && count++ === 0)
-        first = at;
-    }
-    if (count === 0) return;
-    const row = Math.floor(first / chosen.length);
-    const column = chosen[first % chosen.length];
-    const problem = `the value is missing${count > 1 ? ` (as in ${countOf(count - 1, "more cell")})` : ""}`;
-    throw badInput(
-      "missing-value",
-      cellPlace(columns, row, column),
-      problem,
-      grid.remedyForGap?.(row, column) ?? "Fill it in, or delete the row.",
-    );
-  }
-
-  function numbers(chosen: readonly number[], options?: ColumnOptions): Float64Array {
-    const values = readNumbers(columns, chosen);
-    refuseGaps(chosen, values, options);
-    warnAboutCodes(columns, chosen, values);
-    return values;
-  }
-
-  function labels(column: number, options?: ColumnOptions, read = readLabels(columns, column)): Labelled {
-    refuseGaps([column], read.values, options);
-    warnAboutLabels(columns, column, read.labels);
-    return { name: names[column], ...read };
-  }
-
-  function measurements(column: number, options?: ColumnOptions, flags?: number): Column {
-    const { values, censored } = readMeasurements(columns, column, flags);
-    refuseGaps([column], values, options);
-    warnAboutCodes(columns, [column], values);
-    return { name: names[column], values, ...(censored.some(Boolean) && { censored }) };
-  }
-
-  function times(column: number, options: ColumnOptions & { isDate?: boolean } = {}): Times {
-    const read = readTimes(columns, column, options.isDate);
-    refuseGaps([column], read.values, options);
-    warnAboutCodes(columns, [column], read.values);
-    return read;
-  }
-
-  /** Numbers; or dates or durations as numbers; or else what `otherwise` makes of the column's labels. */
-  function quantities(
-    column: number,
-    options: ColumnOptions | undefined,
-    otherwise: (read: Labels, error: InputError) => Column,
-  ): Column {
-    try {
-      return { name: names[column], values: numbers([column], options) };
-    } catch (error) {
-      if (!(error instanceof InputError && error.code === "not-a-number")) throw error;
-      const read = readLabels(columns, column);
-      const values = timesAsNumbers(columns, column, read.labels);
-      if (!values) return otherwise(read, error);
-      refuseGaps([column], values, options);
-      return { name: names[column], values };
-    }
-  }
-
-  function numbersOrLabels(column: number, options: ColumnOptions & { limits?: boolean } = {}): Column {
-    return quantities(column, options, (read, error) => {
-      if (!looksNumeric(read.labels)) return labels(column, options, read);
-      if (options.limits) return measurements(column, options);
-      throw error;
-    });
-  }
 
   function distinct(wanted: readonly string[]): number[] {
     const chosen = wanted.map(index.resolve);
@@ -184,39 +99,28 @@ export function createTable(
     match: (patterns, exclude = []) => index.match(patterns, exclude).map((column) => names[column]),
     ids(name) {
       if (name === undefined) return Array.from({ length: grid.rowCount }, (_, row) => String(row + 1));
-      const column = index.resolve(name);
-      const ids: string[] = [];
-      grid.forEachText(column, (text, row) => {
-        if (text === "") {
-          throw badInput(
-            "missing-value",
-            cellPlace(columns, row, column),
-            "the id is missing",
-            grid.remedyForGap?.(row, column) ?? `Give every row an id.${firstRowHint(row)}`,
-          );
-        }
-        ids.push(text);
-      });
-      warnAboutRoundedIds(columns, column, ids);
-      return ids;
+      return checkedIds(columns, index.resolve(name));
     },
     numbers: (name, options) =>
-      quantities(index.resolve(name), options, (_, error) => {
+      quantities(columns, index.resolve(name), options, (_, error) => {
         throw error;
       }).values,
-    labels: (name, options) => labels(index.resolve(name), options),
+    labels: (name, options) => checkedLabels(columns, index.resolve(name), options),
     measurements(name, options = {}) {
       const column = index.resolve(name);
       if (options.censoredBy === undefined)
-        return quantities(column, options, () => measurements(column, options));
-      return measurements(column, options, distinct([name, options.censoredBy])[1]);
+        return quantities(columns, column, options, () => checkedMeasurements(columns, column, options));
+      return checkedMeasurements(columns, column, options, distinct([name, options.censoredBy])[1]);
     },
-    times: (name, options) => times(index.resolve(name), options),
-    column: (name, options) => numbersOrLabels(index.resolve(name), options),
-    matrix: (wanted) => ({ dimension: wanted.length, values: numbers(distinct(wanted), { required: true }) }),
+    times: (name, options) => checkedTimes(columns, index.resolve(name), options),
+    column: (name, options) => numbersOrLabels(columns, index.resolve(name), options),
+    matrix: (wanted) => ({
+      dimension: wanted.length,
+      values: checkedNumbers(columns, distinct(wanted), { required: true }),
+    }),
     lonLat(longitude, latitude) {
       const chosen = distinct([longitude, latitude]);
-      const values = numbers(chosen, { required: true });
+      const values = checkedNumbers(columns, chosen, { required: true });
       checkLonLat(columns, chosen, values);
       return { dimension: 2, values };
     },
