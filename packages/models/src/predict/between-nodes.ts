@@ -2,6 +2,7 @@ import type { RunOptions } from "@graph-matern/core";
 import type { MaternField } from "@graph-matern/matern-prior";
 import { multiplyVectorInto } from "@graph-matern/sparse-linalg";
 import { typicalValue } from "../data/arrays.js";
+import type { Isotropic } from "./kriging.js";
 import { type LocalCovariance, measureCovariance, type Surroundings, valueAt } from "./local-covariance.js";
 
 /**
@@ -27,12 +28,32 @@ function missingShares(field: MaternField, observed: Int32Array): Float64Array {
   return shares.map((share) => Math.max(0, 1 - share / typical));
 }
 
+// A map asks for tens of millions of covariances, so exp(−exp(z)) comes from a table. Between these ends it is neither
+// 1 nor 0 in a double, and with this many steps in a unit its distance from 1 is right to six digits.
+const LEAST_EXPONENT = -37;
+const GREATEST_EXPONENT = 4;
+const STEPS = 400;
+
+function decayTable(): Float64Array {
+  const table = new Float64Array((GREATEST_EXPONENT - LEAST_EXPONENT) * STEPS + 1);
+  return table.map((_, k) => Math.exp(-Math.exp(LEAST_EXPONENT + k / STEPS)));
+}
+
+function decay(table: Float64Array, exponent: number): number {
+  if (exponent <= LEAST_EXPONENT) return 1;
+  const at = (exponent - LEAST_EXPONENT) * STEPS;
+  if (!(at < table.length - 1)) return 0;
+  const below = at | 0;
+  return table[below] + (at - below) * (table[below + 1] - table[below]);
+}
+
 /** The sum of some fields between the nodes of a mesh. Each field's variance and length vary linearly in a cell. */
-export class BetweenNodes {
+export class BetweenNodes implements Isotropic {
   /** At the place that was chosen last. */
   variance = 0;
   readonly #measures: ((nodes: Int32Array) => LocalCovariance)[];
   readonly #missing: Float64Array[];
+  readonly #decays = decayTable();
   /** Nodes × fields, filled as they are needed. */
   readonly #variances: Float64Array;
   readonly #logLengths: Float64Array;
@@ -67,7 +88,11 @@ export class BetweenNodes {
   }
 
   missingSd(node: number): number {
-    if (!Number.isNaN(this.#missingSds[node])) return this.#missingSds[node];
+    if (Number.isNaN(this.#missingSds[node])) this.#measure(node);
+    return this.#missingSds[node];
+  }
+
+  #measure(node: number): void {
     let missing = 0;
     this.#measures.forEach((measure, f) => {
       const { sd, length } = measure(Int32Array.of(node));
@@ -76,7 +101,6 @@ export class BetweenNodes {
       missing += sd * sd * this.#missing[f][node];
     });
     this.#missingSds[node] = Math.sqrt(missing);
-    return this.#missingSds[node];
   }
 
   /** Chooses the place that has these weights on these nodes. */
@@ -99,20 +123,18 @@ export class BetweenNodes {
 
   /** At the chosen place. */
   covariance(distance: number): number {
+    if (distance === 0) return this.variance;
     const logDistance = Math.log(distance);
+    const here = this.#here;
     let sum = 0;
-    for (const { variance, logLength, power } of this.#here) {
-      sum += variance * Math.exp(-Math.exp(power * (logDistance - logLength)));
+    for (let f = 0; f < here.length; f++) {
+      sum += here[f].variance * decay(this.#decays, here[f].power * (logDistance - here[f].logLength));
     }
     return sum;
   }
 
-  /** Each field's, at the chosen place. */
-  covariances(): LocalCovariance[] {
-    return this.#here.map(({ variance, logLength, power }) => ({
-      sd: Math.sqrt(variance),
-      length: Math.exp(logLength),
-      power,
-    }));
+  /** Of any field, at the chosen place. */
+  shortestLength(): number {
+    return Math.exp(Math.min(...this.#here.map(({ logLength }) => logLength)));
   }
 }

@@ -62,7 +62,7 @@ export class CellPlacer {
     const nodes = this.#mesh.corners.subarray(3 * cell, 3 * cell + 3);
     const sides = [0, 1, 2].map((k) => distanceBetween(space, nodes[k], space, nodes[(k + 1) % 3]));
     between.moveTo(nodes, new Float64Array(3).fill(1 / 3));
-    return Math.min(Math.max(...sides) / 2, ...between.covariances().map(({ length }) => length));
+    return Math.min(Math.max(...sides) / 2, between.shortestLength());
   }
 
   /** For each row, the factor on its corners' weights, and the two parts of its residual's variance. */

@@ -1,14 +1,15 @@
+import type { Points } from "@graph-matern/graphs";
 import type { Locations, Mesh } from "@graph-matern/mesh";
 import { distanceBetween } from "../domain/length-scale.js";
 import type { Corners } from "./corners.js";
-import { krige } from "./kriging.js";
+import { Kriging } from "./kriging.js";
 
 export const nextEdge = (edge: number): number => (edge % 3 === 2 ? edge - 2 : edge + 1);
 const previousEdge = (edge: number): number => nextEdge(nextEdge(edge));
 
 /** A control point is kriged from this many nodes. */
 const STENCIL = 12;
-const HALVES = Float64Array.of(1 / 2, 1 / 2);
+const HALVES = Float64Array.of(1 / 2, 1 / 2, 0);
 const THIRDS = Float64Array.of(1 / 3, 1 / 3, 1 / 3);
 
 /**
@@ -22,64 +23,85 @@ export class Curvature {
   readonly #errorShares: Float64Array;
   /** For given values at the nodes, what kriging adds at each control point. */
   readonly #bulges = new WeakMap<Float64Array, Float64Array>();
+  readonly #kriging: Kriging;
+  /** The control point at hand, its cell's corners, and its nearest nodes with their distances. */
+  readonly #point: Points;
+  readonly #own = new Int32Array(3);
+  readonly #stencil: number[] = [];
+  readonly #distances = new Float64Array(STENCIL);
 
   constructor(mesh: Mesh, corners: Corners) {
     this.#mesh = mesh;
     this.#corners = corners;
     this.#errorShares = this.#unknown();
+    const { space } = corners;
+    this.#kriging = new Kriging(space, STENCIL);
+    this.#point = { ...space, count: 1, coordinates: new Float64Array(space.dimension) };
   }
 
   #unknown(): Float64Array {
     return new Float64Array((4 * this.#mesh.corners.length) / 3).fill(Number.NaN);
   }
 
-  /** The starts of some half-edges, and the nodes that an edge joins them to. */
-  #around(edges: readonly number[]): number[] {
-    const { corners, twins } = this.#mesh;
-    const nodes: number[] = [];
-    const add = (edge: number): void => {
-      for (const node of [corners[edge], corners[nextEdge(edge)], corners[previousEdge(edge)]]) {
-        if (!nodes.includes(node)) nodes.push(node);
-      }
-    };
-    for (const first of edges) {
-      let edge = first;
-      do {
-        add(edge);
-        edge = twins[previousEdge(edge)];
-      } while (edge >= 0 && edge !== first);
-      // The outline was in the way, so the rest lies in the other direction.
-      for (let back = edge < 0 ? twins[first] : -1; back >= 0; back = twins[nextEdge(back)]) add(back);
+  /** Keeps the stencil in order of distance from the control point, and within its size. */
+  #offer(node: number): void {
+    const stencil = this.#stencil;
+    const distances = this.#distances;
+    if (stencil.includes(node)) return;
+    const distance = distanceBetween(this.#corners.space, node, this.#point, 0);
+    if (stencil.length === STENCIL && distance >= distances[STENCIL - 1]) return;
+    let at = Math.min(stencil.length, STENCIL - 1);
+    for (; at > 0 && distances[at - 1] > distance; at--) {
+      stencil[at] = stencil[at - 1];
+      distances[at] = distances[at - 1];
     }
-    return nodes;
+    stencil[at] = node;
+    distances[at] = distance;
   }
 
+  /** Offers the start of a half-edge, and the nodes that an edge joins it to. */
+  #offerAround(first: number): void {
+    const { corners, twins } = this.#mesh;
+    this.#offer(corners[first]);
+    // On the outline the fan is open, and begins with the edge that has no twin.
+    let start = first;
+    while (twins[start] >= 0 && nextEdge(twins[start]) !== first) start = nextEdge(twins[start]);
+    this.#offer(corners[nextEdge(start)]);
+    let edge = start;
+    do {
+      this.#offer(corners[previousEdge(edge)]);
+      edge = twins[previousEdge(edge)];
+    } while (edge >= 0 && edge !== start);
+  }
+
+  /** Sets a control point's share of the error, and returns what kriging adds there to the given values. */
   #krige(control: number, atNodes?: Float64Array): number {
-    const edgeCount = this.#mesh.corners.length;
-    const first = 3 * (control - edgeCount);
-    const edges = first < 0 ? [control, nextEdge(control)] : [first, first + 1, first + 2];
-    const own = Int32Array.from(edges, (edge) => this.#mesh.corners[edge]);
     const corners = this.#corners;
-    const { space } = corners;
-    const coordinates = new Float64Array(space.dimension).map(
-      (_, c) =>
-        own.reduce((sum, node) => sum + space.coordinates[node * space.dimension + c], 0) / own.length,
-    );
-    const query = { ...space, count: 1, coordinates };
-    corners.weigh(own, first < 0 ? HALVES : THIRDS, query, 0);
+    const { dimension, coordinates } = corners.space;
+    const isEdge = control < this.#mesh.corners.length;
+    const first = isEdge ? control : 3 * (control - this.#mesh.corners.length);
+    const weights = isEdge ? HALVES : THIRDS;
+    const edges = [first, nextEdge(first), previousEdge(first)];
+    const middle = this.#point.coordinates.fill(0);
+    let interpolated = 0;
+    for (let k = 0; k < 3; k++) {
+      const node = this.#mesh.corners[edges[k]];
+      this.#own[k] = node;
+      for (let c = 0; c < dimension; c++) middle[c] += weights[k] * coordinates[node * dimension + c];
+      if (atNodes) interpolated += weights[k] * atNodes[node];
+    }
+    corners.weigh(this.#own, weights, this.#point, 0);
     this.#errorShares[control] = 1;
     if (corners.curved === 0) return 0;
-    const distance = (node: number): number => distanceBetween(space, node, query, 0);
-    const nodes = Int32Array.from(
-      this.#around(edges)
-        .sort((a, b) => distance(a) - distance(b))
-        .slice(0, STENCIL),
-    );
-    const { weights, variance } = krige(space, nodes, query, 0, corners.between.covariances());
-    this.#errorShares[control] = Math.min(1, variance / corners.error || 1);
-    if (!atNodes) return 0;
-    const kriged = weights.reduce((sum, weight, k) => sum + weight * atNodes[nodes[k]], 0);
-    const interpolated = own.reduce((sum, node) => sum + atNodes[node], 0) / own.length;
+
+    const stencil = this.#stencil;
+    stencil.length = 0;
+    for (let k = 0; k < 3; k++) if (weights[k] > 0) this.#offerAround(edges[k]);
+    const variance = this.#kriging.solve(stencil, this.#point, 0, corners.between);
+    if (variance < corners.error) this.#errorShares[control] = variance / corners.error;
+    let kriged = 0;
+    for (let k = 0; atNodes && k < stencil.length; k++)
+      kriged += this.#kriging.weights[k] * atNodes[stencil[k]];
     return corners.curved * (kriged - corners.shrinkage * interpolated);
   }
 

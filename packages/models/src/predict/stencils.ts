@@ -6,11 +6,29 @@ import { joinArrays, otherNodes } from "../data/arrays.js";
 import type { PointSites } from "../data/dataset.js";
 import { pointsOf } from "../domain/layout.js";
 import { distanceBetween } from "../domain/length-scale.js";
-import { krige, type Stencil } from "./kriging.js";
-import { localLength, measureCovariance } from "./local-covariance.js";
+import { type Isotropic, Kriging } from "./kriging.js";
+import { type LocalCovariance, localLength, measureCovariance } from "./local-covariance.js";
 import type { FitWithPoints, OnNodes } from "./on-nodes.js";
 
+/** The field at a point is Σ weights · field[nodes], plus an independent residual with the given variance. */
+interface Stencil {
+  readonly nodes: Int32Array;
+  readonly weights: Float64Array;
+  readonly variance: number;
+}
+
+/** Ties for the last place may double it. */
 const STENCIL_SIZE = 12;
+
+function sumOf(fields: readonly LocalCovariance[]): Isotropic {
+  return {
+    covariance: (distance) =>
+      fields.reduce(
+        (sum, { sd, length, power }) => sum + sd * sd * Math.exp(-((distance / length) ** power)),
+        0,
+      ),
+  };
+}
 
 /**
  * The sites, and the auxiliary nodes that lie within two length scales of another node. A node in a coarser
@@ -52,6 +70,7 @@ export function stencilPlacer(
   const usable = usableNodes(fields, layout.points, auxiliary);
   const usablePoints = selectPoints(space, usable);
   const surroundings = { points: layout.points, candidates: observations.nodes };
+  const kriging = new Kriging(space, 2 * STENCIL_SIZE);
   let measured: ReturnType<typeof measureCovariance>[] | undefined;
   return (sites) => {
     const queries = cartesianPoints(pointsOf(sites, layout));
@@ -64,13 +83,8 @@ export function stencilPlacer(
       if (distance[start[i]] === 0)
         return { nodes: nodes.subarray(0, 1), weights: Float64Array.of(1), variance: 0 };
       measured ??= fields.map((field) => measureCovariance(field, surroundings, run));
-      return krige(
-        space,
-        nodes,
-        queries,
-        i,
-        measured.map((around) => around(nodes)),
-      );
+      const variance = kriging.solve(nodes, queries, i, sumOf(measured.map((around) => around(nodes))));
+      return { nodes, weights: kriging.weights.slice(0, nodes.length), variance };
     });
     return placed(stencils, space.count);
   };
