@@ -7,7 +7,15 @@ export type { FitDatasetOptions } from "./fit/fit-dataset.js";
 export { fitDataset } from "./fit/fit-dataset.js";
 export type { LearnedField } from "./fit/learned-fields.js";
 export type { Variogram } from "./fit/variogram.js";
-export { type NewPredictions, type NewRows, predictFrom } from "./predict/predict-from.js";
+export { fittedSites, type NewRows } from "./predict/new-rows.js";
+export { predictFrom } from "./predict/predict-from.js";
+export {
+  createPredictor,
+  type NewPredictions,
+  type Predictor,
+  type PredictorOptions,
+  type PredictRowsOptions,
+} from "./predict/predictor.js";
 export type { ClassPredictions, NumberPredictions, Predictions } from "./predictions/predictions.js";
 export type { Response } from "./response/response.js";
 export { decodeFit, encodeFit } from "./saved/file.js";

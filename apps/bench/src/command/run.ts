@@ -1,7 +1,7 @@
 import { mkdirSync, statSync, writeFileSync } from "node:fs";
-import { availableParallelism, cpus } from "node:os";
+import { cpus } from "node:os";
 import { join } from "node:path";
-import { InputError, type PluginKind } from "@graph-matern/core";
+import { availableCores, InputError, type PluginKind } from "@graph-matern/core";
 import { loadPlugins } from "@graph-matern/models/node";
 import { backend, configure } from "@graph-matern/sparse-linalg";
 import { findData, UNAVAILABLE } from "../runner/data.js";
@@ -104,7 +104,7 @@ export async function runStudies(names: readonly string[], flags: RunFlags): Pro
   for (const [kind, name] of Object.entries(substitutes)) registry.get(kind as PluginKind, name);
   prepareFolders(flags);
   configure({ threads: flags.threads });
-  const threads = flags.threads ?? availableParallelism();
+  const threads = flags.threads ?? availableCores();
   const executor = await createExecutor({ threads, redis, plugins, registry });
   const shared = { quick, seed, threads, registry, substitutes, sizes, executor };
   try {

@@ -1,5 +1,6 @@
 import { choleskyStudy } from "../cholesky/study.js";
 import type { Study } from "../runner/study.js";
+import { boundaries } from "./accuracy/boundaries.js";
 import { citationsWithWords } from "./accuracy/citations.js";
 import { cora } from "./accuracy/cora.js";
 import { detectionLimits } from "./accuracy/detection-limits.js";
@@ -39,6 +40,7 @@ export const studies: readonly Study[] = [
   detectionLimits,
   smallSamples,
   heaton,
+  boundaries,
   cora,
   pems,
   citationsWithWords,

@@ -5,11 +5,11 @@ import type { Column } from "../data/dataset.js";
 import { type Dataset, requireTarget, withOwnSites } from "../data/dataset.js";
 import { graphSize, spectralLayout, unreachedWarnings } from "../domain/overview.js";
 import { infer } from "../infer/infer.js";
-import type { AnyPosterior } from "../model/mode.js";
+import type { AnyPosterior, ModePosterior } from "../model/mode.js";
 import { singleField } from "../model/mode.js";
 import type { Model } from "../model/model.js";
 import { termEstimates } from "../model/term-estimates.js";
-import { predictFrom } from "../predict/predict-from.js";
+import { predictWith } from "../predict/predict-from.js";
 import {
   checkPredictionOptions,
   inUnitsOfMean,
@@ -181,7 +181,13 @@ export async function fitDataset(
       ...fitWarnings(dataset, model, predictions, validation),
     ],
     saved,
-    predict: (rows, more) => predictFrom(requireSaved(saved), rows, { registry, ...more }),
+    predict: (rows, more) =>
+      predictWith(
+        requireSaved(saved),
+        saved?.inference === "map" ? (posterior as ModePosterior) : undefined,
+        rows,
+        { registry, ...more },
+      ),
     spectralLayout: () => spectralLayout(domain, run),
   };
 }
