@@ -33,8 +33,10 @@ export interface EuclideanOptions extends RunOptions {
   readonly name?: string;
   /** ν. Default 1.5. */
   readonly order?: MaternOrder;
-  /** In the columns' units, km on the globe. Neighbours are found under their medians. */
+  /** In the columns' units, km on the globe. */
   readonly ranges: readonly Hyperparameter[];
+  /** The ranges under which the sites are ordered and their neighbours found. Default: the medians of `ranges`. */
+  readonly metric?: readonly number[];
   /** For each column, the index of its range. Default: the only range, or else one for each column. */
   readonly groups?: readonly number[];
   /** Several ranges are reported as `range.LABEL`. Default: 1, 2, … */
@@ -62,8 +64,6 @@ export interface EuclideanField extends LatentComponent {
   readonly projection: CscMatrix;
   /** The covariance under the hyperparameters that a fit reports. */
   kernel(hyperparameters: Hyperparameters): MaternKernel;
-  /** The names under which a fit would report this covariance, to start one from it. */
-  hyperparameters(kernel: MaternKernel): Hyperparameters;
   /** How new points follow from the unknowns. */
   krige(points: Points, hyperparameters: Hyperparameters): KrigedPoints;
 }
@@ -72,6 +72,7 @@ const OPTIONS = [
   "name",
   "order",
   "ranges",
+  "metric",
   "groups",
   "labels",
   "amplitude",
@@ -153,14 +154,16 @@ export function euclideanField(given: Points, options: EuclideanOptions): Euclid
   const stencilSize = requireInteger("The size of a stencil", options.stencilSize ?? DEFAULT_STENCIL, 1);
   const sites = cartesianPoints(given);
   const start = startingKernel(sites, options);
+  const metric = { ...start, ranges: options.metric ?? start.ranges };
+  checkKernel(metric, sites);
   const chosen = chooseUnknowns(sites, {
     ...options,
-    metric: start,
+    metric,
     needsOrder: options.neighbors !== undefined,
   });
   requireObservedUnknowns(chosen, options);
   const unknowns = firstPoints(chosen.points, chosen.size);
-  const stateAt = stateMaker(unknowns, start, options, run);
+  const stateAt = stateMaker(unknowns, metric, options, run);
   const reader = siteReader(chosen, start, stencilSize, run);
 
   const named = (word: string): string => (name === "field" ? word : `${word}.${name}`);
@@ -220,10 +223,9 @@ export function euclideanField(given: Points, options: EuclideanOptions): Euclid
     name,
     size: chosen.size,
     projection: reader.projection,
-    coordinates: orderingHint(unknowns, start),
+    coordinates: orderingHint(unknowns, metric),
     bind,
     kernel,
-    hyperparameters,
     krige,
   };
 }

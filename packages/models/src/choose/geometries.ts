@@ -1,5 +1,6 @@
-import { type Dataset, hasPoints } from "../data/dataset.js";
+import { type Dataset, hasPoints, type PointSites, type Sites } from "../data/dataset.js";
 import { graphKinds } from "../domain/graph-kinds.js";
+import { columnUnits, hasManyColumns } from "../metric/units.js";
 import { kernelChoice } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
 import type { Geometry, GraphStructure, PluginChoice } from "../structure/structure.js";
@@ -8,23 +9,69 @@ import type { Geometry, GraphStructure, PluginChoice } from "../structure/struct
 const meshSpacing = (rows: number): number =>
   Number(Math.min(1.2, Math.max(0.35, 0.35 * (rows / 700) ** 0.2)).toFixed(2));
 
-function graphs(dataset: Dataset, settings: Settings, mayMesh: boolean): GraphStructure[] {
+/** Balanced weights need about four neighbours for each dimension. The smaller number suits a sheet. */
+const BALANCED_K = [14, 8];
+/** A kernel's neighbours: in the plane, and in more dimensions. */
+const PLANAR_K = [6];
+const KERNEL_K = [10, 5];
+
+/** Three or more coordinates, or features. */
+export const isOffPlane = (sites: Sites): sites is PointSites =>
+  hasPoints(sites) && (sites.kind === "features" || sites.dimension > 2);
+
+/** A value of τ, κ or the amplitude means something for one metric, one Laplacian and one smoothness only. */
+export function fixesScales(dataset: Dataset, settings: Settings): boolean {
+  const { tau, kappa, amplitude, rescale, fieldLocation, fieldShift } = settings;
+  return [tau, kappa, amplitude, rescale, fieldLocation, fieldShift, dataset.tau, dataset.kappa].some(
+    (value) => value !== undefined,
+  );
+}
+
+const nearestGraphs = (kind: "knn" | "balanced", counts: readonly number[]): GraphStructure[] =>
+  counts.map((k) => ({ kind, k }));
+
+/** Balanced weights suit samples of a space. Classes lie in clusters, and many columns have no tangent planes. */
+function offPlaneGraphs({ sites, rowCount }: Dataset, isLabels: boolean): GraphStructure[] {
+  const balanced = nearestGraphs(
+    "balanced",
+    BALANCED_K.map((k) => Math.max(1, Math.min(k, rowCount - 1))),
+  );
+  const kernels = nearestGraphs("knn", KERNEL_K);
+  if (!hasPoints(sites)) return isLabels ? [...kernels, balanced[0]] : [...balanced, kernels[0]];
+  if (sites.kind !== "features") return balanced;
+  return isLabels || hasManyColumns(sites) ? kernels : balanced;
+}
+
+function graphs(
+  dataset: Dataset,
+  settings: Settings,
+  { mayMesh, isLabels }: GeometryNeeds,
+): GraphStructure[] {
   const { sites, rowCount } = dataset;
   if (sites.kind === "edges") return [{ kind: "edges" }];
   const { graph, k, radius } = settings;
   if (graph === "epsilon") return [{ kind: graph, radius: radius as number }];
   if (graph === "delaunay" || graph === "recorded") return [{ kind: graph }];
   if (graph === "mesh" || dataset.boundary) return [{ kind: "mesh", spacing: meshSpacing(rowCount) }];
+  if (graph === "balanced") return nearestGraphs(graph, k === undefined ? BALANCED_K : [k]);
   if (k !== undefined) return [{ kind: "knn", k }];
 
-  const spatial = hasPoints(sites) && sites.kind !== "features";
-  const nearest = (spatial && sites.dimension <= 2 ? [6] : [10, 5]).map((k) => ({ kind: "knn", k }) as const);
-  const elements = spatial && !graph && !settings.kernel && (settings.laplacian ?? "volume") === "volume";
-  if (!elements || sites.dimension > 2) return nearest;
+  const isPlanar = hasPoints(sites) && !isOffPlane(sites);
+  const nearest = nearestGraphs("knn", isPlanar ? PLANAR_K : KERNEL_K);
+  if (graph || settings.kernel || (settings.laplacian ?? "volume") !== "volume") return nearest;
+  if (!isPlanar) return offPlaneGraphs(dataset, isLabels);
   const rowsAreNodes = !mayMesh || dataset.tau || dataset.kappa;
   if (!rowsAreNodes && graphKinds.mesh.accepts(sites))
     return [{ kind: "mesh", spacing: meshSpacing(rowCount) }];
-  return sites.dimension === 1 ? [{ kind: "delaunay" }] : [{ kind: "delaunay" }, ...nearest];
+  return (sites as PointSites).dimension === 1 ? [{ kind: "delaunay" }] : [{ kind: "delaunay" }, ...nearest];
+}
+
+/** Distances stay as given where a setting speaks of them, or asks for one isotropic field. */
+function scalesFor(dataset: Dataset, settings: Settings): number[] | undefined {
+  const { graph = "balanced", kernel, smoothness } = settings;
+  const isOpen =
+    graph === "balanced" && !kernel && smoothness === undefined && !fixesScales(dataset, settings);
+  return isOpen && isOffPlane(dataset.sites) ? columnUnits(dataset.sites) : undefined;
 }
 
 function kernelFor({ kind }: GraphStructure, dataset: Dataset, settings: Settings): PluginChoice | undefined {
@@ -35,12 +82,17 @@ function kernelFor({ kind }: GraphStructure, dataset: Dataset, settings: Setting
 }
 
 function normalizations({ kind }: GraphStructure, { sites }: Dataset, isLabels: boolean): string[] {
-  if (kind === "mesh" || kind === "delaunay") return ["volume"];
+  if (kind === "mesh" || kind === "delaunay" || kind === "balanced") return ["volume"];
   const plain = isLabels
     ? ["random-walk", "symmetric", "unnormalized"]
     : ["unnormalized", "random-walk", "symmetric"];
   if (kind === "edges") return plain;
   return sites.kind === "features" ? [...plain, "volume"] : ["volume", ...plain];
+}
+
+interface GeometryNeeds {
+  readonly mayMesh: boolean;
+  readonly isLabels: boolean;
 }
 
 /** The graphs and Laplacians that the settings leave open. The first of each list is the first guess. */
@@ -49,20 +101,20 @@ export interface GeometryOptions {
   laplacians(geometry: Geometry): PluginChoice[];
 }
 
-export function geometryOptions(
-  dataset: Dataset,
-  settings: Settings,
-  { mayMesh, isLabels }: { readonly mayMesh: boolean; readonly isLabels: boolean },
-): GeometryOptions {
+export function geometryOptions(dataset: Dataset, settings: Settings, needs: GeometryNeeds): GeometryOptions {
+  const scales = scalesFor(dataset, settings);
   const { laplacian: name, laplacianOptions: options, dimension } = settings;
   const laplacians = ({ graph }: Pick<Geometry, "graph">): PluginChoice[] =>
-    name ? [{ name, options }] : normalizations(graph, dataset, isLabels).map((each) => ({ name: each }));
+    name
+      ? [{ name, options }]
+      : normalizations(graph, dataset, needs.isLabels).map((each) => ({ name: each }));
   return {
-    graphs: graphs(dataset, settings, mayMesh).map((graph) => ({
+    graphs: graphs(dataset, settings, needs).map((graph) => ({
       graph,
       kernel: kernelFor(graph, dataset, settings),
       laplacian: laplacians({ graph })[0],
       dimension,
+      scales,
     })),
     laplacians,
   };
@@ -79,6 +131,8 @@ export function smoothnesses(
   isLabels: boolean,
 ): number[] {
   if (options.graphs[0].graph.kind === "mesh") return [2, 3];
+  // Balanced weights keep the higher powers of the Laplacian free of noise.
+  if (options.graphs[0].graph.kind === "balanced" && observed <= FEW) return [3, 1, 2, 4];
   if (observed > FEW || sites.kind === "coordinates" || sites.kind === "lonlat") return [2, 1, 3];
   return isLabels ? [4, 2, 3] : [2, 1, 3, 4];
 }

@@ -101,7 +101,7 @@ export async function chooseScale(search: ModelSearch, scope: Scope): Promise<bo
     from?: FittedModel,
     maxIterations?: number,
   ): Promise<FittedModel | undefined> => {
-    const start: Hyperparameters | undefined = from?.posterior.hyperparameters;
+    const start: Hyperparameters | undefined = from?.posterior.hyperparameters ?? scope.start;
     const structure = { ...scope.guess, scale: scaleAt(power) };
     try {
       return await search.fit({ structure, start, domain: from?.model.domain, maxIterations });

@@ -1,5 +1,13 @@
-import { approximateNeighbors, distanceGraph, epsilonGraph, knnGraph } from "@graph-matern/graphs";
-import type { DistanceSites, Sites } from "../data/dataset.js";
+import {
+  approximateNeighbors,
+  balancedGraph,
+  type DistanceList,
+  distanceGraph,
+  epsilonGraph,
+  type Graph,
+  knnGraph,
+} from "@graph-matern/graphs";
+import type { Dataset, DistanceSites, Sites } from "../data/dataset.js";
 import { hasPoints, nodeCount } from "../data/dataset.js";
 import type { NeighborGraph } from "../structure/neighbors.js";
 import type { BuiltGraph, GraphKinds, GraphRequest } from "./built-graph.js";
@@ -22,13 +30,28 @@ function nearestSites(request: GraphRequest, k: number): Nearest {
   return found;
 }
 
-function fromDistances(request: GraphRequest, limit: { k?: number; radius?: number }): BuiltGraph {
-  const { dataset, geometry, kernel } = request;
+function fromPairs(dataset: Dataset, build: (pairs: DistanceList) => Graph): BuiltGraph {
   const sites = dataset.sites as DistanceSites;
   const { source, target, distances, ids } = sites;
-  const pairs = { size: nodeCount(sites, dataset.rowCount), source, target, distance: distances, ids };
-  const graph = distanceGraph(pairs, { ...limit, kernel, dimension: geometry.dimension });
+  const graph = build({ size: nodeCount(sites, dataset.rowCount), source, target, distance: distances, ids });
   return { graph, rows: listedNodes(sites, dataset.rowCount) };
+}
+
+function fromDistances(
+  { dataset, geometry, kernel }: GraphRequest,
+  limit: { k?: number; radius?: number },
+): BuiltGraph {
+  return fromPairs(dataset, (pairs) =>
+    distanceGraph(pairs, { ...limit, kernel, dimension: geometry.dimension }),
+  );
+}
+
+function fromNearest(request: GraphRequest, k: number, build: (nearest: Nearest) => Graph): BuiltGraph {
+  const nearest = nearestSites(request, k);
+  const { rows, layout, neighbors } = nearest;
+  const graph = build(nearest);
+  const warnings = [...(graph.warnings ?? []), ...(neighbors.hint ? [neighbors.hint] : [])];
+  return { graph: { ...graph, warnings }, rows, layout, neighborRecall: neighbors.recall };
 }
 
 export const neighborKinds: GraphKinds<NeighborGraph> = {
@@ -37,12 +60,24 @@ export const neighborKinds: GraphKinds<NeighborGraph> = {
     takesKernel: true,
     accepts: (sites) => sites.kind !== "edges",
     build({ k }, request) {
-      if (!hasPoints(request.dataset.sites)) return fromDistances(request, { k });
-      const { kernel, geometry } = request;
-      const { rows, layout, neighbors } = nearestSites(request, k);
-      const graph = knnGraph(layout.points, { k, neighbors, kernel, dimension: geometry.dimension });
-      const warnings = [...(graph.warnings ?? []), ...(neighbors.hint ? [neighbors.hint] : [])];
-      return { graph: { ...graph, warnings }, rows, layout, neighborRecall: neighbors.recall };
+      const { dataset, kernel, geometry } = request;
+      if (!hasPoints(dataset.sites)) return fromDistances(request, { k });
+      return fromNearest(request, k, ({ layout, neighbors }) =>
+        knnGraph(layout.points, { k, neighbors, kernel, dimension: geometry.dimension }),
+      );
+    },
+  },
+  balanced: {
+    needs: "points or distances",
+    takesKernel: false,
+    accepts: (sites) => sites.kind !== "edges",
+    build({ k }, request) {
+      const { dataset, geometry, run } = request;
+      const options = { ...run, k, dimension: geometry.dimension };
+      if (!hasPoints(dataset.sites)) return fromPairs(dataset, (pairs) => balancedGraph(pairs, options));
+      return fromNearest(request, k, ({ layout, neighbors }) =>
+        balancedGraph(layout.points, { ...options, neighbors }),
+      );
     },
   },
   epsilon: {

@@ -1,6 +1,7 @@
 import { requireOneOf } from "@graph-matern/core";
 import * as v from "valibot";
 import { smoothKind, varyingKind } from "./covariates.js";
+import { euclideanKind } from "./euclidean.js";
 import { featuresKind } from "./features.js";
 import { fieldKind } from "./field.js";
 import { randomKind, stationKind } from "./groups.js";
@@ -11,6 +12,7 @@ const kindOf: KindOf = ({ kind }) => termKind(kind);
 
 const termKinds: Readonly<Record<string, TermKind>> = {
   field: fieldKind,
+  euclidean: euclideanKind,
   "space-time": spaceTimeKind(kindOf),
   features: featuresKind,
   trend: trendKind,

@@ -1,0 +1,67 @@
+import type { Settings } from "../settings/settings.js";
+
+/** How a Euclidean field is approximated; the options of `euclideanField` with these names. */
+export interface EuclideanForm {
+  readonly neighbors?: number;
+  readonly stencilSize: number;
+  readonly mostUnknowns: number;
+}
+
+export interface FormRequest {
+  /** The number of distinct sites with an observation. */
+  readonly places: number;
+  readonly dimension: number;
+  /** Whether the field is the whole prior. */
+  readonly isAlone: boolean;
+  readonly solver: Settings["solver"];
+  readonly neighbors?: number;
+  readonly gapFillers?: number;
+}
+
+/** Up to this many places the exact field is as cheap as Vecchia's. */
+const MOST_DENSE = 1500;
+/** Sparse fields in a sum fill each other in, so there the dense form pays for longer. */
+export const MOST_DENSE_IN_SUM = 4000;
+/** On more places than this, or than `MOST_DENSE` in the dense form, the ranges keep their pilot estimates. */
+const MOST_LEARNING = 10_000;
+/** Unobserved sites that are unknowns. They fill the gaps, so that what the others leave independent is small. */
+const GAP_FILLERS = 2000;
+
+/**
+ * By the dimension, 1 to 5 or more: the most unknowns whose factor takes seconds and a few GB. Their separators hold
+ * n^(1 − 1/m) of them.
+ */
+const MOST_UNKNOWNS = [1_000_000, 300_000, 50_000, 30_000, 10_000];
+/** Fewer neighbours keep the factor of a large field sparse; they matter less where the data are dense. */
+const NEIGHBORS = { space: 30, plane: 20, many: 15 };
+/** Three coordinates and a time. More columns are features. */
+const MOST_SPATIAL = 4;
+/** Near points screen off far ones in the plane, less in space, and hardly among many features. */
+const STENCILS = { plane: 30, space: 60, features: 400 };
+
+/** Among many features a point is kriged from all the places, if they are few: that stencil is factored only once. */
+function denseStencil({ places, dimension }: FormRequest): number {
+  if (dimension <= 2) return STENCILS.plane;
+  return dimension > MOST_SPATIAL && places <= STENCILS.features ? STENCILS.features : STENCILS.space;
+}
+
+function isDense({ places, dimension, isAlone, solver, neighbors }: FormRequest): boolean {
+  if (neighbors !== undefined || solver === "precision") return false;
+  return (
+    solver === "observation" ||
+    places <= (isAlone && dimension <= MOST_SPATIAL ? MOST_DENSE : MOST_DENSE_IN_SUM)
+  );
+}
+
+export function euclideanForm(request: FormRequest): { form: EuclideanForm; learnsRanges: boolean } {
+  const { places, dimension, gapFillers = GAP_FILLERS } = request;
+  const affordable = MOST_UNKNOWNS[Math.min(dimension, MOST_UNKNOWNS.length) - 1];
+  const mostUnknowns = Math.max(1, Math.min(places + gapFillers, affordable));
+  if (isDense(request)) {
+    return { form: { stencilSize: denseStencil(request), mostUnknowns }, learnsRanges: places <= MOST_DENSE };
+  }
+  const learnsRanges = places <= MOST_LEARNING;
+  const { neighbors = !learnsRanges ? NEIGHBORS.many : dimension <= 2 ? NEIGHBORS.plane : NEIGHBORS.space } =
+    request;
+  return { form: { neighbors, stencilSize: neighbors, mostUnknowns }, learnsRanges };
+}
