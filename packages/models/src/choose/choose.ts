@@ -10,10 +10,11 @@ import { buildResponse } from "../response/response.js";
 import { isGaussian } from "../response/scale.js";
 import type { Settings } from "../settings/settings.js";
 import type { Structure } from "../structure/structure.js";
-import { geometryOptions, smoothnesses } from "./geometries.js";
+import { fixesScales, geometryOptions, smoothnesses } from "./geometries.js";
 import { isLarge, onSample } from "./large.js";
 import type { Candidate, SearchProblem } from "./model-search.js";
 import { ModelSearch } from "./model-search.js";
+import { searchOffPlane } from "./off-plane.js";
 import { searchOnGraph } from "./on-graph.js";
 import { searchOnMesh } from "./on-mesh.js";
 import { onExactRows } from "./scale-exact-rows.js";
@@ -35,14 +36,6 @@ export interface Choice {
 
 /** Newton's method takes about this many times the work of a Gaussian likelihood. */
 const NEWTON_EFFORT = 3;
-
-/** A value of τ, κ or the amplitude means something for one Laplacian and one smoothness only. */
-function fixesScales(dataset: Dataset, settings: Settings): boolean {
-  const { tau, kappa, amplitude, rescale, fieldLocation, fieldShift } = settings;
-  return [tau, kappa, amplitude, rescale, fieldLocation, fieldShift, dataset.tau, dataset.kappa].some(
-    (value) => value !== undefined,
-  );
-}
 
 /**
  * A fractional smoothness costs the cube of its number of terms. On this many rows, three terms hold its spectrum to
@@ -89,6 +82,7 @@ function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | un
 }
 
 function strategyInSpace({ dataset }: SearchProblem, { guess }: Scope): Strategy {
+  if (guess.scales) return searchOffPlane;
   if (guess.graph.kind !== "mesh") return searchOnGraph;
   return isLarge(dataset) ? onSample(searchOnMesh) : searchOnMesh;
 }

@@ -4,6 +4,7 @@ import { termKind } from "../terms/kinds.js";
 
 function describeGraph(graph: GraphStructure): string {
   if (graph.kind === "knn") return `${graph.k} nearest neighbours`;
+  if (graph.kind === "balanced") return `balanced weights on ${graph.k} neighbours`;
   return (
     { mesh: "mesh", delaunay: "triangulation", epsilon: "ε-graph" }[graph.kind as string] ?? "given graph"
   );
@@ -28,7 +29,7 @@ export function describeStructure({
 }: DraftStructure): string {
   return [
     ...(graph.kind === "none" ? [] : [describeGraph(graph)]),
-    ...(graph.kind === "mesh" || graph.kind === "none" ? [] : [`${laplacian.name} Laplacian`]),
+    ...(["mesh", "none", "balanced"].includes(graph.kind) ? [] : [`${laplacian.name} Laplacian`]),
     ...(anisotropy ? ["anisotropic"] : []),
     ...fields.flatMap(describeField),
     ...terms.map((term) => termKind(term.kind).describe(term)),

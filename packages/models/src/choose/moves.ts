@@ -17,9 +17,9 @@ export function without(hyperparameters: Hyperparameters, names: RegExp): Hyperp
 
 /** Fits the first guess, on the scale that suits the target; where its numbers fail, the same with a lower smoothness. */
 export async function tryGuess(search: ModelSearch, scope: Scope): Promise<void> {
-  const { guess, ladder } = scope;
+  const { guess, ladder, start } = scope;
   if (await chooseScale(search, scope)) return;
-  if (await search.propose({ structure: guess }, TIE)) return;
+  if (await search.propose({ structure: guess, start }, TIE)) return;
   const [first, ...rest] = guess.fields;
   for (const smoothness of ladder.filter((rung) => rung < (first?.smoothness as number)).reverse()) {
     if (search.hasModel) return;

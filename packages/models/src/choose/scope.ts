@@ -1,3 +1,4 @@
+import type { Hyperparameters } from "@graph-matern/matern-prior";
 import type { DraftStructure } from "../structure/structure.js";
 import type { GeometryOptions } from "./geometries.js";
 import type { ModelSearch } from "./model-search.js";
@@ -6,6 +7,8 @@ import type { ModelSearch } from "./model-search.js";
 export interface Scope {
   /** The model that the settings and the data's kind suggest, with the terms that the dataset asks for. */
   readonly guess: DraftStructure;
+  /** Where the fit of the guess starts. */
+  readonly start?: Hyperparameters;
   readonly geometries: GeometryOptions;
   readonly observed: number;
   readonly isLabels: boolean;

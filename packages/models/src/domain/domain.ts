@@ -34,7 +34,9 @@ export async function buildDomain(
   const { graph, ...built } = await kind.build(geometry.graph, { dataset, geometry, kernel, run });
   const rest = { ...built, kind: geometry.graph.kind };
 
-  const known = geometry.dimension ?? (dataset.sites.kind === "features" ? undefined : graph.dimension);
+  const known =
+    geometry.dimension ??
+    (dataset.sites.kind === "features" && kind.takesKernel ? undefined : graph.dimension);
   if (known !== undefined) return { ...rest, laplacian: laplacian(graph, normalization), dimension: known };
   if (normalization.name !== "volume") {
     const own = laplacian(graph, normalization);

@@ -17,6 +17,8 @@ export interface VariogramPart {
    * longitude and latitude). Under an anisotropy, the geometric mean over directions.
    */
   readonly range?: number;
+  /** In place of `range` under a learned metric: the range along each coordinate or feature, in its own unit. */
+  readonly ranges?: readonly number[];
 }
 
 /** The prior sd is taken at this many rows, as each costs a solve. */

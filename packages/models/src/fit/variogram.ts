@@ -30,11 +30,17 @@ function anisotropyOf([a, b, c, d]: readonly number[]): Anisotropy {
   return { direction: (180 - shortestFromEast) % 180, ratio: Math.sqrt((xx + yy + gap) / (xx + yy - gap)) };
 }
 
+/** A graph in a learned metric has its range in units of the scales. */
+function inUnits(part: Omit<VariogramPart, "name">, scales?: readonly number[]): Omit<VariogramPart, "name"> {
+  const { sd, range } = part;
+  return scales && range ? { sd, ranges: scales.map((scale) => scale * range) } : part;
+}
+
 export function variogramOf(model: Model, posterior: AnyPosterior, run: RunOptions): Variogram {
   const { structure, prior, domain, terms, response } = model;
   const fields = structure.fields.map((_, f) => ({
     name: f > 0 ? `field.${f + 1}` : "field",
-    ...fieldVariogram(prior.fields[f], posterior.fields[f], domain, run),
+    ...inUnits(fieldVariogram(prior.fields[f], posterior.fields[f], domain, run), structure.scales),
   }));
   return {
     parts: [...fields, ...terms.flatMap((term) => term.variogram?.(fittedTerm(term, posterior)) ?? [])],

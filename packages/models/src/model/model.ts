@@ -65,7 +65,7 @@ export async function buildModel(
   const design = designColumns(covariates, coding);
   const domain = options.domain ?? (await buildDomain(dataset, structure, registry, run));
   const scaled = withRescaling(
-    settings,
+    { ...settings, tolerance: settings.tolerance ?? structure.tolerance },
     settings.rescale ? linkedValues(likelihood, data.values) : data.values,
     structure,
     domain,

@@ -69,13 +69,13 @@ function checkGraph(sites: Sites, settings: Settings): void {
       remedy: `For these data choose one of ${suitable.join(", ")}.`,
     });
   }
-  if (graph !== "knn" && (graph as string) !== "balanced")
+  if (graph !== "knn" && graph !== "balanced")
     refuseSettings(settings, ["k"], `on a ${graph} graph`, "set `graph` to knn");
   if (graph !== "epsilon")
     refuseSettings(settings, ["radius"], `on a ${graph} graph`, "set `graph` to epsilon");
 
   if (!kind.takesKernel) {
-    refuseSettings(settings, kernelSettings, `on a ${graph} graph, whose weights are cotangents`);
+    refuseSettings(settings, kernelSettings, `on a ${graph} graph, which has weights of its own`);
   }
 }
 
