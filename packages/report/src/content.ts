@@ -137,7 +137,7 @@ export interface ModelDescription {
   readonly sampler?: string;
   /** What the hyperparameters mean in the data's units: `range`, `fieldSd`, `noiseSd` and the like. It leads the page. */
   readonly variogram?: readonly Estimate[];
-  /** The learned length of each coordinate or feature, by its name, which it is divided by. */
+  /** The learned length of each coordinate or feature, by its name and in its own unit. */
   readonly metric?: readonly Estimate[];
   /** The other terms of the linear predictor, in words, such as "a random effect of vessel". */
   readonly terms?: readonly string[];

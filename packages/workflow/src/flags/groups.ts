@@ -141,7 +141,7 @@ export const splitFlags = {
   repeats: flag("number", "N", "with new random splits each time (default: 1)"),
   group: flag("text", "COLUMN", "hold out whole groups, such as stations or boreholes"),
   blocks: flag("number", "LENGTH", "hold out whole squares of this side"),
-  forecast: flag("number", "N", "hold out the last N times, in place of folds"),
+  forecast: flag("number", "N", "hold out the last N times; --folds K then rolls back through K origins"),
 };
 
 export const samplingFlags = {

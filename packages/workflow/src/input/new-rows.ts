@@ -85,9 +85,7 @@ function readFittedTerms(
   flags: Flags,
 ): Pick<Dataset, "time" | "random" | "varying" | "smooth"> {
   const columnsOf = (wanted: string): string[] =>
-    (saved.components ?? []).flatMap((term) =>
-      term.kind === wanted ? ((term as { column?: string }).column ?? []) : [],
-    );
+    (saved.components ?? []).flatMap((term) => (term.kind === wanted ? (term.column ?? []) : []));
   const numbers = (name: string): Column => ({ name, values: readCovariate(table, name) });
   const lists = Object.entries({
     random: columnsOf("random").map((name) => ({ ...table.labels(name, { required: true }), name })),

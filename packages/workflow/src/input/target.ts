@@ -1,11 +1,11 @@
 import { InputError } from "@graph-matern/core";
-import type { Column, Table } from "@graph-matern/io/portable";
+import type { CensoredColumn, Column, Table } from "@graph-matern/io/portable";
 import type { Likelihood } from "@graph-matern/likelihoods";
 import type { Dataset } from "@graph-matern/models";
 import type { Flags } from "../flags/names.js";
 import type { Run } from "../run.js";
 
-function targetColumn(table: Table, name: string, { flags, registry }: Run): Column {
+function targetColumn(table: Table, name: string, { flags, registry }: Run): CensoredColumn {
   const { likelihood, likelihoodOptions, censored } = flags;
   const chosen = likelihood && registry.create<Likelihood>("likelihood", likelihood, likelihoodOptions);
   if (chosen && "response" in chosen && chosen.response === "binary") {

@@ -10,7 +10,8 @@ import { crossValidationReport } from "../picture/report.js";
 import type { Outcome, Run } from "../run.js";
 
 function describeMethod({ holdout, repeats = 1, group, blocks, forecast }: Flags, splits: number): string {
-  if (forecast) return `a forecast of the last ${forecast === 1 ? "time" : `${forecast} times`}`;
+  if (forecast)
+    return `forecasting ${counted(forecast, "time")} ahead${splits > 1 ? `, from ${splits} origins` : ""}`;
   const method = holdout
     ? `${rounded(100 * holdout)}% hold-out`
     : `${splits / repeats}-fold cross-validation`;
@@ -43,8 +44,9 @@ export async function crossValidationOutcome(given: Table, asked: Run): Promise<
   const input = await readInput(table, run);
   const { dataset, settings } = input;
   const { folds, holdout, repeats, blocks, forecast } = flags;
-  const group = flags.group && table.labels(flags.group, { required: dataset.target?.values });
-  const executor = run.executorFor?.(flags, (holdout || forecast ? 1 : (folds ?? 5)) * (repeats ?? 1));
+  const group =
+    flags.group === undefined ? undefined : table.labels(flags.group, { required: dataset.target?.values });
+  const executor = run.executorFor?.(flags, (holdout ? 1 : (folds ?? (forecast ? 1 : 5))) * (repeats ?? 1));
   const options = {
     registry,
     onProgress,
@@ -53,9 +55,9 @@ export async function crossValidationOutcome(given: Table, asked: Run): Promise<
     folds,
     holdout,
     repeats,
-    ...(group && { group }),
-    ...(blocks !== undefined && { blocks }),
-    ...(forecast !== undefined && { forecast }),
+    group,
+    blocks,
+    forecast,
   };
   const result = await locatingRows(table, flags, () => crossValidate(dataset, settings, options));
 

@@ -7,7 +7,6 @@ import { withRasterColumns } from "../input/raster-columns.js";
 import { readRequests } from "../input/terms.js";
 import { censoredColumns, predictionColumns, predictionFiles } from "../output/columns.js";
 import { describeHyperparameters, describeResponse, describeTotals } from "../output/describe.js";
-import { pending } from "../output/pending.js";
 import { totalFiles } from "../output/terms.js";
 import type { Outcome, Run } from "../run.js";
 
@@ -18,10 +17,10 @@ export async function predictOutcome(saved: SavedFit, given: Table, run: Run): P
   const [ids, observed] = [table.ids(flags.id), readObserved(saved, table, flags)];
   const { sites, warnings: placing } = await readNewSites(saved, table, { ...run, flags });
   const rows = { sites, ...readNewColumns(saved, table, flags) };
-  const options = { registry, onProgress, signal, ...readRequests(table, flags) };
-  const result = await locatingRows(table, flags, () => predictFrom(saved, rows, options));
-  const { predictions, warnings } = result;
-  const { totals } = pending(result);
+  const options = { registry, onProgress, signal, seed: flags.seed, ...readRequests(table, flags) };
+  const { predictions, totals, warnings } = await locatingRows(table, flags, () =>
+    predictFrom(saved, rows, options),
+  );
   const { target, hyperparameters, response } = saved;
   const known = saved.observations.values.length;
   return {

@@ -1,7 +1,6 @@
 import { formatCsv, formatGeoJson, type OutputColumn, type Table } from "@graph-matern/io/portable";
 import type { Column, Dataset, Fit, Predictions } from "@graph-matern/models";
 import type { Files } from "../run.js";
-import { pending } from "./pending.js";
 
 export function predictionColumns(
   ids: readonly string[],
@@ -21,8 +20,8 @@ export function predictionColumns(
       { name: "prediction_sd", values: predictions.predictionSd },
       { name: "lower", values: predictions.lower },
       { name: "upper", values: predictions.upper },
-      ...(pending(predictions).quantiles ?? []).map(({ level, values }) => ({ name: `q_${level}`, values })),
-      ...(pending(predictions).exceedances ?? []).map(({ threshold, values }) => ({
+      ...(predictions.quantiles ?? []).map(({ level, values }) => ({ name: `q_${level}`, values })),
+      ...(predictions.exceedances ?? []).map(({ threshold, values }) => ({
         name: `exceed_${threshold}`,
         values,
       })),

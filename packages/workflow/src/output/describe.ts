@@ -29,18 +29,17 @@ export function describeGeometry(
   return `${words}; ${counted(size.nodes, "node")}, ${counted(size.edges, "edge")}${parts}`;
 }
 
-export function describeResponse({ likelihood, transform, labels }: Fit["response"]): string {
-  return (
-    likelihood.name +
-    (transform ? ` on the ${transform} scale` : "") +
-    (labels ? `, ${labels.length} classes` : "")
-  );
+export function describeResponse({ likelihood, transform, scale, labels }: Fit["response"]): string {
+  const name = scale?.name ?? transform;
+  const chosen = scale?.pivot === undefined ? "" : ", which was chosen";
+  const words = name === "plain" ? ", with a floor at 0" : name ? ` on the ${name} scale${chosen}` : "";
+  return likelihood.name + words + (labels ? `, ${labels.length} classes` : "");
 }
 
-/** A field's many coordinates say little to people, and neither does a κ of 1. */
+/** A field's many coordinates say little to people, and neither does a κ of 1. Each column's range is given by its name. */
 export const mainHyperparameters = (values: Fit["hyperparameters"]): [string, number][] =>
   Object.entries(values).filter(
-    ([name, value]) => !/Mode\d/.test(name) && !(name.startsWith("kappa") && value === 1),
+    ([name, value]) => !/Mode\d|^range\.\d+$/.test(name) && !(name.startsWith("kappa") && value === 1),
   );
 
 export function describeHyperparameters(values: Fit["hyperparameters"], credible?: Fit["credible"]): string {

@@ -1,5 +1,5 @@
 import type { Fit } from "@graph-matern/models";
-import { counted, rounded } from "../flags/words.js";
+import { counted } from "../flags/words.js";
 import type { Input } from "../input/input.js";
 import type { Outcome } from "../run.js";
 import {
@@ -20,7 +20,7 @@ export const suggestionRecords = ({ suggestions }: Fit, { ids }: Input) =>
 export function fitSummary(fit: Fit, input: Input): Outcome["summary"] {
   const { settings } = input;
   const { structure, response, leaveOneOut, mcmc } = fit;
-  const { likelihood, transform, labels } = response;
+  const { likelihood, transform, scale, labels } = response;
   const inference = mcmc ? "mcmc" : (settings.inference ?? "map");
   return {
     variogram: fit.variogram,
@@ -35,7 +35,15 @@ export function fitSummary(fit: Fit, input: Input): Outcome["summary"] {
     converged: fit.converged,
     iterations: fit.iterations,
     leaveOneOut: leaveOneOut && { rows: leaveOneOut.rows.length, ...leaveOneOut.scores },
-    model: { ...structure, likelihood, transform, labels, mean: settings.mean ?? "constant", inference },
+    model: {
+      ...structure,
+      likelihood,
+      transform,
+      scale,
+      labels,
+      mean: settings.mean ?? "constant",
+      inference,
+    },
     graph: fit.graph,
     candidates: fit.candidates,
     mcmc: mcmc && { sampler: mcmc.sampler, acceptance: mcmc.acceptance, diagnostics: mcmc.diagnostics },
@@ -59,12 +67,10 @@ function describeChoice({ candidates }: Fit): string | undefined {
 
 /** What a geostatistician reads comes first. */
 export function fitLines(fit: Fit, input: Input): Outcome["lines"] {
-  const metric = metricOf(fit, input);
   const { totals } = fit;
   const suggested = suggestionRecords(fit, input)?.map(({ id }) => id);
   return [
     ...variogramLines(fit, input),
-    ["metric", metric && listed(metric.map(({ column, scale }) => `${column} ${rounded(scale)}`))],
     ["graph", describeGeometry(fit.structure, fit.graph)],
     ["chosen", describeChoice(fit)],
     ["likelihood", describeResponse(fit.response)],

@@ -3,6 +3,7 @@ import type { Estimate } from "@graph-matern/report";
 import { rounded } from "../flags/words.js";
 import type { Input } from "../input/input.js";
 import type { Outcome } from "../run.js";
+import { listed } from "./describe.js";
 
 /** The scale of the linear predictor, where that is not the target's own. */
 const LINKS: Readonly<Record<string, string>> = {
@@ -15,10 +16,20 @@ const LINKS: Readonly<Record<string, string>> = {
   probit: "probit",
 };
 
-function unitsOf({ response }: Fit, { dataset }: Input): { length?: string; value?: string } {
-  const scale = response.transform ?? LINKS[response.likelihood.name];
-  return { length: dataset.sites.kind === "lonlat" ? "km" : undefined, value: scale && `(${scale} scale)` };
+/** A scale that was chosen has the target's units at its pivot. */
+function valueUnit({ scale, transform, likelihood }: Fit["response"]): string | undefined {
+  if (scale?.pivot !== undefined)
+    return scale.power === 1 ? undefined : `(at a value of ${rounded(scale.pivot)})`;
+  const name = transform ?? LINKS[likelihood.name];
+  return name && `(${name} scale)`;
 }
+
+function unitsOf({ response }: Fit, { dataset }: Input): { length?: string; value?: string } {
+  return { length: dataset.sites.kind === "lonlat" ? "km" : undefined, value: valueUnit(response) };
+}
+
+const rangesOf = ({ parts }: Fit["variogram"]): ArrayLike<number> | undefined =>
+  parts.map((part: { name: string; ranges?: ArrayLike<number> }) => part.ranges).find(Boolean);
 
 /** For the report: the first part's range and sd under plain names, and the others' with their own. */
 export function variogramEstimates(fit: Fit, input: Input): Estimate[] {
@@ -53,9 +64,14 @@ export function variogramLines(fit: Fit, input: Input): Outcome["lines"] {
           : withUnit(number, unit) + (name === "field" ? "" : ` for ${name.replace(/^field\./, "field ")}`),
       )
       .join(", ");
+  const metric = metricOf(fit, input);
   const north = input.dataset.sites.kind === "lonlat" ? "north" : "the second axis";
   return [
     ["range", ofParts("range", length)],
+    [
+      rangesOf(fit.variogram) ? "range along" : "metric",
+      metric && listed(metric.map((entry) => `${entry.column} ${rounded(entry.length)}`)),
+    ],
     ["field sd", ofParts("sd", value)],
     ["noise sd", noiseSd === undefined ? undefined : withUnit(noiseSd, value)],
     [
@@ -66,10 +82,13 @@ export function variogramLines(fit: Fit, input: Input): Outcome["lines"] {
   ];
 }
 
-/** The length that each coordinate or feature is divided by, where those were learned. Small ones matter most. */
+/** The learned length along each coordinate or feature, in its own unit: a range, or else what the graph divides it by. */
 export function metricOf(
-  { structure: { scales } }: Fit,
+  { variogram, structure }: Fit,
   { siteNames }: Input,
-): { column: string; scale: number }[] | undefined {
-  return scales?.map((scale, k) => ({ column: siteNames?.[k] ?? `feature ${k + 1}`, scale }));
+): { column: string; length: number }[] | undefined {
+  const lengths = rangesOf(variogram) ?? structure.scales;
+  return (
+    lengths && Array.from(lengths, (length, k) => ({ column: siteNames?.[k] ?? `feature ${k + 1}`, length }))
+  );
 }

@@ -66,7 +66,7 @@ export function mapLayout({ table, dataset, siteNames }: Input): Layout | undefi
 }
 
 export function spectralLayout(fit: Fit): Layout | undefined {
-  const found = fit.spectralLayout();
+  const found = fit.structure.graph.kind === "none" ? undefined : fit.spectralLayout();
   if (!found) return undefined;
   const { positions, weights } = found;
   const layout: Layout = { kind: "spectral", x: axis(positions, 2, 0), y: axis(positions, 2, 1) };

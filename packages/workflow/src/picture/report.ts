@@ -15,13 +15,21 @@ function heldOut(
   validation: Validation,
   standardErrors: Readonly<Record<string, number>> = {},
 ): HeldOut {
-  const { values, predictions, rows, probabilityTransform, scores } = validation;
+  const { values, predictions, rows, probabilityTransform, censored, scores } = validation;
   const estimates = Object.entries(scores).map(([name, value]) => ({
     name,
     value,
     standardError: standardErrors[name],
   }));
-  return { method, observed: values, predictions, rows, ranks: probabilityTransform, scores: estimates };
+  return {
+    method,
+    observed: values,
+    predictions,
+    rows,
+    ranks: probabilityTransform,
+    censored,
+    scores: estimates,
+  };
 }
 
 function content(
@@ -34,7 +42,7 @@ function content(
   const { kind: graph, ...parameters } = structure.graph;
   const model: FitReport["model"] = {
     likelihood: response.likelihood.name,
-    transform: response.transform,
+    transform: response.scale?.name === "plain" ? undefined : (response.scale?.name ?? response.transform),
     graph,
     ...parameters,
     kernel: structure.kernel?.name,
@@ -148,7 +156,7 @@ export async function fitReport(
       sampler: mcmc?.sampler,
       terms: [...new Set(terms.filter(({ kind }) => kind !== "field").map(({ description }) => description))],
       variogram: variogramEstimates(fit, input),
-      metric: metricOf(fit, input)?.map(({ column, scale }) => ({ name: column, value: scale })),
+      metric: metricOf(fit, input)?.map(({ column, length }) => ({ name: column, value: length })),
       hyperparameters,
       logEvidence,
       converged,

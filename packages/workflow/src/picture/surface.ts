@@ -82,14 +82,14 @@ export function surfaceOf(
       : coverageOf(x, y, across);
     if (!coverage?.covered.includes(1)) return undefined;
     const { cells, values } = cellCenters(coverage, kind === "lonlat");
-    const rows = {
+    const rows: NewRows = {
       rowCount: cells.length,
       sites: { kind, dimension: 2, values },
       ...(saved.time && {
         time: { ...saved.time, values: new Float64Array(cells.length).fill(time as number) },
       }),
-    } as NewRows;
-    const options = { signal, ...(flags.exceed && { exceed: [...new Set(flags.exceed)] }) };
+    };
+    const options = { signal, exceed: flags.exceed && [...new Set(flags.exceed)] };
     const { predictions } = predict(rows, options);
     const { extent, columns, covered } = coverage;
     return { extent, columns, predictions: onAllCells(predictions, cells, covered.length) };
