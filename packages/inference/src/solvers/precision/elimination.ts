@@ -21,6 +21,7 @@ interface Group {
   readonly blocks: Block[];
   readonly size: number;
   readonly loadings: CscMatrix;
+  readonly coordinates: Coordinates | undefined;
 }
 
 /** The largest first. */
@@ -32,7 +33,7 @@ function groupsOf(blocks: readonly Block[]): Group[] {
       (group) => group.size === loadings.rows && isSamePattern(group.loadings, loadings),
     );
     if (alike) alike.blocks.push(block);
-    else groups.push({ blocks: [block], size: loadings.rows, loadings });
+    else groups.push({ blocks: [block], size: loadings.rows, loadings, coordinates: block.coordinates });
   }
   return groups.sort((a, b) => b.size - a.size);
 }
@@ -45,22 +46,25 @@ function jointOrder(groups: readonly Group[], signal: AbortSignal | undefined): 
     return blocks.map(({ pattern }) => ({ pattern, offset: end - size }));
   });
   const pattern = lowerPattern(placed, stackLoadings(groups, groups[0].loadings.columns));
-  const coordinates =
-    groups.length === 1 ? groups[0].blocks.find((block) => block.coordinates)?.coordinates : undefined;
+  const coordinates = groups.length === 1 ? groups[0].coordinates : undefined;
   return fillReducingOrder(pattern, { coordinates, signal });
 }
 
 /**
- * Orders the largest group alone, and puts each other node after the last of its nodes that it shares a row with.
+ * Orders the leading groups alone, and puts each other node after the last of their nodes that it shares a row with.
  * A node that many rows see, such as the effect of a station, would hide the separators from a joint ordering.
  */
-function orderByLargest([largest, ...rest]: readonly Group[], signal: AbortSignal | undefined): Int32Array {
-  const order = jointOrder([largest], signal);
-  const place = new Int32Array(largest.size);
+function orderByLeading(
+  leading: readonly Group[],
+  rest: readonly Group[],
+  signal: AbortSignal | undefined,
+): Int32Array {
+  const order = jointOrder(leading, signal);
+  const place = new Int32Array(order.length);
   for (let k = 0; k < order.length; k++) place[order[k]] = k;
-  const others = stackLoadings(rest, largest.loadings.columns);
+  const { columns, columnStart, rowIndex } = stackLoadings(leading, leading[0].loadings.columns);
+  const others = stackLoadings(rest, columns);
   const after = new Int32Array(others.rows).fill(-1);
-  const { columns, columnStart, rowIndex } = largest.loadings;
   for (let r = 0; r < columns; r++) {
     let last = -1;
     for (let p = columnStart[r]; p < columnStart[r + 1]; p++) last = Math.max(last, place[rowIndex[p]]);
@@ -68,12 +72,12 @@ function orderByLargest([largest, ...rest]: readonly Group[], signal: AbortSigna
       after[others.rowIndex[p]] = Math.max(after[others.rowIndex[p]], last);
     }
   }
-  // A node that shares no row with the largest group goes first, where it joins only its own neighbours.
+  // A node that shares no row with the leading groups goes first, where it joins only its own neighbours.
   const waiting = after.map((_, node) => node).sort((a, b) => after[a] - after[b] || a - b);
-  const out = new Int32Array(largest.size + others.rows);
+  const out = new Int32Array(order.length + others.rows);
   for (let k = -1, next = 0, at = 0; k < order.length; k++) {
     if (k >= 0) out[at++] = order[k];
-    while (next < waiting.length && after[waiting[next]] === k) out[at++] = largest.size + waiting[next++];
+    while (next < waiting.length && after[waiting[next]] === k) out[at++] = order.length + waiting[next++];
   }
   return out;
 }
@@ -94,18 +98,25 @@ function expand(nodeOrder: Int32Array, groups: readonly Group[], size: number): 
   return order;
 }
 
-/** A group with this many times the nodes of all others sets the order by itself. */
+/** Groups with this many times the nodes of all others set the order by themselves. */
 const DOMINANCE = 5;
 
-/** The elimination orders that are worth comparing. */
+const nodesOf = (groups: readonly Group[]): number => groups.reduce((sum, { size }) => sum + size, 0);
+
+/** The elimination orders that are worth comparing. The largest group leads, with those that lie in its space, as a coarser mesh does. */
 export function candidateOrders(
   blocks: readonly Block[],
   size: number,
   signal: AbortSignal | undefined,
 ): Int32Array[] {
   const groups = groupsOf(blocks);
-  const others = groups.slice(1).reduce((sum, group) => sum + group.size, 0);
-  const orders = others > 0 ? [orderByLargest(groups, signal)] : [];
-  if (others === 0 || groups[0].size < DOMINANCE * others) orders.push(jointOrder(groups, signal));
-  return orders.map((order) => expand(order, groups, size));
+  const dimension = groups[0].coordinates?.dimension;
+  const leads = (group: Group): boolean =>
+    group === groups[0] || (dimension !== undefined && group.coordinates?.dimension === dimension);
+  const leading = groups.filter(leads);
+  const rest = groups.filter((group) => !leads(group));
+  const all = [...leading, ...rest];
+  const orders = rest.length > 0 ? [orderByLeading(leading, rest, signal)] : [];
+  if (rest.length === 0 || nodesOf(leading) < DOMINANCE * nodesOf(rest)) orders.push(jointOrder(all, signal));
+  return orders.map((order) => expand(order, all, size));
 }
