@@ -49,7 +49,7 @@ export interface Table {
   ids(name?: string): string[];
   /** A column of dates gives days, and one of durations hours, with a warning. */
   numbers(name: string, options?: ColumnOptions): Float64Array;
-  labels(name: string, options?: ColumnOptions): Omit<Required<Column>, "censored">;
+  labels(name: string, options?: ColumnOptions): Required<Column>;
   /** Numbers, of which some may be limits: cells such as `<0.5`, and those that the column `censoredBy` marks. */
   measurements(name: string, options?: ColumnOptions & { readonly censoredBy?: string }): CensoredColumn;
   /** Numbers or dates. `isDate` says which they must be, as when they are to match those of a fit. */

@@ -14,7 +14,6 @@ export interface Column {
   readonly values: Float64Array;
   /** In sort order. */
   readonly labels?: readonly string[];
-  readonly censored?: Float64Array;
 }
 
 export interface CensoredColumn extends Column {
@@ -68,7 +67,7 @@ export function checkedLabels(
   column: number,
   options?: ColumnOptions,
   read = readLabels(columns, column),
-): Omit<Required<Column>, "censored"> {
+): Required<Column> {
   refuseGaps(columns, [column], read.values, options);
   warnAboutLabels(columns, column, read.labels);
   return { name: columns.names[column], ...read };
