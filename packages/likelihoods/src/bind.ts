@@ -42,15 +42,14 @@ export function bindLikelihood(likelihood: Likelihood, data: ResponseData): Boun
 
 function tilted(bound: BoundLikelihood, tilt: Float64Array, rowCount: number): BoundLikelihood {
   requireLength("tilt", tilt, rowCount);
-  const slopeAt = (row: number): number => tilt[row] / bound.predictorScale;
-  const slopes = Float64Array.from(bound.observedRows, slopeAt);
+  const slopes = Float64Array.from(bound.observedRows, (row) => tilt[row]);
   return {
     ...bound,
     logDensity: (predictor, parameters) =>
       slopes.reduce((sum, slope, i) => sum + slope * predictor[i], bound.logDensity(predictor, parameters)),
     rowLogDensity(row, parameters) {
       const untilted = bound.rowLogDensity(row, parameters);
-      return (predictor) => untilted(predictor) + slopeAt(row) * predictor;
+      return (predictor) => untilted(predictor) + tilt[row] * predictor;
     },
     derivativesInto(out, predictor, parameters) {
       bound.derivativesInto(out, predictor, parameters);

@@ -22,8 +22,8 @@ export interface ResponseData {
    */
   readonly censored?: Float64Array;
   /**
-   * The slope of a log prior on each row's predictor, in units of the predictor's scale. It keeps finite a
-   * coefficient that the values push one way only, as a group of zeros does. Scores leave it out.
+   * The slope of a log prior on each row's predictor. It keeps finite a coefficient that the values push one way
+   * only, as a group of zeros does. Scores leave it out.
    */
   readonly tilt?: Float64Array;
 }

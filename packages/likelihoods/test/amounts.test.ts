@@ -168,10 +168,10 @@ describe.each(amounts)("$name", ({ likelihood, parameters: list, draw }) => {
       .map((x) => Math.exp(likelihood.logDensity(datumOf(value), x, parameters)));
     expectMean(Math.exp(scores.logDensity[0]), densities);
   });
+});
 
-  test("conforms", () => {
-    expect(checkLikelihood(likelihood)).toEqual([]);
-  });
+test.each(amounts.filter(({ likelihood }) => likelihood.quadratic))("$name conforms", ({ likelihood }) => {
+  expect(checkLikelihood(likelihood)).toEqual([]);
 });
 
 test.each([

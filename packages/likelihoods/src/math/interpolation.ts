@@ -1,4 +1,4 @@
-type Surface = (x: number, y: number) => number;
+export type Surface = (x: number, y: number) => number;
 
 /** The sides of the largest cells, which suit a log mean and its sd. */
 const WIDTH = 1;

@@ -43,12 +43,21 @@ export function normalExpectation(
   return integrate((x) => (f(x) * normalDensity((x - mean) / sd)) / sd, cuts, tolerance);
 }
 
+/** The normal density is followed this many sds out. */
+const REACH = 5;
+
 /**
- * E f(x) for x ~ N(mean, sd²) and f that changes little within one sd. The trapezoid rule converges
- * geometrically for such integrands, and a step of one sd leaves an error near 1e-6.
+ * E f(x) for x ~ N(mean, sd²) and f that changes little within `step` sds. The trapezoid rule converges
+ * geometrically for such integrands, and a step of at most one sd leaves an error near 1e-6.
  */
-export function smoothNormalExpectation(f: (x: number) => number, mean: number, sd: number): number {
+export function smoothNormalExpectation(
+  f: (x: number) => number,
+  mean: number,
+  sd: number,
+  step = 1,
+): number {
+  const last = Math.ceil(REACH / step);
   let sum = 0;
-  for (let z = -5; z <= 5; z++) sum += normalDensity(z) * f(mean + z * sd);
+  for (let k = -last; k <= last; k++) sum += step * normalDensity(k * step) * f(mean + k * step * sd);
   return sum;
 }

@@ -8,6 +8,8 @@ export interface Marginal {
   readonly response: ResponseKind;
   /** The predictor and the exposure act only through exposure · exp(predictor). */
   readonly hasLogLink: boolean;
+  /** The same object for every binding of one likelihood, under which results may be kept. */
+  readonly owner: object;
   /** There if no quadrature is needed. */
   readonly closedForm?: (datum: Datum, mean: number, sd: number, parameters: Float64Array) => PredictiveLaw;
   moments(datum: Datum, mean: number, sd: number, parameters: Float64Array): Moments;
@@ -20,6 +22,11 @@ export interface Law {
   readonly scale: number;
   distribution(value: number): number;
 }
+
+/** Under this step, in sds of the predictor, an adaptive rule needs fewer nodes than an even one. */
+const FINEST_STEP = 0.15;
+/** Like exp(−eˣ), it falls steeply on one side however wide the other is. */
+const WIDEST_FALL = 0.7;
 
 export function marginalOf(likelihood: PointwiseLikelihood, spread: number): Marginal {
   const { response } = likelihood;
@@ -49,6 +56,13 @@ export function marginalOf(likelihood: PointwiseLikelihood, spread: number): Mar
   const closedForm =
     likelihood.predictive?.bind(likelihood) ?? (likelihood.quadratic ? normalLaw : undefined);
 
+  // An amount's distribution function falls where the mean passes the value, over about its relative sd there.
+  const amountStep = (datum: Datum, value: number, sd: number, parameters: Float64Array): number => {
+    const there = moments(datum, Math.log(value / datum.exposure), 0, parameters);
+    const width = Math.min(WIDEST_FALL, Math.sqrt(there.variance) / there.mean || WIDEST_FALL);
+    return width / Math.hypot(width, sd);
+  };
+
   const law: Marginal["law"] = (datum, mean, sd, parameters) => {
     if (closedForm || response === "binary") {
       const { mean: centre, variance } = moments(datum, mean, sd, parameters);
@@ -69,18 +83,28 @@ export function marginalOf(likelihood: PointwiseLikelihood, spread: number): Mar
     const signal = Math.max(shift(sd), shift(-sd));
     // Heavy tails make the variance a poor measure of the peak's width, hence the wide margin for real values.
     const smooth = response === "count" ? signal < 0.6 * noise && sd < 0.5 : signal < 0.1 * noise;
-    const expectation = smooth && likelihood.distribution ? smoothNormalExpectation : normalExpectation;
+    const stepAt = (value: number): number => {
+      if (!likelihood.distribution) return 0;
+      if (likelihood.link === "log" && response === "nonnegative")
+        return amountStep(datum, value, sd, parameters);
+      return smooth ? 1 : 0;
+    };
     return {
       centre: middle.mean,
       scale: Math.hypot(noise, signal) || spread,
       distribution(value) {
         if (response !== "real" && value < 0) return 0;
         probe.value = response === "count" ? Math.floor(value) : value;
-        return Math.min(1, expectation(given, mean, sd, 1e-5));
+        const step = stepAt(value);
+        const isEven = step >= FINEST_STEP;
+        return Math.min(
+          1,
+          isEven ? smoothNormalExpectation(given, mean, sd, step) : normalExpectation(given, mean, sd, 1e-5),
+        );
       },
     };
   };
-  return { response, hasLogLink: likelihood.link === "log", closedForm, moments, law };
+  return { response, hasLogLink: likelihood.link === "log", owner: likelihood, closedForm, moments, law };
 }
 
 /** The law of the logarithm of a nonnegative value. Zeros lie at −∞. */

@@ -1,7 +1,7 @@
 import { InputError } from "@graph-matern/core";
 import type { RowReader } from "../data.js";
 import type { Datum, Predictive, PredictiveOptions } from "../likelihood.js";
-import { interpolated } from "../math/interpolation.js";
+import { interpolated, type Surface } from "../math/interpolation.js";
 import { normalExpectation } from "../math/quadrature.js";
 import type { Marginal } from "./marginal.js";
 import { quantile } from "./quantile.js";
@@ -19,7 +19,22 @@ type Statistic = (datum: Datum, mean: number, sd: number) => number;
 /** The relative error that an interpolated quantile may have. */
 const QUANTILE_TOLERANCE = 1e-3;
 
-function quantileOf(marginal: Marginal, level: number, parameters: Float64Array): Statistic {
+const surfaces = new WeakMap<
+  object,
+  { readonly parameters: string; readonly byLevel: Map<number, Surface> }
+>();
+
+/** A map comes tile by tile, and its tiles share the cells of one surface for as long as the parameters stay. */
+function keptSurface({ owner }: Marginal, level: number, parameters: Float64Array, exact: Surface): Surface {
+  let kept = surfaces.get(owner);
+  if (kept?.parameters !== parameters.join()) kept = { parameters: parameters.join(), byLevel: new Map() };
+  surfaces.set(owner, kept);
+  if (!kept.byLevel.has(level)) kept.byLevel.set(level, interpolated(exact, QUANTILE_TOLERANCE));
+  return kept.byLevel.get(level) as Surface;
+}
+
+function quantileOf(marginal: Marginal, level: number, given: Float64Array): Statistic {
+  const parameters = given.slice();
   const { closedForm, response } = marginal;
   if (closedForm) return (datum, mean, sd) => closedForm(datum, mean, sd, parameters).quantile(level);
   const searched: Statistic = (datum, mean, sd) =>
@@ -27,7 +42,7 @@ function quantileOf(marginal: Marginal, level: number, parameters: Float64Array)
   if (!marginal.hasLogLink || response !== "nonnegative") return searched;
   // The quantile is then one smooth surface for all the rows, over the log of the mean and its sd.
   const unit = { value: Number.NaN, exposure: 1, trials: 1, noise: Number.NaN };
-  const surface = interpolated((mean, sd) => Math.log(searched(unit, mean, sd)), QUANTILE_TOLERANCE);
+  const surface = keptSurface(marginal, level, parameters, (mean, sd) => Math.log(searched(unit, mean, sd)));
   return ({ exposure }, mean, sd) => (exposure > 0 ? Math.exp(surface(mean + Math.log(exposure), sd)) : 0);
 }
 

@@ -50,9 +50,9 @@ export function takesSpread(dataset: Dataset, settings: Settings): boolean {
 
 /** It needs places, and few enough coordinates that near rows are alike. */
 export function takesLocalSpread(dataset: Dataset, settings: Settings): boolean {
-  const { sites, time } = dataset;
+  const { sites } = dataset;
   const hasPlaces = (sites.kind === "coordinates" || sites.kind === "lonlat") && sites.dimension <= 3;
-  return hasPlaces && !time && settings.nonstationary === undefined && takesSpread(dataset, settings);
+  return hasPlaces && settings.nonstationary === undefined && takesSpread(dataset, settings);
 }
 
 function modesFor(observed: number, nodes: number): number {
@@ -93,10 +93,13 @@ export async function tryVarying(
 
   const modes = modesFor(scope.observed, model.domain.laplacian.size);
   const fields = [{ ...first, nonstationary, modes }, ...rest];
-  const fitted = await search.fit(search.vary({ fields }, without(posterior.hyperparameters, /Mode/)));
-  if (!fitted) return false;
   const isFirst = first.nonstationary === "none";
   const margin = isFirst ? STRONG : TIE;
+  const fitted = await search.fit({
+    ...search.vary({ fields }, without(posterior.hyperparameters, /Mode/)),
+    margin,
+  });
+  if (!fitted) return false;
   const wins = search.scores(fitted).logMarginal > search.scores(best).logMarginal + margin;
   const isNeedless = (): boolean =>
     isLocal && leftOutSquares(fitted) > (isFirst ? BETTER_MEANS : 1) * leftOutSquares(best);

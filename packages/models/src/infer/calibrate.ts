@@ -10,6 +10,7 @@ import { bindFitted } from "../response/bind.js";
 import { learnLocalSpread, type Residuals } from "../response/local-spread.js";
 import { linkedValues } from "../response/scale.js";
 import { type Spread, spreadAt, spreadPoints } from "../response/spread.js";
+import { hasTies } from "../response/ties.js";
 import type { Settings } from "../settings/settings.js";
 
 /**
@@ -89,7 +90,9 @@ export function calibrate(
   const { rows } = posterior.leaveOneOut;
   const needed = 1 + (WIDENING_PER_HYPERPARAMETER * HYPERPARAMETERS) / rows.length;
   const widening = needed >= LEAST_WIDENING && settings.inference !== "inla" ? needed : 1;
-  const sites = takesLocalSpread(dataset, settings) ? (dataset.sites as PointSites) : undefined;
+  // Ties have no error, which would pass for a field that is calm there.
+  const sites =
+    takesLocalSpread(dataset, settings) && !hasTies(model) ? (dataset.sites as PointSites) : undefined;
   const learned = sites && learnLocalSpread(residualsOf(model, posterior, sites), run);
   if (!learned && widening === 1) return fitted;
 

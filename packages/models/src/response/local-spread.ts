@@ -35,6 +35,7 @@ const SHRINKAGES = [0.5, 2, 8];
 /** The residuals of this many nearest rows depend on a row's own value, so a fair test of its factor leaves them out. */
 const ENTANGLED = 4;
 const FEWEST_ROWS = 100;
+const CROWDED_SHARE = 0.2;
 /** The smoother is chosen on at most this many rows. */
 const TESTED_ROWS = 3000;
 /** It must raise their log density by this many nats, which chance seldom does under a stationary field. */
@@ -78,6 +79,13 @@ function neighborsOf({ points }: Residuals, rows: Int32Array, count: number, run
   return nearestNeighbors(points, { ...run, k: count + ENTANGLED + 1, queries: selectPoints(points, rows) });
 }
 
+/** Whether most rows have so many others at their own site that their nearest neighbours say nothing of a region. */
+function isCrowded(residuals: Residuals, run: RunOptions): boolean {
+  const rows = evenlySpaced(residuals.squares.length, FEWEST_ROWS);
+  const { start, distance } = neighborsOf(residuals, rows, NEIGHBORS[0], run);
+  return rows.filter((_, query) => distance[start[query + 1] - 1] === 0).length > CROWDED_SHARE * rows.length;
+}
+
 /** Nothing, if none predicts the size of the residuals better than a constant does. */
 function chooseSmoother(residuals: Residuals, run: RunOptions): Smoother | undefined {
   const { squares, weights } = residuals;
@@ -105,7 +113,8 @@ export function learnLocalSpread(
   run: RunOptions,
 ): { local: LocalSpread; leftOut: Float64Array } | undefined {
   const count = residuals.squares.length;
-  const smoother = count >= FEWEST_ROWS ? chooseSmoother(residuals, run) : undefined;
+  const smoother =
+    count >= FEWEST_ROWS && !isCrowded(residuals, run) ? chooseSmoother(residuals, run) : undefined;
   if (!smoother) return undefined;
   const sites = evenlySpaced(count, MOST_SITES);
   const found = neighborsOf(residuals, sites, smoother.neighbors, run);

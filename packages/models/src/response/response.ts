@@ -145,10 +145,10 @@ export function buildResponse(
   const kind = classes ? "class" : takes === "count" ? "count" : "number";
   const transform = (["log", "sqrt"] as const).find((each) => POWERS[each] === scale?.power);
   const design = { target: target.name, covariates, hasIntercept: settings.mean !== "zero" };
-  const { tilt, warnings } = separationOf(likelihood, data, design);
+  const { tilt, warnings, predictorScale } = separationOf(likelihood, data, design);
   return {
     response: { kind, likelihood: choice, labels: classes?.labels, transform, scale },
-    likelihood,
+    likelihood: predictorScale ? { ...likelihood, predictorScale } : likelihood,
     data: { ...data, tilt },
     warnings: [...warnings, ...tieWarnings(target.name, likelihood, data)],
   };

@@ -1,10 +1,12 @@
-import { isJoint, type Likelihood, type ResponseData } from "@graph-matern/likelihoods";
+import { bindLikelihood, isJoint, type Likelihood, type ResponseData } from "@graph-matern/likelihoods";
 import { type Column, knownRows } from "../data/dataset.js";
 
 // Under a flat prior, the level of a group whose values all lie at one end of their range runs off to infinity.
 // Jeffreys's prior stops it where the group as a whole expects half a count, and is a tilt of the group's predictors.
 
 const HALF_A_COUNT = 0.5;
+/** Where no row shows a field, its hyperprior is all that is known of it, and must not leave room for a wild one. */
+const SCALE_WITHOUT_EVIDENCE = 0.003;
 
 interface Group {
   /** Such as `with year = 2020`; empty for all the rows. */
@@ -49,9 +51,14 @@ function describe(
   );
 }
 
+const withoutLevel = (target: string): string =>
+  `Every observed value of "${target}" lies at one end of its range. With a zero \`mean\` only a wild field can explain that, and the predictions are not to be trusted. Leave \`mean\` out.`;
+
 export interface Separation {
   readonly tilt?: Float64Array;
   readonly warnings: string[];
+  /** For a target that shows no variation at all, from which no field can be learned. */
+  readonly predictorScale?: number;
 }
 
 /** Finds the groups of a numeric target that have no finite level, and the tilt that gives them one. */
@@ -83,15 +90,19 @@ export function separationOf(
   );
   const told = isAllOpen ? [everything] : open;
   const warnings = told.map((group) => describe(group, sideOf(group.rows), design.target, data));
-  if (open.length === 0) return { warnings };
+  if (open.length === 0) return { warnings: isAllOpen ? [withoutLevel(design.target)] : [] };
+  const { predictorScale, normalNoise } = bindLikelihood(likelihood, data);
+  // A count's predictor is a logarithm, and any other has the target's units.
+  const hasUnits = normalNoise || likelihood.response === "real";
+  const pull = HALF_A_COUNT / (hasUnits ? predictorScale : 1);
   const tilt = new Float64Array(data.values.length);
   for (const group of open) {
     // The added 1 makes it Jeffreys's estimate of a proportion too.
     const total = group.rows.reduce((sum, row) => sum + weightOf(row), data.trials ? 1 : 0);
-    const share = (sideOf(group.rows) * HALF_A_COUNT) / total;
+    const share = (sideOf(group.rows) * pull) / total;
     for (const row of group.rows) {
       if (Math.abs(share * weightOf(row)) > Math.abs(tilt[row])) tilt[row] = share * weightOf(row);
     }
   }
-  return { tilt, warnings };
+  return { tilt, warnings, predictorScale: isAllOpen && !hasUnits ? SCALE_WITHOUT_EVIDENCE : undefined };
 }

@@ -11,6 +11,7 @@ import { average, joinArrays } from "../data/arrays.js";
 import { type Dataset, knownRows, withOwnSites } from "../data/dataset.js";
 import { checkRequest } from "../infer/infer.js";
 import { joinPredictions } from "../predictions/predictions.js";
+import { designTerms } from "../response/design.js";
 import type { Response } from "../response/response.js";
 import { buildResponse } from "../response/response.js";
 import { type GivenSettings, withObjectsNamed } from "../settings/objects.js";
@@ -156,6 +157,8 @@ export async function crossValidate(
       },
     );
   }
+  // A fault of the whole table is not to be blamed on a split.
+  designTerms(dataset.covariates ?? [], knownRows(data.values), true);
   const plan = makeSplits(dataset, options, settings.seed ?? 0);
   const jobs = plan.map(
     ({ rows, unseen }): FoldJob => ({ dataset, settings, rows, unseen, labels: response.labels }),
