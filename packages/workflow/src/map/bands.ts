@@ -15,11 +15,33 @@ export interface BandValues extends Band {
 const LAST_BANDS = ["mean", "sd"];
 
 /** A label that is a number stands for itself, as land cover codes do. Otherwise labels are counted from 0. */
-export function classCodes(labels: readonly string[]): number[] {
+function classCodes(labels: readonly string[]): number[] {
   const numbers = labels.map(Number);
   const areCodes =
     numbers.every((value) => Math.fround(value) === value) && new Set(numbers).size === labels.length;
   return areCodes ? numbers : labels.map((_, index) => index);
+}
+
+export const classLegend = (labels: readonly string[]): Record<number, string> =>
+  Object.fromEntries(classCodes(labels).map((code, index) => [code, labels[index]]));
+
+/** Predictions of no rows, which tell the bands before any is computed. */
+export function noPredictions(
+  labels: readonly string[] | undefined,
+  { quantiles = [], exceed = [] }: { quantiles?: readonly number[]; exceed?: readonly number[] },
+): Predictions {
+  const values = new Float64Array(0);
+  const shared = { mean: values, sd: values, prediction: values };
+  if (labels) return { kind: "class", labels, probabilities: values, ...shared };
+  return {
+    kind: "number",
+    ...shared,
+    predictionSd: values,
+    lower: values,
+    upper: values,
+    quantiles: quantiles.map((level) => ({ level, values })),
+    exceedances: exceed.map((threshold) => ({ threshold, values })),
+  };
 }
 
 const strided = (values: ArrayLike<number>, offset: number, stride: number): ArrayLike<number> =>
