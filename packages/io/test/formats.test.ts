@@ -130,6 +130,7 @@ test("a formula that fails is reported", async () => {
   const table = await parseTable(await workbookWith(rows.join("")), "a.xlsx");
   expect([...table.numbers("y")]).toEqual([Number.NaN, 3]);
   expect(table.warnings).toContainEqual(expect.stringMatching(/#DIV\/0!" in cell A2/));
+  expect(await refusal(() => table.matrix(["y"]))).toMatch(/missing. The cell holds the error "#DIV/);
 });
 
 function npy(descr, shape, data, fortran = "False") {

@@ -72,6 +72,9 @@ export function remarksOn(
       );
     },
     remedyForGap(row, column) {
+      const failed = notes.get(column)?.failed.find((cell) => cell.row === row);
+      if (failed)
+        return `The cell holds the error ${quote(failed.error)}. Correct its formula, or delete the row.`;
       const range = merged.find((candidate) => covers(candidate, row, column + 1));
       return range && `It lies under the merged cells ${range.name}. Unmerge them, and fill the value in.`;
     },
