@@ -1,5 +1,6 @@
 export { guessFlags } from "./input/guess.js";
 export { readOptions } from "./input/sites.js";
+export { type MapOutcome, mapOutcome } from "./map/outcome.js";
 export { fitRasterOutcome, rasterInput } from "./map/raster-input.js";
 export { crossValidationOutcome } from "./outcomes/cv.js";
 export { type FitOutcome, fitOutcome } from "./outcomes/fit.js";

@@ -5,6 +5,7 @@ export const loaders: Readonly<Record<string, () => Promise<{ run(session: Sessi
   fit: () => import("./fit.js"),
   cv: () => import("./cv.js"),
   predict: () => import("./predict.js"),
+  map: () => import("./map.js"),
   sample: () => import("./sample.js"),
   graph: () => import("./graph.js"),
   demo: () => import("./demo.js"),

@@ -88,7 +88,31 @@ export const commands: readonly CommandSpec[] = [
       ...reading,
       ...running,
     },
-    examples: ["predict results grid.csv --out map"],
+    examples: ["predict results grid.csv --out predicted"],
+  },
+  {
+    name: "map",
+    summary: "write a GeoTIFF from a saved fit",
+    operands: ["fit"],
+    required: ["out"],
+    groups: {
+      "Options:": {
+        ...groups.outputFlags,
+        ...groups.decisionFlags,
+        draws: { ...groups.extraFlags.draws, help: "add N conditional simulations as bands" },
+      },
+      "Cells (chosen when left out):": {
+        ...groups.mapFlags,
+        ...groups.rasterFlags,
+        crs: { ...groups.pointFlags.crs, help: "the map's coordinate system (default: the fit's)" },
+        boundary: { ...groups.boundaryFlags.boundary, help: "leave the cells outside these polygons empty" },
+      },
+      ...running,
+    },
+    examples: [
+      "map results --out map",
+      "map results --like dem.tif --raster height=dem.tif --exceed 50 --out map",
+    ],
   },
   {
     name: "sample",

@@ -29,7 +29,7 @@ function unitsOf({ response }: Fit, { dataset }: Input): { length?: string; valu
 }
 
 const rangesOf = ({ parts }: Fit["variogram"]): ArrayLike<number> | undefined =>
-  parts.map((part: { name: string; ranges?: ArrayLike<number> }) => part.ranges).find(Boolean);
+  parts.find(({ ranges }) => ranges)?.ranges;
 
 /** For the report: the first part's range and sd under plain names, and the others' with their own. */
 export function variogramEstimates(fit: Fit, input: Input): Estimate[] {
