@@ -414,16 +414,15 @@ importers:
       '@graph-matern/core':
         specifier: workspace:^
         version: link:../core
+      '@graph-matern/graphs':
+        specifier: workspace:^
+        version: link:../graphs
       '@graph-matern/laplacians':
         specifier: workspace:^
         version: link:../laplacians
       '@graph-matern/sparse-linalg':
         specifier: workspace:^
         version: link:../sparse-linalg
-    devDependencies:
-      '@graph-matern/graphs':
-        specifier: workspace:^
-        version: link:../graphs
 
   packages/mesh:
     dependencies:

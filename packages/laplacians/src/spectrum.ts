@@ -1,6 +1,6 @@
 import { type RunOptions, requireInteger } from "@graph-matern/core";
 import { connectedComponents } from "@graph-matern/graphs";
-import { type CscMatrix, lowestEigenpairs } from "@graph-matern/sparse-linalg";
+import { type CscMatrix, lowestEigenpairs, principalSubmatrix } from "@graph-matern/sparse-linalg";
 import type { Laplacian } from "./laplacian.js";
 
 export interface Spectrum {
@@ -38,19 +38,12 @@ export function lowSpectrum(laplacian: Laplacian, options: SpectrumOptions): Spe
 }
 
 function largestComponent({ graph, matrix }: Laplacian): CscMatrix {
-  const { count, componentOfNode, sizes } = connectedComponents(graph);
+  const { count, componentOfNode } = connectedComponents(graph);
   if (count === 1) return matrix;
-  const place = new Int32Array(graph.size);
-  const columnStart = new Int32Array(sizes[0] + 1);
-  for (let j = 0, kept = 0; j < graph.size; j++) {
-    if (componentOfNode[j] !== 0) continue;
-    place[j] = kept++;
-    columnStart[kept] = columnStart[kept - 1] + matrix.columnStart[j + 1] - matrix.columnStart[j];
-  }
-  const inside = (p: number): boolean => componentOfNode[matrix.rowIndex[p]] === 0;
-  const rowIndex = matrix.rowIndex.filter((_, p) => inside(p)).map((row) => place[row]);
-  const values = matrix.values.filter((_, p) => inside(p));
-  return { rows: sizes[0], columns: sizes[0], columnStart, rowIndex, values };
+  return principalSubmatrix(
+    matrix,
+    componentOfNode.map((_, node) => node).filter((node) => componentOfNode[node] === 0),
+  );
 }
 
 const MODES = 40;

@@ -26,6 +26,7 @@ export {
   type CscPattern,
   cscFromTriplets,
   identity,
+  principalSubmatrix,
   selectColumns,
   type Triplets,
   transpose,

@@ -32,6 +32,9 @@ function addScaleSlopesInto(out: Float64Array, state: FieldState, vector: Float6
   addLogSlopesInto(out, field.amplitude, vector, 1);
   addLogSlopesInto(out, field.tau, vector, smoothness / 2 - quarter);
   addLogSlopesInto(out, field.kappa, vector, quarter);
+  for (const { nodes, coordinate, slope } of state.islandSlopes) {
+    for (const node of nodes) out[node * field.parameters.length + coordinate] += slope * vector[node];
+  }
   if (isLearned(field.smoothness))
     addLogSlopesInto(out, field.smoothness, product(tau.map(Math.log), vector), smoothness / 2);
 }

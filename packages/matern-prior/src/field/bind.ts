@@ -7,6 +7,7 @@ import {
 import { type Hyperprior, logNormal } from "@graph-matern/core";
 import { lengthScaleBasis } from "../length-scale.js";
 import type { LocalValue, MaternField } from "../prior.js";
+import { type Islands, islandsOf } from "./islands.js";
 import { diagonalPositions, median, typicalSpectrum } from "./typical.js";
 
 /** A positive function on the nodes. Its logarithm is offset + point[location] + basis · point[firstMode…]. */
@@ -33,6 +34,8 @@ export interface BoundField {
   readonly kappa: NodeFunction;
   readonly amplitude: NodeFunction;
   readonly smoothness: NodeFunction;
+  /** The tiny components, if the amplitude is learned and there are any. */
+  readonly islands: Islands | undefined;
   /** Whether τ, κ and the amplitude are the same at all nodes. */
   readonly stationary: boolean;
   readonly parameters: readonly Parameter[];
@@ -122,6 +125,8 @@ export function bindField(spec: MaternField, suffix: string, context: ComponentC
   }
   const unitSd = Math.sqrt(spectrum.variance(tau.typical, kappa.typical, smoothness.typical));
   const amplitude = bind("amplitude", spec.amplitude, logNormal(scale.median / unitSd, scale.spread));
+  const islands =
+    amplitude.location >= 0 ? islandsOf(laplacian, diagonal, { onProgress, signal }) : undefined;
 
   return {
     spec,
@@ -130,7 +135,8 @@ export function bindField(spec: MaternField, suffix: string, context: ComponentC
     kappa,
     amplitude,
     smoothness,
-    stationary: [tau, kappa, amplitude].every(isUniform),
+    islands,
+    stationary: !islands && [tau, kappa, amplitude].every(isUniform),
     parameters,
     diagonal,
     typicalDiagonal: spectrum.diagonal,

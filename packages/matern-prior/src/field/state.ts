@@ -1,6 +1,14 @@
 import { NumericalError } from "@graph-matern/core";
 import { type CscMatrix, denseMultiplyInto } from "@graph-matern/sparse-linalg";
 import { type BoundField, isUniform, logLevel, type NodeFunction } from "./bind.js";
+import { islandScales } from "./islands.js";
+
+/** The derivative of log Gᵢᵢ for one coordinate that an island's nodes have beside the formula's. */
+export interface IslandSlope {
+  readonly nodes: Int32Array;
+  readonly coordinate: number;
+  readonly slope: number;
+}
 
 /** A field at given hyperparameters: u ~ N(0, G B⁻ˢ G). */
 export interface FieldState {
@@ -9,6 +17,7 @@ export interface FieldState {
   readonly tau: Float64Array;
   readonly kappa: Float64Array;
   readonly amplitude: Float64Array;
+  readonly islandSlopes: readonly IslandSlope[];
   /** B, on the pattern of the Laplacian's matrix. */
   readonly operator: CscMatrix;
   /** The diagonal of G. */
@@ -118,12 +127,33 @@ function scaleOf(
   return { scale, logScaleSum: logScaleSum + Math.log(product) };
 }
 
+function scaleIslandsInto(
+  amplitude: Float64Array,
+  field: BoundField,
+  point: Float64Array,
+  smoothness: number,
+): IslandSlope[] {
+  if (!field.islands) return [];
+  const ratio = Math.exp(logLevel(field.tau, point) - logLevel(field.kappa, point));
+  return islandScales(field.islands, ratio, smoothness).flatMap(
+    ({ nodes, factor, byLogRatio, byLogSmoothness }) => {
+      for (const node of nodes) amplitude[node] *= factor;
+      return [
+        { nodes, coordinate: field.tau.location, slope: byLogRatio },
+        { nodes, coordinate: field.kappa.location, slope: -byLogRatio },
+        { nodes, coordinate: field.smoothness.location, slope: byLogSmoothness },
+      ].filter(({ coordinate }) => coordinate >= 0);
+    },
+  );
+}
+
 export function fieldState(field: BoundField, point: Float64Array): FieldState {
   const [tau, kappa, amplitude] = [field.tau, field.kappa, field.amplitude].map((f) =>
     valuesOf(f, point, field.size),
   );
   const local = { smoothness: smoothnessAt(field.smoothness, point), tau, kappa, amplitude };
+  const islandSlopes = scaleIslandsInto(amplitude, field, point, local.smoothness);
   const operator = operatorOf(field, tau, kappa);
   if (!(operator.lower > 0 && operator.upper < HUGE)) throw beyondRange(0);
-  return { field, ...local, ...operator, ...scaleOf(field, local) };
+  return { field, islandSlopes, ...local, ...operator, ...scaleOf(field, local) };
 }

@@ -64,6 +64,9 @@ export function addFieldGradientInto(
   const { field, smoothness, tau } = state;
   const { logScale } = adjoint;
   addThrough(gradient, field.amplitude, logScale);
+  for (const { nodes, coordinate, slope } of state.islandSlopes) {
+    for (const node of nodes) gradient[coordinate] += slope * logScale[node];
+  }
   if (isLearned(field.kappa)) addThrough(gradient, field.kappa, byLogKappa(state, adjoint));
   if (isLearned(field.tau)) {
     const exponent = smoothness / 2 - field.spec.dimension / 4;

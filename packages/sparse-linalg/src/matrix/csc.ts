@@ -92,6 +92,11 @@ export function selectColumns(matrix: CscMatrix, columns: Int32Array): CscMatrix
   return { rows: matrix.rows, columns: columns.length, columnStart, rowIndex, values };
 }
 
+/** The rows and columns of a square matrix at the given indices. */
+export function principalSubmatrix(matrix: CscMatrix, indices: Int32Array): CscMatrix {
+  return transpose(selectColumns(transpose(selectColumns(matrix, indices)), indices));
+}
+
 /** Sums repeated positions and keeps explicit zeros. */
 export function cscFromTriplets(triplets: Triplets): CscMatrix {
   const { rows, columns, rowIndex, columnIndex, values } = triplets;
