@@ -4,8 +4,11 @@ import type { FeaturesTerm } from "../terms/features.js";
 import { type ModelSearch, TIE } from "./model-search.js";
 import { climb } from "./moves.js";
 
-/** In edges, ascending. Citations and friendships are best at a few; where links mean little, none is. */
-const REACHES = [0, 1, 4, 16];
+/**
+ * In edges, ascending; 0 is for links that mean little. Farther than this the graph's own field carries what is
+ * shared: the evidence of labels still rises, but held-out accuracy does not.
+ */
+const REACHES = [0, 1, 4];
 const FIRST_REACH = 4;
 
 const featuresTerm = (reach: number): FeaturesTerm => ({ kind: "features", name: "features", reach });
@@ -16,7 +19,7 @@ export function withFeatures(structure: DraftStructure, { sites }: Dataset): Dra
   return { ...structure, terms: [...(structure.terms ?? []), featuresTerm(FIRST_REACH)] };
 }
 
-/** Walks the list of reaches, up and then down, while that pays. */
+/** Walks the list of reaches, while that pays. */
 export async function tryReaches(search: ModelSearch): Promise<void> {
   const { terms = [] } = search.best.model.structure;
   if (!terms.some(({ kind }) => kind === "features")) return;
