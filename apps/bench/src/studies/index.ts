@@ -19,6 +19,7 @@ import { priorDraws } from "./prior-draws.js";
 import { allDigits } from "./scale/all-digits.js";
 import { countyTime } from "./scale/county-time.js";
 import { defaultFits, defaultFitsOfData } from "./scale/default-fits.js";
+import { mapTime } from "./scale/map-time.js";
 import { fractional, scaling, wholeFit } from "./scale/plane.js";
 import { sphereTriangulated } from "./sphere/triangulated.js";
 import { sphereUnstructured } from "./sphere/unstructured.js";
@@ -54,4 +55,5 @@ export const studies: readonly Study[] = [
   fractional,
   allDigits,
   countyTime,
+  mapTime,
 ];
