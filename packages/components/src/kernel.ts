@@ -1,5 +1,6 @@
 import {
   type CscMatrix,
+  columnStrips,
   denseMultiplyInto,
   multiplyVectorInto,
   selectRows,
@@ -8,7 +9,6 @@ import {
 } from "@graph-matern/sparse-linalg";
 import type { ComponentState, DenseCovariance } from "./component.js";
 import { OPERATIONS_PER_SECOND } from "./costs.js";
-import { strips } from "./products.js";
 
 /** A covariance that is known entry by entry. Its arguments are lists of unknowns. */
 export interface CovarianceKernel {
@@ -57,7 +57,7 @@ function kernelTimes(kernel: CovarianceKernel, block: Float64Array): Float64Arra
   const out = new Float64Array(block.length);
   if (used.length === 0) return out;
   const source = selectRows(block, used, columns);
-  for (const { first, count } of strips(used.length, kernel.size, {}, "")) {
+  for (const { first, count } of columnStrips(used.length, kernel.size)) {
     const entries = kernel.between(all.subarray(first, first + count), used);
     const part = out.subarray(first * columns, (first + count) * columns);
     denseMultiplyInto(part, entries, source, { rows: count, columns, inner: used.length });

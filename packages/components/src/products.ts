@@ -1,25 +1,15 @@
 import { checkpoint, type RunOptions } from "@graph-matern/core";
-import { type CscMatrix, transposeTimes } from "@graph-matern/sparse-linalg";
+import { type CscMatrix, columnStrips, type Strip, transposeTimes } from "@graph-matern/sparse-linalg";
 
 // What follows from products with the covariance alone.
 
 export type Product = (block: Float64Array) => Float64Array;
 
-/** Columns first, …, first + count − 1. */
-export interface Strip {
-  readonly first: number;
-  readonly count: number;
-}
-
-/** 32 MB a block. */
-const BLOCK_ENTRIES = 2 ** 22;
-
-/** Cuts `columns` columns of this height into strips of bounded memory. */
+/** `columnStrips`, with a report of progress between them. */
 export function* strips(height: number, columns: number, run: RunOptions, stage: string): Generator<Strip> {
-  const width = Math.max(1, Math.floor(BLOCK_ENTRIES / height));
-  for (let first = 0; first < columns; first += width) {
-    if (first > 0) checkpoint(run, stage, first, columns);
-    yield { first, count: Math.min(width, columns - first) };
+  for (const strip of columnStrips(height, columns)) {
+    if (strip.first > 0) checkpoint(run, stage, strip.first, columns);
+    yield strip;
   }
 }
 

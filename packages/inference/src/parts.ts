@@ -9,7 +9,14 @@ import {
   requireKnownOptions,
   requireLength,
 } from "@graph-matern/core";
-import { addScaledInto, type CscMatrix, dot, identity, transpose } from "@graph-matern/sparse-linalg";
+import {
+  addScaledInto,
+  type CscMatrix,
+  columnStrips,
+  dot,
+  identity,
+  transpose,
+} from "@graph-matern/sparse-linalg";
 import { type Combinations, combine, type Unknowns } from "./combinations.js";
 import { type Covariate, coefficientWeights, type Design, scaledCovariates } from "./design.js";
 import type { Evaluation } from "./model.js";
@@ -58,8 +65,6 @@ export interface Gaussian {
 
 /** Takes moments from each of the Gaussians that make up a posterior, and gives those of the whole. */
 export type MomentsOver = (read: (gaussian: Gaussian) => MeanAndSd) => MeanAndSd;
-
-const BLOCK_ENTRIES = 2 ** 22;
 
 export function gaussianAt(design: Design, evaluation: Evaluation, response: number, seed = 0): Gaussian {
   const { state } = evaluation.modes[response];
@@ -217,10 +222,10 @@ export function drawUnknownsInto(
   const mode = gaussian.mode();
   const weights = fixed.names.map((_, k) => coefficientWeights(fixed, k));
   const estimates = Float64Array.from(weights, (own) => dot(own, mode.coefficients));
-  const width = Math.max(1, Math.floor(BLOCK_ENTRIES / Math.max(...components.map(({ size }) => size))));
-  for (let first = 0; first < columns.length; first += width) {
+  const height = Math.max(...components.map(({ size }) => size));
+  for (const { first, count } of columnStrips(height, columns.length)) {
     checkpoint(run, "Sampling", first, columns.length);
-    const part = columns.slice(first, first + width);
+    const part = columns.slice(first, first + count);
     const deviations = evaluation.conditioned(response).unknownFluctuations(part.length, random);
     components.forEach(({ name }, c) => {
       placeColumnsInto(out.components[name], part, mode.components[c], deviations.components[c]);

@@ -2,7 +2,7 @@ import { allocateDraws, type CompleteState } from "@graph-matern/components";
 import { checkpoint, createRandom, type RunOptions } from "@graph-matern/core";
 import type { Predictive, PredictiveOptions } from "@graph-matern/likelihoods";
 import type { Hyperparameters } from "@graph-matern/matern-prior";
-import { dot } from "@graph-matern/sparse-linalg";
+import { columnStrips, dot } from "@graph-matern/sparse-linalg";
 import { coefficientWeights } from "./design.js";
 import { logHyperprior } from "./hyperprior.js";
 import type { Evaluation, LatentModel } from "./model.js";
@@ -98,7 +98,6 @@ export interface PosteriorOptions extends RunOptions {
 
 /** Below this, rounding goes unmentioned. */
 const NOTABLE_ROUNDING = 5e-4;
-const BLOCK_ENTRIES = 2 ** 22;
 
 /** What the model's Matérn fields say of themselves. */
 export function fieldValues({ fieldCount }: LatentModel, states: readonly CompleteState[]): FieldValues[] {
@@ -215,13 +214,10 @@ export function createPosterior(
     draw(count: number, seed = 0): Float64Array {
       const out = allocateDraws(rows, count);
       const [center, random] = [mean(), createRandom(seed, 2, response)];
-      const width = Math.max(
-        1,
-        Math.floor(BLOCK_ENTRIES / Math.max(rows, ...design.components.map(({ size }) => size))),
-      );
-      for (let first = 0; first < count; first += width) {
+      const height = Math.max(rows, ...design.components.map(({ size }) => size));
+      for (const { first, count: length } of columnStrips(height, count)) {
         checkpoint(options, "Sampling", first, count);
-        const columns = Array.from({ length: Math.min(width, count - first) }, (_, k) => first + k);
+        const columns = Array.from({ length }, (_, k) => first + k);
         placeColumnsInto(
           out,
           columns,

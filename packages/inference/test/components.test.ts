@@ -1,9 +1,9 @@
 import { bindLikelihood, gaussian, poisson } from "@graph-matern/likelihoods";
 import { applyCovariance, priorSd, samplePrior, sumOfPriors } from "@graph-matern/matern-prior";
 import { Matrix } from "ml-matrix";
-import { describe, expect, test } from "vitest";
-import { toDense, worstError } from "../../matern-prior/test/dense.js";
-import { fit, fitInla, fitMcmc } from "../src/index.js";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { covarianceErrorOfDraws, toDense, worstError } from "../../matern-prior/test/dense.js";
+import { fit, fitInla, fitMcmc, type Posterior } from "../src/index.js";
 import { LatentModel } from "../src/model.js";
 import {
   covariate,
@@ -20,6 +20,23 @@ import {
   yearPart,
 } from "./dense-components.js";
 
+// What large problems do in strips, or without keeping a covariance, is forced on these small ones.
+const pretend = vi.hoisted(() => ({ isLarge: false }));
+vi.mock("../../sparse-linalg/src/dense/strips.js", async (original) => {
+  const { columnStrips } = await original();
+  const inThree = (columns) => columnStrips(1, columns, Math.ceil(0.4 * columns));
+  return { columnStrips: (...all) => (pretend.isLarge ? inThree(all[1]) : columnStrips(...all)) };
+});
+vi.mock("../src/solvers/costs.js", async (original) => {
+  const real = await original();
+  return {
+    ...real,
+    get KEPT_COVARIANCES() {
+      return pretend.isLarge ? 0 : real.KEPT_COVARIANCES;
+    },
+  };
+});
+
 const observations = { values, covariates: [covariate] };
 const likelihood = gaussian({ noise: NOISE });
 /** The fractional field is approximated to 1e-8. */
@@ -30,34 +47,30 @@ function expectMoments(got, want, tolerance = EXACT) {
   expect(worstError(got.sd, want.sd, want.sd)).toBeLessThan(tolerance);
 }
 
-/** In standard errors of the sample's mean and covariance. */
-function errorOfDraws(draws: Float64Array, { mean, covariance }): number {
-  const count = draws.length / mean.length;
-  const centered = Matrix.from1DArray(mean.length, count, draws).subColumnVector(mean);
-  const sd = covariance.diag().map(Math.sqrt);
-  const gap = centered
-    .mmul(centered.transpose())
-    .div(count)
-    .sub(covariance)
-    .divRowVector(sd)
-    .divColumnVector(sd);
-  const ofMean = worstError(
-    centered.mean("row"),
-    sd.map(() => 0),
-    sd,
-  );
-  return Math.sqrt(count) * Math.max(ofMean, gap.abs().max() / Math.SQRT2);
-}
+const errorOfDraws = (draws, { mean, covariance }): number => covarianceErrorOfDraws(draws, covariance, mean);
 
 describe.each([
-  ["an outside component alone", "precision", [yearPart()]],
-  ["a fractional field and an outside component", "precision", [fieldPart(1.5), yearPart()]],
-  ["a field, an outside component and a kernel", "observation", [fieldPart(2), yearPart(), depthPart()]],
-  ["a component that interpolates", "precision", [fieldPart(1), interpolatedPart()]],
-  ["a component that interpolates", "observation", [fieldPart(1), interpolatedPart()]],
-] as const)("%s, by the %s solver", (_, solver, parts) => {
+  ["an outside component alone", "precision", "whole", [yearPart()]],
+  ["a fractional field and an outside component", "precision", "in strips", [fieldPart(1.5), yearPart()]],
+  [
+    "a field, an outside component and a kernel",
+    "observation",
+    "whole",
+    [fieldPart(2), yearPart(), depthPart()],
+  ],
+  ["a fractional field and a kernel", "observation", "in strips", [fieldPart(2.5), depthPart()]],
+  ["a component that interpolates", "precision", "whole", [fieldPart(1), interpolatedPart()]],
+  ["a component that interpolates", "observation", "in strips", [fieldPart(1), interpolatedPart()]],
+] as const)("%s, by the %s solver, %s", (_, solver, manner, parts) => {
   const dense = densePosterior(parts);
-  const posterior = fit(dense.prior, likelihood, observations, { solver, start, maxIterations: 0 });
+  let posterior: Posterior;
+  beforeAll(() => {
+    pretend.isLarge = manner === "in strips";
+    posterior = fit(dense.prior, likelihood, observations, { solver, start, maxIterations: 0 });
+  });
+  afterAll(() => {
+    pretend.isLarge = false;
+  });
 
   test("has the dense evidence and moments, of the rows and of each component", () => {
     expect(posterior.logEvidence).toBeCloseTo(dense.logEvidence, 5);
@@ -107,6 +120,16 @@ describe.each([
         point.map((_, i) => (at(i, 1e-3) - at(i, -1e-3)) / 2e-3),
       ),
     ).toBeLessThan(1e-4);
+  });
+
+  test("learns the same under the other manner", () => {
+    const learned = () => fit(dense.prior, gaussian(), observations, { solver, maxIterations: 1 });
+    const first = learned();
+    pretend.isLarge = !pretend.isLarge;
+    const second = learned();
+    pretend.isLarge = !pretend.isLarge;
+    // It holds the average information, at the end of a step that the information steered.
+    expect(second.logMarginal).toBeCloseTo(first.logMarginal, 6);
   });
 
   test("has the dense prior", () => {

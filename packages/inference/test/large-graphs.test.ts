@@ -58,6 +58,16 @@ test("estimated sds come with a warning, and have the error that it states", () 
   expect(Math.abs(Math.hypot(...errors) / Math.sqrt(errors.length) - 1)).toBeLessThan(0.26);
 });
 
+test("a component's estimated sds have the stated error too", () => {
+  const prior = maternPrior(operator, { smoothness: 1, tau: 5, amplitude: 2 });
+  const exact = fit(prior, gaussian({ noise: 0.3 }), { values }).components.field.sd;
+  pretend.tooManyRows = true;
+  const { components, sdError } = fit(prior, gaussian({ noise: 0.3 }), { values }, { solver: "observation" });
+  const errors = components.field.sd.map((sd, row) => (sd / exact[row] - 1) / sdError);
+  // 90 nearly independent errors: their root mean square has a standard error of 0.075.
+  expect(Math.abs(Math.hypot(...errors) / Math.sqrt(errors.length) - 1)).toBeLessThan(0.3);
+});
+
 test("a range far beyond the graph leaves the evidence and the mean's error accurate", () => {
   const size = 40;
   const source = Int32Array.from({ length: size }, (_, i) => i);

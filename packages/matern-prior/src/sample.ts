@@ -9,6 +9,7 @@ import {
   requireKnownOptions,
 } from "@graph-matern/core";
 import {
+  columnStrips,
   denseMultiplyInto,
   identity,
   lowestEigenpairs,
@@ -46,7 +47,6 @@ interface Coloring {
 }
 
 const DENSE_LIMIT = 5000;
-const BLOCK_ENTRIES = 2 ** 22;
 
 function eigenpairs(state: FieldState, count: number, options: SampleOptions): [Float64Array, Float64Array] {
   const { size, spec } = state.field;
@@ -136,10 +136,8 @@ export function samplePrior(prior: Prior, options: SampleOptions): Float64Array 
     const { size, projection = identity(size) } = sum.parts[c].component;
     const { weights = projection.values, residualVariances } = state.interpolation?.() ?? {};
     const loadings = transpose({ ...projection, values: weights });
-    const width = Math.max(1, Math.floor(BLOCK_ENTRIES / size));
-    for (let first = 0; first < draws; first += width) {
+    for (const { first, count } of columnStrips(size, draws)) {
       checkpoint(options, "Sampling", first, draws);
-      const count = Math.min(width, draws - first);
       const noise = new Float64Array(inputs * count);
       random.normalInto(noise);
       const block = transposeTimes(loadings, apply(noise));

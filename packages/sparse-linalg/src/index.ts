@@ -10,6 +10,7 @@ export {
   denseSolveInto,
 } from "./dense/dense.js";
 export { NotPositiveDefiniteError } from "./dense/errors.js";
+export { columnStrips, type Strip } from "./dense/strips.js";
 export { addScaledInto, dot, scaleRowsInto, selectRows } from "./dense/vectors.js";
 export * from "./iterative/index.js";
 export { type Backend, backend, type Configuration, configure } from "./kernels/backend.js";

@@ -1,6 +1,7 @@
 import { checkpoint } from "@graph-matern/core";
 import {
   type CscMatrix,
+  columnStrips,
   dot,
   logDeterminant,
   multiplyVectorInto,
@@ -79,10 +80,12 @@ export function fieldVariances(
   const { size } = state.field;
   const out = new Float64Array(loadings.columns);
   const half = Math.floor(state.smoothness / 2);
-  const width = Math.max(1, Math.min(MOST_COLUMNS, Math.floor(BLOCK_ENTRIES / size)));
-  for (let first = 0; first < out.length; first += width) {
+  for (const { first, count } of columnStrips(
+    size,
+    out.length,
+    Math.min(BLOCK_ENTRIES, MOST_COLUMNS * size),
+  )) {
     checkpoint(resolvent.run, "Computing variances", first, out.length);
-    const count = Math.min(width, out.length - first);
     const left = operatorPower(state, resolvent, half, scaledColumns(loadings, state.scale, first, count));
     const right = 2 * half === state.smoothness ? left : rest(left, 2 * half);
     for (let i = 0, at = 0; i < size; i++) {

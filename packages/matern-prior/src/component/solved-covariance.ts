@@ -1,6 +1,7 @@
 import type { DenseCovariance } from "@graph-matern/components";
 import { checkpoint } from "@graph-matern/core";
 import type { CscMatrix } from "@graph-matern/sparse-linalg";
+import { columnStrips, type Strip } from "@graph-matern/sparse-linalg";
 import { addFieldGradientInto, zeroAdjoint } from "../power/gradient.js";
 import { addPowerAdjointInto, emptyTape, inversePower, type PowerTape } from "../power/inverse-power.js";
 import { scaledColumns } from "./measure.js";
@@ -9,29 +10,33 @@ import type { PreparedField } from "./plan.js";
 /** A tape up to this size is kept whole. A longer one is cut into strips that stay in the cache. */
 const TAPE_ENTRIES = 2 ** 24;
 const STRIP_ENTRIES = 2 ** 18;
+/** The kernels are fastest on multiples of this many columns. */
+const VECTOR_COLUMNS = 32;
 /** The tolerance of conjugate gradients. */
 const ITERATIVE_ACCURACY = 1e-11;
 
-/** Columns first, …, first + count − 1 of the covariance. */
-interface Strip {
-  readonly first: number;
-  readonly count: number;
+/** Some columns of the covariance. */
+interface SolvedStrip extends Strip {
   readonly tape: PowerTape;
   /** B⁻ˢ G times those columns of the loadings. */
   readonly result: Float64Array;
 }
 
-function stripWidth({ state, rational }: PreparedField, columns: number): number {
+function stripsFor({ state, rational }: PreparedField, columns: number): Strip[] {
   const blocks = rational.power + rational.shifts.length + 1;
   const { size } = state.field;
   const fitting = Math.max(1, Math.floor(TAPE_ENTRIES / (blocks * size)));
-  return fitting >= columns ? columns : Math.min(fitting, 32 * Math.ceil(STRIP_ENTRIES / (32 * size)));
+  const cached = VECTOR_COLUMNS * Math.ceil(STRIP_ENTRIES / (VECTOR_COLUMNS * size));
+  return columnStrips(size, columns, size * (fitting >= columns ? columns : Math.min(fitting, cached)));
 }
 
-function* solvedStrips(field: PreparedField, loadings: CscMatrix, width: number): Generator<Strip> {
-  for (let first = 0; first < loadings.columns; first += width) {
+function* solvedStrips(
+  field: PreparedField,
+  loadings: CscMatrix,
+  strips: readonly Strip[],
+): Generator<SolvedStrip> {
+  for (const { first, count } of strips) {
     if (first > 0) checkpoint(field.resolvent.run, "Forming the covariance", first, loadings.columns);
-    const count = Math.min(width, loadings.columns - first);
     const tape = emptyTape();
     const result = inversePower(field, scaledColumns(loadings, field.state.scale, first, count), tape);
     yield { first, count, tape, result };
@@ -42,10 +47,10 @@ function* solvedStrips(field: PreparedField, loadings: CscMatrix, width: number)
 export function solvedCovariance(field: PreparedField, loadings: CscMatrix): DenseCovariance {
   const { columns: size, columnStart, rowIndex, values } = loadings;
   const { state, rational, resolvent } = field;
-  const width = stripWidth(field, size);
+  const cuts = stripsFor(field, size);
   // An only strip is kept for the gradient; several would not fit, and are computed again.
-  const kept = width === size ? [...solvedStrips(field, loadings, width)] : undefined;
-  const strips = (): Iterable<Strip> => kept ?? solvedStrips(field, loadings, width);
+  const kept = cuts.length === 1 ? [...solvedStrips(field, loadings, cuts)] : undefined;
+  const strips = (): Iterable<SolvedStrip> => kept ?? solvedStrips(field, loadings, cuts);
   /** Visits each entry of G times the loadings. */
   const forEachLoading = (visit: (column: number, node: number, weight: number) => void): void => {
     for (let j = 0; j < size; j++) {

@@ -3,6 +3,7 @@ import { checkpoint, type Random } from "@graph-matern/core";
 import {
   addScaledInto,
   type CscMatrix,
+  columnStrips,
   denseMultiplyInto,
   dot,
   selectColumns,
@@ -26,7 +27,6 @@ import { RowPrior } from "./row-prior.js";
 
 /** Draws behind an estimated variance. */
 const PROBES = 100;
-const BLOCK_ENTRIES = 2 ** 21;
 /** Of the covariance of some combinations with the observed rows. Each such tile costs a solve for each observed row. */
 const TILE_ENTRIES = 2 ** 24;
 
@@ -191,9 +191,8 @@ export class ObservationSolver implements Solver {
   /** What the data take off the prior variance of each row, given its covariances with the observed rows. */
   #reductions(covariances: Float64Array, fixed: Float64Array, rows: Int32Array): Float64Array {
     const out = new Float64Array(rows.length);
-    const width = Math.ceil(BLOCK_ENTRIES / this.#size);
-    for (let first = 0; first < rows.length; first += width) {
-      const part = rows.subarray(first, first + width);
+    for (const { first, count } of columnStrips(this.#size, rows.length)) {
+      const part = rows.subarray(first, first + count);
       const right = rowsAsColumns(covariances, this.#size, part);
       const constraint = rowsAsColumns(fixed, this.#design.fixed.count, part);
       const { alpha, beta } = this.#system.solve(right, constraint);
@@ -251,10 +250,10 @@ export class ObservationSolver implements Solver {
   #reductionsOf({ count, loadings, fixed }: Combinations): Float64Array {
     const effects = this.#design.fixed.count;
     const out = new Float64Array(count);
-    const height = Math.max(this.#size, Math.floor(TILE_ENTRIES / this.#size));
-    for (let first = 0; first < count; first += height) {
+    const tiles = columnStrips(this.#size, count, Math.max(this.#size ** 2, TILE_ENTRIES));
+    for (const { first, count: height } of tiles) {
       checkpoint(this.#context.run, "Computing variances", first, count);
-      const tile = range(first, Math.min(count, first + height));
+      const tile = range(first, first + height);
       const covariances = this.#rowPrior.covarianceWithObserved(
         loadings.map((own) => own && selectColumns(own, tile)),
         tile.length,

@@ -1,9 +1,6 @@
-import { denseMultiplyInto, scaleRowsInto, transposeTimes } from "@graph-matern/sparse-linalg";
+import { columnStrips, denseMultiplyInto, scaleRowsInto, transposeTimes } from "@graph-matern/sparse-linalg";
 import { type SlopeColumn, setColumnsInto } from "../solver.js";
 import type { System } from "./system.js";
-
-/** Of a block with a row for every row of the table, 32 MB. */
-const STRIP_ENTRIES = 2 ** 22;
 
 /** D = A·S + V: slopes at the unknowns, and columns at the rows. Vectors have an entry for every row. */
 export interface Slopes {
@@ -33,9 +30,7 @@ export function informationOf(
   const { count, atUnknowns, atRows } = slopes;
   const out = new Float64Array(count * count);
   const collected = new Float64Array(atUnknowns.length);
-  const most = Math.max(1, Math.floor(STRIP_ENTRIES / weights.length));
-  for (let first = 0; first < count; first += most) {
-    const width = Math.min(most, count - first);
+  for (const { first, count: width } of columnStrips(weights.length, count)) {
     const strip = transposeTimes(system.loadings, columnsOf(atUnknowns, count, first, width));
     for (const { index, values } of atRows.filter((own) => own.index >= first && own.index < first + width)) {
       setColumnsInto(strip, width, index - first, values);

@@ -6,6 +6,7 @@ import {
   type CscMatrix,
   type CscPattern,
   cholesky,
+  columnStrips,
   selectColumns,
   selectedInverseInto,
 } from "@graph-matern/sparse-linalg";
@@ -24,7 +25,6 @@ export interface Conditioned {
   solveInto(block: Float64Array): void;
 }
 
-const BLOCK_ENTRIES = 2 ** 22;
 /** An analysis, a factorization and an inversion, in scalar operations for each entry of the factor, beside the dense work. */
 const OPERATIONS_PER_FACTOR_ENTRY = 10;
 
@@ -83,10 +83,8 @@ export class KnownCovariance {
   #solved({ columns, columnStart, rowIndex, values }: CscMatrix): Float64Array {
     const { size } = this.#source.system;
     const out = new Float64Array(columns);
-    const width = Math.max(1, Math.floor(BLOCK_ENTRIES / size));
-    for (let first = 0; first < columns; first += width) {
+    for (const { first, count } of columnStrips(size, columns)) {
       checkpoint(this.#run, "Computing variances", first, columns);
-      const count = Math.min(width, columns - first);
       const block = new Float64Array(size * count);
       const forEachEntry = (visit: (p: number, k: number) => void): void => {
         for (let k = 0; k < count; k++) {
