@@ -1,4 +1,4 @@
-import type { Fit, NewRows } from "@graph-matern/models";
+import { createPredictor, type Fit, type NewRows, type Predictor } from "@graph-matern/models";
 import type { Layout, Predictions, Surface } from "@graph-matern/report";
 import { createMask } from "../geo/boundary.js";
 import type { Input } from "../input/input.js";
@@ -73,7 +73,9 @@ export function surfaceOf(
   run: Run,
 ): SurfaceAt | undefined {
   if (!saved || !y || outlines || !needsOnlyPlaces(input)) return undefined;
-  const { signal, flags } = run;
+  const { registry, signal, flags } = run;
+  const exceed = flags.exceed && [...new Set(flags.exceed)];
+  let overTime: Predictor | undefined;
   const { boundary } = saved;
   const kind = saved.sites === "lonlat" ? "lonlat" : "coordinates";
   return (across, time) => {
@@ -89,8 +91,9 @@ export function surfaceOf(
         time: { ...saved.time, values: new Float64Array(cells.length).fill(time as number) },
       }),
     };
-    const options = { signal, exceed: flags.exceed && [...new Set(flags.exceed)] };
-    const { predictions } = predict(rows, options);
+    // With time there are many surfaces, which share one factorization.
+    if (saved.time) overTime ??= createPredictor(saved, { registry, signal });
+    const { predictions } = overTime ? overTime.predict(rows, { exceed }) : predict(rows, { exceed, signal });
     const { extent, columns, covered } = coverage;
     return { extent, columns, predictions: onAllCells(predictions, cells, covered.length) };
   };
