@@ -5,14 +5,15 @@ import {
   requireKnownOptions,
   requirePositive,
 } from "@graph-matern/core";
-import { EARTH_RADIUS, type Points, selectPoints } from "@graph-matern/graphs";
+import { type Points, selectPoints } from "@graph-matern/graphs";
 import { boundedMesh, crossingWarnings } from "./boundary/bounded-mesh.js";
+import { type Boundary, chartAround } from "./boundary/degrees.js";
 import { checkInside } from "./boundary/inside.js";
-import { type Boundary, densified, requireBoundary } from "./boundary/shore.js";
-import { type Center, globalCenter, regionCenter, stereographic } from "./chart.js";
+import { requireBoundary } from "./boundary/shore.js";
+import { type Center, chartScale, globalCenter, regionCenter, stereographic } from "./chart.js";
 import type { Mesh } from "./mesh.js";
 import { openMesh, type PlaneMesh, placed, type Seeds } from "./open-mesh.js";
-import { frameAround, joined, planar, requireCoordinates } from "./plane.js";
+import { frameAround, planar, requireCoordinates } from "./plane.js";
 import { type DistinctSites, distinctSites } from "./sites.js";
 import { edgeForCount, finestEdge, thinnedRows } from "./thin.js";
 
@@ -30,8 +31,6 @@ export interface MeshOptions extends RunOptions {
 }
 
 export interface SiteMesh extends Mesh {
-  /** Whether sites were left without a node to keep to `edge` or `maxNodes`. */
-  readonly isThinned: boolean;
   /** Absent if the mesh is thinned or has a boundary. `meshProjection` always says how the sites read the nodes. */
   readonly nodeOfRow?: Int32Array;
   readonly warnings: readonly string[];
@@ -144,12 +143,12 @@ function requireSites(sites: Points): void {
   }
 }
 
-function centerOfBoundary(boundary: Boundary): Center {
-  const center = regionCenter(joined(boundary.flat().map(densified)));
-  if (center) return center;
-  throw new InputError("invalid-boundary", "The boundary reaches more than 60° from its middle.", {
-    remedy: "Clip it to the region of the sites, or project both to plane coordinates.",
-  });
+/** For longitudes and latitudes: the `center` of a region that is nearly flat, or else a `chart` of the globe. */
+function chartFor({ metric, coordinates }: Points, boundary?: Boundary): { center?: Center; chart?: Center } {
+  if (metric === "euclidean") return {};
+  if (boundary) return chartAround(boundary);
+  const center = regionCenter(coordinates);
+  return center ? { center } : { chart: globalCenter(coordinates) };
 }
 
 /**
@@ -161,36 +160,30 @@ export function buildMesh(sites: Points, options: MeshOptions = {}): SiteMesh {
   requireSites(sites);
   const { boundary, ids, maxNodes, onProgress, signal } = options;
   const run = { onProgress, signal };
-  const isLonLat = sites.metric === "great-circle";
-  if (boundary) requireBoundary(boundary, isLonLat);
-  const center = !isLonLat
-    ? undefined
-    : boundary
-      ? centerOfBoundary(boundary)
-      : regionCenter(sites.coordinates);
-  const globe = isLonLat && !center ? globalCenter(sites.coordinates) : undefined;
-  const warnings = boundary
-    ? [...crossingWarnings(boundary, center), ...checkInside({ boundary, center }, sites, ids)]
-    : [];
+  if (boundary) requireBoundary(boundary, sites.metric === "great-circle");
+  const { center, chart: globe } = chartFor(sites, boundary);
   const chart = center ?? globe;
+  const warnings = boundary
+    ? [...crossingWarnings(boundary, chart), ...checkInside({ boundary, chart }, sites, ids)]
+    : [];
   const plane = chart ? stereographic(sites.coordinates, chart) : sites.coordinates;
   const frame = frameAround(plane);
   const region: Region = {
     sites: globe ? sites : planar(plane),
     plane,
-    scaleAt: (x, y) => (globe ? 1 + (x * x + y * y) / (2 * EARTH_RADIUS) ** 2 : 1),
+    scaleAt: globe ? chartScale : () => 1,
     mesh: (seeds, mostNodes) =>
       boundary
-        ? boundedMesh(seeds, { boundary, center }, mostNodes, run)
+        ? boundedMesh(seeds, { boundary, center: chart }, mostNodes, run)
         : openMesh(seeds, frame, mostNodes, run),
   };
   const built = meshOfRegion(region, options);
-  const mesh = placed(built, globe);
+  const mesh = placed(built, globe, boundary);
   if (maxNodes !== undefined && mesh.points.count > maxNodes) {
     warnings.push(
       `The mesh has ${mesh.points.count} nodes, as the boundary cannot be drawn with ${maxNodes}.`,
     );
   }
   const nodeOfRow = boundary ? undefined : built.nodeOfRow;
-  return { ...mesh, center, boundary, isThinned: !built.nodeOfRow, nodeOfRow, warnings };
+  return { ...mesh, center, nodeOfRow, warnings };
 }

@@ -29,16 +29,24 @@ export function regionCenter(lonLat: Float64Array): Center | undefined {
   return [Math.atan2(y, x) / DEGREE, Math.atan2(z, Math.hypot(x, y)) / DEGREE];
 }
 
-/** The center whose antipode, which no chart can hold, is farthest from the points, among a Fibonacci lattice's. */
-export function globalCenter(lonLat: Float64Array): Center {
-  const lattice = Float64Array.from({ length: 2 * PROBES }, (_, p) =>
-    p % 2 ? Math.asin(1 - p / PROBES) / DEGREE : (((p / 2) * GOLDEN_ANGLE) % 360) - 180,
+/** A Fibonacci lattice, from the place farthest from the points to the nearest. */
+export function remotePlaces(lonLat: Float64Array): Center[] {
+  const places = Array.from(
+    { length: PROBES },
+    (_, k): Center => [((k * GOLDEN_ANGLE) % 360) - 180, Math.asin(1 - (2 * k + 1) / PROBES) / DEGREE],
   );
-  const { start, distance } = nearestNeighbors(onGlobe(lonLat), { k: 1, queries: onGlobe(lattice) });
-  let best = 0;
-  for (let i = 1; i < PROBES; i++) if (distance[start[i]] > distance[start[best]]) best = i;
-  return [lattice[2 * best] + 180, -lattice[2 * best + 1]];
+  const queries = onGlobe(Float64Array.from(places.flat()));
+  const { start, distance } = nearestNeighbors(onGlobe(lonLat), { k: 1, queries });
+  return [...places.keys()].sort((a, b) => distance[start[b]] - distance[start[a]]).map((k) => places[k]);
 }
+
+export const antipodeOf = ([longitude, latitude]: Center): Center => [longitude + 180, -latitude];
+
+/** The center whose antipode, which no chart can hold, is far from the points. */
+export const globalCenter = (lonLat: Float64Array): Center => antipodeOf(remotePlaces(lonLat)[0]);
+
+/** The length in the chart of one kilometre on the globe, at a point of the chart. */
+export const chartScale = (x: number, y: number): number => 1 + (x * x + y * y) / (2 * EARTH_RADIUS) ** 2;
 
 /** The stereographic projection, which keeps angles: kilometres east and north of the center. */
 export function stereographic(lonLat: Float64Array, center: Center): Float64Array {

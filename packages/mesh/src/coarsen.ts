@@ -41,13 +41,13 @@ export function coarsenMesh(fine: Mesh, run: RunOptions = {}): CoarseMesh {
   // Sites along a shore have no nodes of their own.
   const count = boundary && fine.siteCount < FEWEST_SEEDS ? points.count : fine.siteCount;
   const sites = points.coordinates.subarray(0, 2 * count);
-  const globe = fine.points.metric === "great-circle" ? globalCenter(sites) : undefined;
+  const globe = points.metric === "great-circle" ? (fine.chart ?? globalCenter(sites)) : undefined;
   const all = globe ? stereographic(sites, globe) : sites;
   const { plane, spacings } = distinctSites(fewSites(all));
   const sizes = spacings.map((own) => SPACING * own);
   const built = boundary
-    ? boundedMesh({ plane, sizes }, { boundary, center }, Number.POSITIVE_INFINITY, run)
+    ? boundedMesh({ plane, sizes }, { boundary, center: center ?? globe }, Number.POSITIVE_INFINITY, run)
     : openMesh({ plane, sizes }, frameAround(all), Number.POSITIVE_INFINITY, run);
-  const mesh = { ...placed(built, globe), center, boundary };
+  const mesh = { ...placed(built, globe, boundary), center };
   return { mesh, projection: weightMatrix(mesh, locateAmongNodes(mesh, fine.points.coordinates)) };
 }

@@ -3,8 +3,9 @@ import { cartesianPoints, type Points } from "@graph-matern/graphs";
 import { type CscMatrix, cscFromTriplets } from "@graph-matern/sparse-linalg";
 import Flatbush from "flatbush";
 
+import { type Center, stereographic } from "./chart.js";
 import { type Mesh, meshPoints } from "./mesh.js";
-import { type Box, boundingBox, leftOf, nearestShare, requireCoordinates } from "./plane.js";
+import { type Box, boundingBox, leftOf, nearestShare, planar, requireCoordinates } from "./plane.js";
 import { Segments } from "./segments.js";
 import { cellOf, next } from "./triangulation.js";
 
@@ -145,7 +146,9 @@ class Locator {
     for (let i = 0; i < count; i++) {
       const x = coordinates[2 * i];
       const y = coordinates[2 * i + 1];
-      const cell = this.walk(this.grid.near(x, y), space, i);
+      // The next point of a map is mostly in the same cell.
+      const stays = i > 0 && this.measure(cells[i - 1], space, i) < 0;
+      const cell = stays ? cells[i - 1] : this.walk(this.grid.near(x, y), space, i);
       cells[i] = cell < 0 ? this.toOutline(x, y) : cell;
       const noise = ROUNDING * (areas[0] + areas[1] + areas[2]);
       for (let k = 0; k < 3; k++) if (areas[k] <= noise) areas[k] = 0;
@@ -159,9 +162,15 @@ const locators = new WeakMap<Int32Array, Locator>();
 
 /** As `locatePoints`, for coordinates that are the mesh's own already. */
 export function locateAmongNodes(mesh: Mesh, coordinates: Float64Array): Locations {
-  const locator = locators.get(mesh.corners) ?? new Locator(mesh);
+  const { chart, points } = mesh;
+  const inChart = (lonLat: Float64Array): Points => planar(stereographic(lonLat, chart as Center));
+  const locator =
+    locators.get(mesh.corners) ??
+    new Locator(chart ? { ...mesh, points: inChart(points.coordinates) } : mesh);
   locators.set(mesh.corners, locator);
-  return locator.locate({ ...mesh.points, count: coordinates.length / 2, coordinates });
+  return locator.locate(
+    chart ? inChart(coordinates) : { ...points, count: coordinates.length / 2, coordinates },
+  );
 }
 
 /** The cell of each point, and its place there. `points` have the coordinates that the sites had. */

@@ -1,6 +1,7 @@
 import { InputError, requireLength } from "@graph-matern/core";
 import { type Graph, type Points, triangleGraph } from "@graph-matern/graphs";
-import type { Boundary } from "./boundary/shore.js";
+import { wellConditioned } from "./boundary/conditioning.js";
+import type { Boundary } from "./boundary/degrees.js";
 import { type Center, fromStereographic, onGlobe, stereographic } from "./chart.js";
 import { planar } from "./plane.js";
 import { Triangulation } from "./triangulation.js";
@@ -21,6 +22,8 @@ export interface Mesh {
   readonly anisotropy?: readonly number[];
   /** As it was given, in the sites' coordinates. The outline is a simpler form of it. */
   readonly boundary?: Boundary;
+  /** Within a boundary too wide to be flat, the center of the chart in which the cells' edges are straight. */
+  readonly chart?: Center;
 }
 
 function multiplied(matrix: readonly number[], plane: Float64Array): Float64Array {
@@ -53,8 +56,12 @@ export function sitePoints(
 }
 
 /** Cotangent weights and lumped areas. With the `volume` normalization they are linear finite elements. */
-export function meshGraph({ points, corners, twins, boundary }: Mesh): Graph {
-  return triangleGraph(points, { corners, twins, isBounded: boundary !== undefined });
+export function meshGraph({ points, corners, twins, siteCount, boundary }: Mesh): Graph {
+  const graph = triangleGraph(points, { corners, twins, isBounded: boundary !== undefined });
+  if (!boundary) return graph;
+  const onOutline = new Uint8Array(points.count);
+  for (let edge = 0; edge < twins.length; edge++) if (twins[edge] < 0) onOutline[corners[edge]] = 1;
+  return wellConditioned(graph, onOutline, siteCount);
 }
 
 /**

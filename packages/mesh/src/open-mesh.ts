@@ -1,4 +1,5 @@
 import type { RunOptions } from "@graph-matern/core";
+import type { Boundary } from "./boundary/degrees.js";
 import { type Center, fromStereographic, onGlobe } from "./chart.js";
 import type { Mesh } from "./mesh.js";
 import { type Frame, joined, planar } from "./plane.js";
@@ -69,7 +70,13 @@ function withCap(open: Cells): Cells {
 }
 
 /** The mesh in the plane, or back on the globe from the chart with the given center. */
-export function placed({ plane, corners, twins, siteCount }: PlaneMesh, globe?: Center): Mesh {
-  if (!globe) return { points: planar(plane), corners, twins, siteCount };
-  return { points: onGlobe(fromStereographic(plane, globe)), ...withCap({ corners, twins }), siteCount };
+export function placed(
+  { plane, corners, twins, siteCount }: PlaneMesh,
+  globe?: Center,
+  boundary?: Boundary,
+): Mesh {
+  if (!globe) return { points: planar(plane), corners, twins, siteCount, boundary };
+  const points = onGlobe(fromStereographic(plane, globe));
+  if (boundary) return { points, corners, twins, siteCount, boundary, chart: globe };
+  return { points, ...withCap({ corners, twins }), siteCount };
 }

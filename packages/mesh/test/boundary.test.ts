@@ -1,5 +1,5 @@
 import { createRandom } from "@graph-matern/core";
-import { connectedComponents } from "@graph-matern/graphs";
+import { connectedComponents, degrees } from "@graph-matern/graphs";
 import { expect, test } from "vitest";
 import {
   buildMesh,
@@ -10,7 +10,7 @@ import {
   meshProjection,
   stretchMesh,
 } from "../src/index.js";
-import { expectSound, largestGap, plane, square, sum, times, valuesAt } from "./fixtures.js";
+import { expectSound, largestGap, overGlobe, plane, square, sum, times, valuesAt } from "./fixtures.js";
 
 const ring = (...values) => Float64Array.from(values);
 const box = (left, bottom, right, top) => ring(left, bottom, right, bottom, right, top, left, top);
@@ -159,6 +159,72 @@ test("a boundary in degrees follows its parallels, and is joined where it was cu
   expect(Math.abs(areaOf(mesh) / band - 1)).toBeLessThan(0.01);
   const probes = plane([175, 50.01, 175, 49.99, -175, 59.99, -175, 60.01], "great-circle");
   expect([...insideBoundary(mesh, probes)]).toEqual([1, 0, 1, 0]);
+});
+
+test("an ocean that spans the globe is meshed on it, around its land and across the date line", () => {
+  const isthmus = box(-80, -90, -79.99, 90);
+  const boundary = [[box(-180, -90, 180, 90), box(0, 0, 90, 90), isthmus]];
+  const all = overGlobe(400, 8);
+  const inside = insideBoundary(buildMesh(plane([-10, 0, -20, 5], "great-circle"), { boundary }), all);
+  expect([...inside]).toEqual([...valuesAt(all, (x, y) => Number(!(x > 0 && x < 90 && y > 0)))]);
+  const mesh = buildMesh(
+    plane(
+      all.coordinates.filter((_, p) => inside[p >> 1]),
+      "great-circle",
+    ),
+    { boundary },
+  );
+  for (const each of [mesh, coarsenMesh(mesh).mesh]) {
+    expectSound(each);
+    expect(partsOf(each)).toBe(1);
+    const { columnStart, rowIndex } = meshProjection(each, plane([-80.001, 10, -79.989, 10], "great-circle"));
+    const isReadByBoth = (start, node) =>
+      node < each.points.count && new Set(rowIndex.subarray(start, columnStart[node + 1])).size > 1;
+    expect(columnStart.some(isReadByBoth)).toBe(false);
+  }
+  // Flat cells fall a little short of the sphere.
+  expect(Math.abs(areaOf(mesh) / (3.5 * Math.PI * 6371 ** 2) - 1)).toBeLessThan(0.02);
+  expect(checkInside(mesh, plane([45, 1], "great-circle"))[0]).toMatch(/lies 111 km outside/);
+});
+
+test("slivers along a shore leave the Laplacian no stiffer than small cells do", () => {
+  const neck = 1e-8;
+  const boundary = [
+    [
+      ring(
+        0,
+        0,
+        0.4,
+        0,
+        0.4,
+        0.5,
+        0.6,
+        0.55,
+        0.6,
+        0,
+        1,
+        0,
+        1,
+        1,
+        0.6,
+        1,
+        0.6,
+        0.55 + neck,
+        0.4,
+        0.5 + neck,
+        0.4,
+        1,
+        0,
+        1,
+      ),
+    ],
+    [box(0.5, 0.9, 0.5 + neck, 0.9 + neck)],
+  ];
+  const mesh = buildMesh(sitesIn(boundary, 200), { boundary });
+  const graph = meshGraph(mesh);
+  // Edges near the sites are about 0.03 long; the neck alone would give 1e16.
+  expect(Math.max(...degrees(graph).map((degree, node) => degree / graph.volumes[node]))).toBeLessThan(1e7);
+  expect(partsOf(mesh)).toBe(2);
 });
 
 test("a boundary that is no polygon is refused", () => {

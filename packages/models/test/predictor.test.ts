@@ -2,9 +2,7 @@ import { createRandom } from "@graph-matern/core";
 import { maternCovariance } from "@graph-matern/matern-prior";
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
-import { decodeFit, encodeFit, fitDataset, predictFrom } from "../src/index.js";
-import { fittedSites } from "../src/predict/new-rows.js";
-import { createPredictor } from "../src/predict/predictor.js";
+import { createPredictor, decodeFit, encodeFit, fitDataset, fittedSites, predictFrom } from "../src/index.js";
 import { failure, largestGap, mean, scattered } from "./problems.js";
 
 const reopened = (fit) => decodeFit(encodeFit(fit.saved));
@@ -183,6 +181,26 @@ describe("new points on a mesh", () => {
       expect(largestGap(predictor.draw(rowsAt(places), count, 8), draws)).toBeGreaterThan(1);
     },
   );
+
+  it("are placed on a mesh of the whole globe, at the poles and on the date line too", async () => {
+    const lonLat = scattered(250).sites.values.map((x, p) =>
+      p % 2 ? (Math.asin(2 * x - 1) * 180) / Math.PI : 360 * x - 180,
+    );
+    const radians = Math.PI / 180;
+    const truthAt = (values) =>
+      new Float64Array(values.length / 2).map((_, i) => {
+        const [longitude, latitude] = [radians * values[2 * i], radians * values[2 * i + 1]];
+        return Math.cos(latitude) * Math.sin(longitude + 1) + Math.sin(latitude);
+      });
+    const dataset = { ...at(lonLat, "lonlat"), target: { name: "v", values: truthAt(lonLat) } };
+    const saved = reopened(
+      await fitDataset(dataset, { smoothness: 2, tau: 1e-8, amplitude: 3, noise: 0.01 }),
+    );
+    const wanted = [180, 10, -180, 10, 0, 90, 77, 90, 0, -90, 350, -30];
+    const { mean } = predictFrom(saved, at(wanted, "lonlat")).predictions;
+    expect(largestGap(mean, truthAt(wanted))).toBeLessThan(0.05);
+    expect(largestGap([mean[0], mean[2]], [mean[1], mean[3]])).toBeLessThan(1e-9);
+  });
 
   it("in another unit get a warning, which a corner of the region does not", async () => {
     const metres = { ...data, ...at(data.sites.values.map((x) => 1e5 * x)) };

@@ -9,7 +9,8 @@ import { Segments } from "../segments.js";
 import { Triangulation } from "../triangulation.js";
 import { arcsOf } from "./arcs.js";
 import { interiorOf } from "./constrain.js";
-import { type Boundary, type Shore, shoreOf } from "./shore.js";
+import type { Boundary } from "./degrees.js";
+import { type Shore, shoreOf } from "./shore.js";
 import { simplify } from "./simplify.js";
 
 /** The shore is kept to within this share of the circumradius wanted beside it. */

@@ -1,29 +1,42 @@
 import { InputError } from "@graph-matern/core";
-import type { Points } from "@graph-matern/graphs";
-import { type Mesh, meshPoints } from "../mesh.js";
-import { type Boundary, shoreOf, TOUCHING } from "./shore.js";
+import { EARTH_RADIUS, type Points } from "@graph-matern/graphs";
+import { chartScale, stereographic } from "../chart.js";
+import type { Mesh } from "../mesh.js";
+import { nearestShare } from "../plane.js";
+import type { Boundary } from "./degrees.js";
+import { shoreOf, TOUCHING } from "./shore.js";
 
 /** A site may lie outside by this share of the diagonal of the boundary's box. Shores are seldom drawn better. */
 const SNAPPED = 0.02;
 
-type Bounded = Pick<Mesh, "boundary" | "center">;
+type Bounded = Pick<Mesh, "boundary" | "center" | "chart">;
 
-/** Zero inside and on the shore. In the unit circle, and infinite beyond `limit`. */
-function distancesOutside(
-  boundary: Boundary,
-  { center }: Bounded,
-  points: Points,
-  limit: number,
-): Float64Array {
+/** Zero inside and on the shore, and in km on the globe. Infinite beyond `limit`, a length in the unit circle. */
+function distancesOutside(boundary: Boundary, mesh: Bounded, points: Points, limit: number): Float64Array {
+  const center = mesh.center ?? mesh.chart;
   const shore = shoreOf(boundary, center);
-  const unit = shore.frame.toUnit(meshPoints({ center }, points).coordinates);
+  const plane = center ? stereographic(points.coordinates, center) : points.coordinates;
+  const unit = shore.frame.toUnit(plane);
   return new Float64Array(points.count).map((_, i) => {
     const x = unit[2 * i];
     const y = unit[2 * i + 1];
     if (shore.encloses(x, y)) return 0;
     const segment = shore.segments.nearest(x, y, limit);
-    const distance = segment < 0 ? Number.POSITIVE_INFINITY : shore.segments.distance(segment, x, y);
-    return distance > TOUCHING ? distance : 0;
+    if (segment < 0) return Number.POSITIVE_INFINITY;
+    const distance = shore.segments.distance(segment, x, y);
+    if (distance <= TOUCHING) return 0;
+    if (!center) return distance * shore.frame.radius;
+    const { plane: vertices, to } = shore.segments;
+    const share = nearestShare(vertices, segment, to[segment], x, y);
+    const foot = [0, 1].map(
+      (c) => (1 - share) * vertices[2 * segment + c] + share * vertices[2 * to[segment] + c],
+    );
+    const [footX, footY] = shore.frame.fromUnit(Float64Array.from(foot));
+    // A chord on the globe is the chart's distance over the geometric mean of the scales at its ends.
+    return (
+      (distance * shore.frame.radius) /
+      Math.sqrt(chartScale(plane[2 * i], plane[2 * i + 1]) * chartScale(footX, footY))
+    );
   });
 }
 
@@ -41,12 +54,15 @@ export function checkInside(mesh: Bounded, points: Points, ids?: ArrayLike<strin
   const worst = distances.reduce((most, distance, i) => (distance > distances[most] ? i : most), 0);
   if (distances[worst] === 0) return [];
 
-  const length = Number((distances[worst] * shoreOf(mesh.boundary, mesh.center).frame.radius).toPrecision(3));
+  const center = mesh.center ?? mesh.chart;
+  const { radius } = shoreOf(mesh.boundary, center).frame;
+  const limit = 2 * SNAPPED * (center ? Math.min(radius, EARTH_RADIUS) : radius);
+  const length = Number(distances[worst].toPrecision(3));
   const name = ids ? `"${ids[worst]}"` : `in row ${worst + 1}`;
   const place = `(${points.coordinates[2 * worst]}, ${points.coordinates[2 * worst + 1]})`;
-  const fact = `The site ${name} at ${place} lies ${length}${mesh.center ? " km" : ""} outside the boundary`;
+  const fact = `The site ${name} at ${place} lies ${length}${center ? " km" : ""} outside the boundary`;
   const farthestOf = (count: number): string => (count > 1 ? `, the farthest of ${count}` : "");
-  const far = distances.filter((distance) => distance > 2 * SNAPPED).length;
+  const far = distances.filter((distance) => distance > limit).length;
   if (far > 0) {
     throw new InputError("outside-boundary", `${fact}${farthestOf(far)}.`, {
       remedy:

@@ -1,15 +1,11 @@
 import { InputError } from "@graph-matern/core";
-import { type Center, stereographic } from "../chart.js";
+import { antipodeOf, type Center, stereographic } from "../chart.js";
 import { type Frame, frameAround, joined } from "../plane.js";
 import { Segments } from "../segments.js";
-
-/** Polygons, each a list of rings of x, y (or longitude, latitude). A polygon's first ring is its outer one. */
-export type Boundary = readonly (readonly Float64Array[])[];
+import { type Boundary, densified, windingAround } from "./degrees.js";
 
 /** Points closer than this, in the unit circle, touch. */
 export const TOUCHING = 1e-10;
-/** An edge that is straight in degrees is curved in a chart. Pieces of this many degrees stray by under a metre. */
-const LONGEST_PIECE = 0.05;
 const SEGMENTS_PER_STRIP = 8;
 const MOST_STRIPS = 4096;
 
@@ -37,29 +33,6 @@ export function requireBoundary(boundary: Boundary, isLonLat: boolean): void {
   });
 }
 
-/** Cuts edges where they cross a grid of degrees, so that the two sides of a thin barrier bend alike. */
-export function densified(ring: Float64Array): Float64Array {
-  const points: number[] = [];
-  for (let p = 0; p < ring.length; p += 2) {
-    const q = (p + 2) % ring.length;
-    const turn = ring[q] - ring[p];
-    const isAcrossDateLine = Math.abs(turn) > 180 && Math.abs(turn) < 360;
-    const step = [isAcrossDateLine ? turn - 360 * Math.sign(turn) : turn, ring[q + 1] - ring[p + 1]];
-    const axis = Math.abs(step[0]) > Math.abs(step[1]) ? 0 : 1;
-    points.push(ring[p], ring[p + 1]);
-    if (Math.abs(step[axis]) <= LONGEST_PIECE) continue;
-    const sign = Math.sign(step[axis]);
-    const start = (sign * ring[p + axis]) / LONGEST_PIECE;
-    const pieces = Math.abs(step[axis]) / LONGEST_PIECE;
-    // A cut within a thousandth of a piece from either end would add nothing.
-    for (let cut = Math.ceil(start + 1e-3); cut < start + pieces - 1e-3; cut++) {
-      const share = (cut - start) / pieces;
-      points.push(ring[p] + share * step[0], ring[p + 1] + share * step[1]);
-    }
-  }
-  return Float64Array.from(points);
-}
-
 /** A boundary as it was given, in the unit circle. Segment s runs from vertex s to the next of its ring. */
 export class Shore {
   readonly frame: Frame;
@@ -68,6 +41,10 @@ export class Shore {
   /** For each ring, the outer ring of its polygon. */
   readonly outerOf: number[] = [];
   private readonly strips: number[][];
+  /** Each ring's winding around the far reaches of the plane, which on the globe may lie inside it. */
+  private readonly farWindings: Int32Array;
+  private readonly farRings: number[];
+  /** Equal to `farWindings` between calls. */
   private readonly windings: Int32Array;
 
   constructor(boundary: Boundary, center?: Center) {
@@ -91,7 +68,11 @@ export class Shore {
     });
     const unit = this.frame.toUnit(plane);
     this.segments = new Segments(unit, from, to);
-    this.windings = new Int32Array(rings.length);
+    this.farWindings = Int32Array.from(boundary.flat(), (ring) =>
+      center ? windingAround(ring, antipodeOf(center)) : 0,
+    );
+    this.farRings = [...rings.keys()].filter((ring) => this.farWindings[ring] !== 0);
+    this.windings = this.farWindings.slice();
     const stripCount = Math.min(MOST_STRIPS, Math.ceil(from.length / SEGMENTS_PER_STRIP));
     this.strips = Array.from({ length: stripCount }, () => []);
     for (const segment of from) {
@@ -104,6 +85,10 @@ export class Shore {
   private stripOf(y: number): number {
     const count = this.strips.length;
     return Math.max(0, Math.min(count - 1, Math.floor(((y + 1) / 2) * count)));
+  }
+
+  private withFarRings(rings: readonly number[]): number[] {
+    return [...new Set([...rings, ...this.farRings])].sort((a, b) => a - b);
   }
 
   /** Whether some polygon's outer ring winds around the point, and none of its holes does. */
@@ -123,14 +108,14 @@ export class Shore {
     // Rings come in order, so a polygon's holes follow its outer ring.
     let holder = -1;
     let isInside = false;
-    for (const ring of crossed) {
+    for (const ring of this.farRings.length > 0 ? this.withFarRings(crossed) : crossed) {
       if (windings[ring] !== 0 && outerOf[ring] === ring) {
         isInside ||= holder >= 0;
         holder = ring;
       } else if (windings[ring] !== 0 && outerOf[ring] === holder) {
         holder = -1;
       }
-      windings[ring] = 0;
+      windings[ring] = this.farWindings[ring];
     }
     return isInside || holder >= 0;
   }

@@ -14,7 +14,7 @@ export interface Layout {
   /** What each coordinate has been divided by. */
   readonly scales?: readonly number[];
   /** Of a mesh. */
-  readonly cells?: Pick<Mesh, "corners" | "twins" | "siteCount" | "boundary">;
+  readonly cells?: Pick<Mesh, "corners" | "twins" | "siteCount" | "boundary" | "chart">;
 }
 
 const cellsSchema = v.pipe(
@@ -23,6 +23,7 @@ const cellsSchema = v.pipe(
     twins: integers,
     siteCount: count,
     boundary: v.optional(v.array(v.array(floats))),
+    chart: v.optional(v.tuple([v.number(), v.number()])),
   }),
   v.check(
     ({ corners, twins }) =>

@@ -69,14 +69,14 @@ export const meshKind: GraphKind<MeshStructure> = {
     const { anisotropy } = geometry;
     const known = knownMesh(structure, request);
     const mesh = anisotropy ? stretchMesh(known.mesh, anisotropy) : known.mesh;
-    const { points, center, corners, twins, siteCount, boundary, warnings } = mesh;
+    const { points, center, corners, twins, siteCount, boundary, chart, warnings } = mesh;
     // A stretch changes some cells, and with them the nodes that a row between nodes reads.
     const rows = anisotropy && !mesh.nodeOfRow ? rowsOn(mesh, dataset.sites) : undefined;
     if (!rows) known.rows ??= rowsOn(mesh, dataset.sites);
     return {
       graph: { ...meshGraph(mesh), warnings },
       rows: rows ?? (known.rows as RowMap),
-      layout: { points, center, anisotropy, cells: { corners, twins, siteCount, boundary } },
+      layout: { points, center, anisotropy, cells: { corners, twins, siteCount, boundary, chart } },
       coarseLevel(): CoarseLevel {
         if (known.coarse) return known.coarse;
         const { mesh: coarse, projection } = coarsenMesh(known.mesh, run);

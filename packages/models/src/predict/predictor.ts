@@ -28,7 +28,10 @@ import { bindNewRows, type NewResponse } from "./response.js";
 export interface PredictorOptions extends DatasetOptions {
   /** What is known of the rows to come. Their new times and labels are then correlated in draws and totals. */
   readonly expected?: Partial<NewRows>;
-  /** For a point outside the fit's boundary: `snap` (the default) moves it in, or throws if it is far; `missing` gives NaN. */
+  /**
+   * For a point outside the fit's boundary: `snap` (the default) moves it in, or throws if it is far. `missing` suits a
+   * grid: it gives NaN, and no warning about points far from the data.
+   */
   readonly outside?: "snap" | "missing";
 }
 
@@ -122,7 +125,7 @@ export class FitPredictor implements Predictor {
       "byClass" in posterior ? posterior.byClass.filter((one) => one !== undefined) : [posterior];
     this.#predictors = byClass.map((one) => new LinearPredictor(saved, model, one));
     this.#placeRows = rowPlacer(saved, model, run);
-    this.#coverage = saved.layout && new Coverage(saved as FitWithPoints);
+    this.#coverage = saved.layout && outside === "snap" ? new Coverage(saved as FitWithPoints) : undefined;
     this.#warnings.add([...inferenceWarnings(saved), ...(posterior === fitted ? [] : posterior.warnings)]);
   }
 
