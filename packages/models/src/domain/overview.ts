@@ -1,7 +1,12 @@
 import { NumericalError, type RunOptions } from "@graph-matern/core";
-import { connectedComponents, degrees, type Graph } from "@graph-matern/graphs";
+import { connectedComponents, degrees } from "@graph-matern/graphs";
 import { laplacian, symmetric } from "@graph-matern/laplacians";
-import { type CscMatrix, lowestEigenpairs, selectRows } from "@graph-matern/sparse-linalg";
+import {
+  type CscMatrix,
+  lowestEigenpairs,
+  principalSubmatrix,
+  selectRows,
+} from "@graph-matern/sparse-linalg";
 import type { Domain } from "./domain.js";
 
 export interface GraphSize {
@@ -48,37 +53,13 @@ export function graphSize({ laplacian: { graph }, neighborRecall, kind }: Domain
   };
 }
 
-function largestComponent(
-  { size, weights }: Graph,
-  componentOfNode: Int32Array,
-): { graph: Graph; nodes: Int32Array } {
-  const nodes = new Int32Array(size).map((_, node) => node).filter((node) => componentOfNode[node] === 0);
-  const place = new Int32Array(size);
-  const columnStart = new Int32Array(nodes.length + 1);
-  nodes.forEach((node, j) => {
-    place[node] = j;
-    columnStart[j + 1] = columnStart[j] + weights.columnStart[node + 1] - weights.columnStart[node];
-  });
-  const inside = (_: number, p: number): boolean => componentOfNode[weights.rowIndex[p]] === 0;
-  const entries = {
-    rowIndex: weights.rowIndex.filter(inside).map((node) => place[node]),
-    values: weights.values.filter(inside),
-  };
-  return {
-    graph: {
-      size: nodes.length,
-      weights: { rows: nodes.length, columns: nodes.length, columnStart, ...entries },
-    },
-    nodes,
-  };
-}
-
 /** The two slowest modes of the random walk on the largest component. */
 export function spectralLayout(domain: Domain, run: RunOptions): SpectralLayout | undefined {
   const whole = domain.laplacian.graph;
   const { sizes, componentOfNode } = connectedComponents(whole);
   if (sizes[0] < 3 || sizes[0] > MOST_DRAWN_NODES) return undefined;
-  const { graph, nodes } = largestComponent(whole, componentOfNode);
+  const nodes = Int32Array.from(componentOfNode.keys()).filter((node) => componentOfNode[node] === 0);
+  const graph = { size: nodes.length, weights: principalSubmatrix(whole.weights, nodes) };
   let vectors: Float64Array;
   try {
     ({ vectors } = lowestEigenpairs(laplacian(graph, symmetric()).matrix, {

@@ -8,7 +8,9 @@ import type {
 import type { Hyperparameters } from "@graph-matern/matern-prior";
 import type { Candidate } from "../choose/model-search.js";
 import type { GraphSize, SpectralLayout } from "../domain/overview.js";
-import type { NewPredictions, NewRows, predictFrom } from "../predict/predict-from.js";
+import type { NewRows } from "../predict/new-rows.js";
+import type { predictFrom } from "../predict/predict-from.js";
+import type { NewPredictions } from "../predict/predictor.js";
 import type { NumberPredictions, Predictions } from "../predictions/predictions.js";
 import type { Response } from "../response/response.js";
 import type { SavedFit } from "../saved/saved-fit.js";
