@@ -11,7 +11,8 @@ import {
   denseInverseInto,
   denseMultiplyInto,
 } from "@graph-matern/sparse-linalg";
-import { type KernelAtPoints, NUGGET } from "./kernel.js";
+import { NUGGET } from "./kernel.js";
+import type { KernelSum } from "./kernel-sum.js";
 import { once } from "./once.js";
 
 /** An exponential and a square root cost about as much as this many multiplications. */
@@ -22,7 +23,7 @@ const MOST_INVERTED = 2000;
 const isSameList = (a: Int32Array, b: Int32Array): boolean =>
   a === b || (a.length === b.length && a.every((value, at) => value === b[at]));
 
-function entriesOf(kernel: KernelAtPoints, size: number, learned: readonly number[]): CovarianceKernel {
+function entriesOf(kernel: KernelSum, size: number, learned: readonly number[]): CovarianceKernel {
   let filled: Int32Array | undefined;
   const block = (nodes: Int32Array): Float64Array => {
     const count = nodes.length;
@@ -37,7 +38,7 @@ function entriesOf(kernel: KernelAtPoints, size: number, learned: readonly numbe
   };
   return {
     size,
-    operations: OPERATIONS_PER_ENTRY + kernel.kernel.groups.length / 2,
+    operations: kernel.kernels.reduce((sum, { groups }) => sum + OPERATIONS_PER_ENTRY + groups.length / 2, 0),
     between(rows, columns) {
       if (rows === columns) return block(rows);
       const out = new Float64Array(rows.length * columns.length);
@@ -110,7 +111,7 @@ function densePrecision(entries: CovarianceKernel, all: Int32Array, pattern: Csc
 
 /** The exact field. `learned` lists the kernel's slopes that are parameters. */
 export function denseState(
-  kernel: KernelAtPoints,
+  kernel: KernelSum,
   size: number,
   learned: readonly number[],
   pattern: () => CscPattern,
@@ -130,7 +131,7 @@ export function denseState(
     precision: () => densePrecision(entries, all, pattern()),
     costs: () => ({
       ...state.costs?.(),
-      condition: Math.min(size ** (1 + kernel.kernel.order), size / NUGGET),
+      condition: Math.min(size ** (1 + kernel.kernels[0].order), size / NUGGET),
       precision: () => ({ terms: 1, flops: size ** 3 / 3, nonzeros, entries: nonzeros, seconds }),
     }),
   };

@@ -10,7 +10,8 @@ import {
 import { cartesianPoints, type Points, selectPoints } from "@graph-matern/graphs";
 import { denseCholeskyInto, denseSolveInto, dot } from "@graph-matern/sparse-linalg";
 import { checkKernel } from "./checks.js";
-import { KernelAtPoints, type MaternKernel } from "./kernel.js";
+import type { MaternKernel } from "./kernel.js";
+import { KernelSum, valuesOf, withValues } from "./kernel-sum.js";
 import { Conditional } from "./vecchia/conditional.js";
 import { type ConditioningSets, conditioningSets, forOrdering, setOf } from "./vecchia/conditioning.js";
 import { maxMinOrder } from "./vecchia/max-min.js";
@@ -46,9 +47,9 @@ const COARSE_SHARE = 0.2;
 /** The sd of a normal prior on each logarithm about its start. It only stops those that the data leave free. */
 const PRIOR_SPREAD = 3;
 const LONGEST_STEP = 1.5;
-const MOST_STEPS = 30;
+const MOST_STEPS = 20;
 /** In nats: the search ends when it expects to gain less. */
-const TOLERANCE = 0.1;
+const TOLERANCE = 0.2;
 
 interface Terms {
   readonly points: Points;
@@ -64,26 +65,16 @@ interface Score {
 }
 
 const logarithmsOf = ({ kernels, noise }: CovarianceModel): Float64Array =>
-  Float64Array.from([...kernels.flatMap(({ ranges, sd }) => [...ranges, sd]), noise], Math.log);
+  Float64Array.from([...valuesOf(kernels), noise], Math.log);
 
 function modelAt({ kernels }: CovarianceModel, logarithms: Float64Array): CovarianceModel {
-  const rest = Array.from(logarithms, Math.exp);
-  return {
-    kernels: kernels.map((kernel) => ({
-      ...kernel,
-      ranges: rest.splice(0, kernel.ranges.length),
-      sd: rest.shift() as number,
-    })),
-    noise: rest[0],
-  };
+  const values = Array.from(logarithms, Math.exp);
+  return { kernels: withValues(kernels, values), noise: values[values.length - 1] };
 }
 
 /** Each term is N(e; 0, d) for the contrast e = y − bᵀx. */
 function scoreOf({ points, values, sets }: Terms, { kernels, noise }: CovarianceModel): Score {
-  const conditional = new Conditional(
-    kernels.map((kernel) => new KernelAtPoints(points, kernel)),
-    noise,
-  );
+  const conditional = new Conditional(new KernelSum(points, kernels), noise);
   const { width, varianceSlopes } = conditional;
   const gradient = new Float64Array(width);
   const information = new Float64Array(width * width);

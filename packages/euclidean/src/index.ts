@@ -5,5 +5,6 @@ export {
   covarianceEstimator,
   type EstimatorOptions,
 } from "./estimate.js";
-export { type EuclideanField, type EuclideanOptions, euclideanField, type KrigedPoints } from "./field.js";
+export { type EuclideanField, euclideanField, type KrigedPoints } from "./field.js";
 export type { MaternKernel, MaternOrder } from "./kernel.js";
+export type { EuclideanOptions, MaternStructure } from "./options.js";

@@ -1,7 +1,8 @@
 import { checkpoint, type RunOptions } from "@graph-matern/core";
 import { nearestNeighbors, type Points } from "@graph-matern/graphs";
 import { type CscMatrix, dot } from "@graph-matern/sparse-linalg";
-import { KernelAtPoints, type MaternKernel } from "./kernel.js";
+import type { MaternKernel } from "./kernel.js";
+import { KernelSum } from "./kernel-sum.js";
 import { firstPoints, inMetric, type Metric } from "./vecchia/conditioning.js";
 import { backwardInto, factorInto, forwardInto } from "./vecchia/small-cholesky.js";
 
@@ -31,7 +32,7 @@ export function krigingStencils(
 /** Factors are remembered up to this many entries in all: the cells of a raster share their stencils. */
 const REMEMBERED_ENTRIES = 2 ** 22;
 
-function stencilFactors(kernel: KernelAtPoints): (nodes: Int32Array) => Float64Array {
+function stencilFactors(kernel: KernelSum): (nodes: Int32Array) => Float64Array {
   const remembered = new Map<number, { nodes: Int32Array; factor: Float64Array }>();
   return (nodes) => {
     let key = 0;
@@ -56,12 +57,12 @@ export interface KrigingWeights {
 
 export function krigeOnStencils(
   points: Points,
-  kernel: MaternKernel,
+  kernels: readonly MaternKernel[],
   stencils: CscMatrix,
   run: RunOptions,
 ): KrigingWeights {
   const { rows: known, columns, columnStart, rowIndex } = stencils;
-  const atPoints = new KernelAtPoints(points, kernel);
+  const atPoints = new KernelSum(points, kernels);
   const factorOf = stencilFactors(atPoints);
   const values = new Float64Array(rowIndex.length);
   const variances = new Float64Array(columns);

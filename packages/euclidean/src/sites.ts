@@ -9,8 +9,11 @@ import type { Unknowns } from "./unknowns.js";
 export interface SiteReader {
   /** Sites × unknowns. */
   readonly projection: CscMatrix;
-  interpolation(kernel: MaternKernel): Interpolation;
+  interpolation(kernels: readonly MaternKernel[]): Interpolation;
 }
+
+const varianceOf = (kernels: readonly MaternKernel[]): number =>
+  kernels.reduce((sum, { sd }) => sum + sd * sd, 0);
 
 /** A site that is an unknown reads it, and any other its column of `weights`. */
 function projectionOf({ size, pointOfSite }: Unknowns, weights: CscMatrix): CscMatrix {
@@ -37,21 +40,21 @@ function projectionOf({ size, pointOfSite }: Unknowns, weights: CscMatrix): CscM
  */
 export function siteReader(
   unknowns: Unknowns,
-  start: MaternKernel,
+  start: readonly MaternKernel[],
   stencilSize: number,
   run: RunOptions,
 ): SiteReader {
   const { points, size, pointOfSite, isObserved } = unknowns;
-  const stencils = krigingStencils(points, size, start, stencilSize, run);
+  const stencils = krigingStencils(points, size, start[0], stencilSize, run);
   const atStart = once(() => krigeOnStencils(points, start, stencils, run));
   const isReduced = isObserved.includes(1, size);
   const averages = { ...stencils, values: stencils.values.fill(1 / Math.min(stencilSize, size)) };
   const projection = projectionOf(unknowns, isReduced ? atStart().weights : averages);
   return {
     projection,
-    interpolation(kernel) {
-      const { weights, variances } = isReduced ? atStart() : krigeOnStencils(points, kernel, stencils, run);
-      const scale = isReduced ? (kernel.sd / start.sd) ** 2 : 1;
+    interpolation(kernels) {
+      const { weights, variances } = isReduced ? atStart() : krigeOnStencils(points, kernels, stencils, run);
+      const scale = isReduced ? varianceOf(kernels) / varianceOf(start) : 1;
       return {
         weights: isReduced ? undefined : projectionOf(unknowns, weights).values,
         residualVariances: Float64Array.from(pointOfSite, (point) =>

@@ -30,7 +30,7 @@ describe("the estimator of a covariance", () => {
           exact({ ...first, ranges: first.ranges.with(g, factor * first.ranges[g]) }, noise),
         ),
       ];
-      // The search stops within 0.1 of the mode, and its weak prior is worth about as much.
+      // The search stops within 0.2 of the mode.
       expect(Math.max(...moved)).toBeLessThan(logLikelihood + 0.2);
     }
   });

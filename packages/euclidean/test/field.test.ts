@@ -50,6 +50,25 @@ describe.each([0.5, 1.5, 2.5] as const)("a field of order %f", (order) => {
   });
 });
 
+describe.each([undefined, 59])("a field of two structures, on %s neighbours,", (neighbors) => {
+  const long: MaternKernel = { order: 0.5, sd: 1, ranges: [5000, 3], groups: kernel.groups };
+
+  it("has the sum of their covariances", () => {
+    const field = euclideanField(points, {
+      ...fixed,
+      neighbors,
+      long: { order: 0.5, ranges: long.ranges, amplitude: 1 },
+    });
+    const found = covarianceThrough(stateOf(field), field.projection);
+    expect(largestError(found, covarianceMatrix(points, [kernel, long]))).toBeLessThan(1e-6);
+  });
+
+  it("conforms", () => {
+    const options = { ...learned, neighbors: neighbors && 8, long: { ranges: [5000, logNormal(3, 0.5)] } };
+    expect(checkComponent(euclideanField(points, options))).toEqual([]);
+  });
+});
+
 describe("the sites of a field", () => {
   it.each([undefined, 8])("conform when only some parameters are learned, on %s neighbours", (neighbors) => {
     const ranges = [600, logNormal(8, 0.5)];

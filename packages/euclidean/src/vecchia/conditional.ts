@@ -1,5 +1,5 @@
 import { dot } from "@graph-matern/sparse-linalg";
-import type { KernelAtPoints } from "../kernel.js";
+import type { KernelSum } from "../kernel-sum.js";
 import { backwardInto, factorInto, forwardInto } from "./small-cholesky.js";
 
 /**
@@ -7,22 +7,22 @@ import { backwardInto, factorInto, forwardInto } from "./small-cholesky.js";
  * covariance, it is N(bᵀx, d): the contrast u = (−b, 1) has the variance d = uᵀKu. The buffers are reused.
  */
 export class Conditional {
-  /** The number of slopes: each kernel's in turn, and last that of the noise's log sd. */
+  /** The number of slopes: the kernel's, and last that of the noise's log sd. */
   readonly width: number;
   variance = 0;
   contrast = new Float64Array(0);
   /** ∂d for each slope. */
   readonly varianceSlopes: Float64Array;
-  readonly #kernels: readonly KernelAtPoints[];
+  readonly #kernel: KernelSum;
   readonly #noiseVariance: number;
   #factor = new Float64Array(0);
   #slopes = new Float64Array(0);
   #whitenedSlopes: Float64Array[] = [];
 
-  constructor(kernels: readonly KernelAtPoints[], noise = 0) {
-    this.#kernels = kernels;
+  constructor(kernel: KernelSum, noise = 0) {
+    this.#kernel = kernel;
     this.#noiseVariance = noise * noise;
-    this.width = kernels.reduce((sum, { width }) => sum + width, 1);
+    this.width = kernel.width + 1;
     this.varianceSlopes = new Float64Array(this.width);
   }
 
@@ -39,7 +39,7 @@ export class Conditional {
     const size = nodes.length;
     if (size !== this.contrast.length) this.#resize(size);
     const factor = this.#factor.fill(0);
-    for (const kernel of this.#kernels) kernel.addBlockInto(factor, nodes);
+    this.#kernel.addBlockInto(factor, nodes);
     for (let i = 0; i < size; i++) factor[i * size + i] += this.#noiseVariance;
     factorInto(factor, size);
     const sd = factor[size * size - 1];
@@ -53,12 +53,9 @@ export class Conditional {
     const { contrast, varianceSlopes } = this;
     const size = contrast.length;
     const slopes = this.#slopes.fill(0);
-    let first = 0;
-    for (const kernel of this.#kernels) {
-      kernel.addSlopesInto(slopes.subarray(first * size), contrast);
-      first += kernel.width;
-    }
-    for (let i = 0; i < size; i++) slopes[first * size + i] = 2 * this.#noiseVariance * contrast[i];
+    this.#kernel.addSlopesInto(slopes, contrast);
+    for (let i = 0; i < size; i++)
+      slopes[this.#kernel.width * size + i] = 2 * this.#noiseVariance * contrast[i];
     // ∂d = uᵀ ∂K u, and L Lᵀ ∂b is ∂K u without its last entry.
     this.#whitenedSlopes.forEach((slope, k) => {
       varianceSlopes[k] = dot(slope, contrast) + slopes[(k + 1) * size - 1];

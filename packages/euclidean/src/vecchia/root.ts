@@ -1,13 +1,13 @@
 import { checkpoint, type RunOptions } from "@graph-matern/core";
-import type { KernelAtPoints } from "../kernel.js";
+import type { KernelSum } from "../kernel-sum.js";
 import { Conditional } from "./conditional.js";
 import { type ConditioningSets, setOf } from "./conditioning.js";
 
 // Vecchia's approximation has the precision RᵀR. Row i of the lower triangular R is the contrast of point i with
 // its conditioning set, over its sd. R is stored at the places of the sets' nodes.
 
-export function inverseRoot(kernel: KernelAtPoints, sets: ConditioningSets, run: RunOptions): Float64Array {
-  const conditional = new Conditional([kernel]);
+export function inverseRoot(kernel: KernelSum, sets: ConditioningSets, run: RunOptions): Float64Array {
+  const conditional = new Conditional(kernel);
   const root = new Float64Array(sets.nodes.length);
   for (let i = 0; i + 1 < sets.start.length; i++) {
     if (i % 8192 === 0) checkpoint(run, "Conditioning on neighbours", i, sets.start.length - 1);
@@ -20,11 +20,11 @@ export function inverseRoot(kernel: KernelAtPoints, sets: ConditioningSets, run:
 
 /** ∂R for each of the kernel's slopes that is `learned`. */
 export function rootSlopes(
-  kernel: KernelAtPoints,
+  kernel: KernelSum,
   sets: ConditioningSets,
   learned: readonly number[],
 ): Float64Array[] {
-  const conditional = new Conditional([kernel]);
+  const conditional = new Conditional(kernel);
   const out = learned.map(() => new Float64Array(sets.nodes.length));
   for (let i = 0; i + 1 < sets.start.length; i++) {
     conditional.condition(setOf(sets, i));

@@ -7,7 +7,7 @@ import {
   multiplyVectorInto,
   transposeTimes,
 } from "@graph-matern/sparse-linalg";
-import type { KernelAtPoints } from "../kernel.js";
+import type { KernelSum } from "../kernel-sum.js";
 import { once } from "../once.js";
 import type { ConditioningSets } from "./conditioning.js";
 import { assembleInto, assemblyAdjoint, type CliquePattern } from "./pattern.js";
@@ -20,7 +20,7 @@ export interface VecchiaStructure {
 
 /** `learned` lists the kernel's slopes that are parameters. */
 export function vecchiaState(
-  kernel: KernelAtPoints,
+  kernel: KernelSum,
   { sets, cliques }: VecchiaStructure,
   learned: readonly number[],
   run: RunOptions,

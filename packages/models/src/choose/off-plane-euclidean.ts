@@ -1,8 +1,6 @@
 import type { CovarianceEstimate, MaternOrder } from "@graph-matern/euclidean";
-import type { Hyperparameters } from "@graph-matern/matern-prior";
 import type { DraftStructure } from "../structure/structure.js";
 import { type EuclideanSpace, type EuclideanTerm, euclideanStart } from "../terms/euclidean.js";
-import { MOST_DENSE_IN_SUM } from "../terms/euclidean-form.js";
 import { type FittedModel, type ModelSearch, type Proposal, STRONG, TIE } from "./model-search.js";
 import type { Metric, Pilot } from "./off-plane-pilot.js";
 import type { Scope } from "./scope.js";
@@ -47,22 +45,25 @@ export function euclideanProposal(
   const { factors, medians, ...space } = reading;
   const converted = (ranges: readonly number[]): number[] =>
     ranges.map((range, g) => range * (factors?.[g] ?? 1));
-  const terms = estimate.kernels.map(
-    ({ order, ranges }, k): EuclideanTerm => ({
-      kind: "euclidean",
-      name: k === 0 ? "field" : "long",
-      order,
-      ranges: converted(medians ?? ranges),
-      spread: RANGE_SPREAD,
-      ...space,
-    }),
-  );
-  const starts = estimate.kernels.map(({ ranges, sd }, k) =>
-    euclideanStart(terms[k], converted(ranges), pilot.isOnScale ? sd : undefined),
-  );
-  const start: Hyperparameters = Object.assign(pilot.isOnScale ? { noise: estimate.noise } : {}, ...starts);
+  const [first, long] = estimate.kernels.map(({ order, ranges }) => ({
+    order,
+    ranges: converted(medians ?? ranges),
+  }));
+  const term: EuclideanTerm = {
+    kind: "euclidean",
+    name: "field",
+    ...first,
+    long,
+    spread: RANGE_SPREAD,
+    ...space,
+  };
+  const structures = estimate.kernels.map(({ ranges, sd }) => ({
+    ranges: converted(ranges),
+    sd: pilot.isOnScale ? sd : undefined,
+  }));
+  const start = { ...euclideanStart(term, structures), ...(pilot.isOnScale && { noise: estimate.noise }) };
   const others = base.terms?.filter(({ kind }) => kind !== "euclidean") ?? [];
-  return { structure: { ...base, ...NO_GRAPH, terms: [...terms, ...others] }, start };
+  return { structure: { ...base, ...NO_GRAPH, terms: [term, ...others] }, start };
 }
 
 /** The fitted model's first Euclidean field with another order. */
@@ -96,9 +97,9 @@ export async function bestOrder(search: ModelSearch, given: FittedModel): Promis
 function nestedEstimate(
   metric: Metric,
   single: CovarianceEstimate,
-  { observed, effort, isLabels }: Scope,
+  { observed, isLabels }: Scope,
 ): CovarianceEstimate | undefined {
-  const isOpen = observed >= FEWEST_NESTED && observed * effort <= MOST_DENSE_IN_SUM && !isLabels;
+  const isOpen = observed >= FEWEST_NESTED && !isLabels;
   return isOpen && metric.free && metric.units.length <= MOST_NESTED_COLUMNS
     ? metric.pilot.nested(single)
     : undefined;

@@ -58,12 +58,12 @@ async function fitIfThin(
   return domain.dimension < columns ? search.fit({ ...proposal, domain }) : undefined;
 }
 
-/** The graph's field, and beside it the Euclidean one with its ranges held, each with half its variance. */
+/** The graph's field, and beside it the Euclidean one  each with half its variance. */
 function sumOf(graph: FittedModel, euclidean: FittedModel): Proposal {
   const [term] = euclideanTerms(euclidean.model.structure);
   const { hyperparameters: own } = euclidean.posterior;
   const ranges = term.ranges.map((_, g) => own[term.ranges.length === 1 ? "range" : `range.${g + 1}`]);
-  const second: EuclideanTerm = { ...term, name: "euclidean", ranges };
+  const second: EuclideanTerm = { ...term, name: "euclidean", ranges, long: undefined };
   const { structure, domain } = graph.model;
   const { hyperparameters } = graph.posterior;
   return {

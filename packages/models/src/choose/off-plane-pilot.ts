@@ -24,17 +24,24 @@ const MOST_METRICS = 3;
 /** A second field starts with ranges this many times the first one's. */
 const NESTED_RATIO = 10;
 
-export const FIRST_ORDER: MaternOrder = 1.5;
+const FIRST_ORDER: MaternOrder = 1.5;
 
 export class Pilot {
   readonly #points: Points;
   readonly #working: WorkingValues;
   readonly #run: SearchProblem["run"];
+  readonly #terms: number | undefined;
   #metric: Pick<MaternKernel, "ranges" | "groups">;
   #estimate: CovarianceEstimator;
 
   /** `points` are those of all rows, and `metric` is where the ranges start. */
-  constructor(problem: SearchProblem, points: Points, metric: Pick<MaternKernel, "ranges" | "groups">) {
+  constructor(
+    problem: SearchProblem,
+    points: Points,
+    metric: Pick<MaternKernel, "ranges" | "groups">,
+    terms?: number,
+  ) {
+    this.#terms = terms;
     this.#working = workingValues(problem);
     this.#points = selectPoints(points, this.#working.rows);
     this.#run = problem.run;
@@ -43,7 +50,11 @@ export class Pilot {
   }
 
   #estimator(): CovarianceEstimator {
-    return covarianceEstimator(this.#points, this.#working.values, { ...this.#run, metric: this.#metric });
+    return covarianceEstimator(this.#points, this.#working.values, {
+      ...this.#run,
+      metric: this.#metric,
+      terms: this.#terms,
+    });
   }
 
   /** Whether its sds and noise are those of the model. */
@@ -51,11 +62,14 @@ export class Pilot {
     return this.#working.isOnScale;
   }
 
-  /** One field with the ranges of the starting metric; or with `groups`, with these. */
-  first(metric = this.#metric): CovarianceEstimate {
+  /** One field, from the ranges of the starting metric. */
+  first(): CovarianceEstimate {
     const { values } = this.#working;
     const sd = Math.sqrt(dot(values, values) / values.length) || 1;
-    return this.#estimate({ kernels: [{ ...metric, order: FIRST_ORDER, sd }], noise: NOISE_SHARE * sd });
+    return this.#estimate({
+      kernels: [{ ...this.#metric, order: FIRST_ORDER, sd }],
+      noise: NOISE_SHARE * sd,
+    });
   }
 
   /** Learns the ranges of `kernel`, and again with new neighbours while the metric changes. */
@@ -70,6 +84,11 @@ export class Pilot {
       estimate = this.#estimate(estimate);
     }
     return estimate;
+  }
+
+  /** The same model under the present neighbours, so that its likelihood compares with later ones. */
+  refined(given: CovarianceEstimate): CovarianceEstimate {
+    return this.#estimate(given);
   }
 
   /** The best order for an estimate of order 3/2. */

@@ -38,7 +38,7 @@ export function columnUnits(sites: PointSites): number[] {
   return Array.from(hasManyColumns(sites) ? columnSpans(sites) : columnSds(sites), (length) => length || 1);
 }
 
-/** The root mean square distance between two rows, in the given units. */
-export function typicalDistance(sites: PointSites, units: readonly number[]): number {
-  return Math.sqrt(2 * columnSds(sites).reduce((sum, sd, c) => sum + (sd / units[c]) ** 2, 0)) || 1;
+/** The root mean square distance between two rows, in the given units or in their own. */
+export function typicalDistance(sites: PointSites, units?: readonly number[]): number {
+  return Math.sqrt(2 * columnSds(sites).reduce((sum, sd, c) => sum + (sd / (units?.[c] ?? 1)) ** 2, 0)) || 1;
 }

@@ -11,7 +11,7 @@ export interface FormRequest {
   /** The number of distinct sites with an observation. */
   readonly places: number;
   readonly dimension: number;
-  /** Whether the field is the whole prior. */
+  /** Whether there is no field on a graph beside it. */
   readonly isAlone: boolean;
   readonly solver: Settings["solver"];
   readonly neighbors?: number;
@@ -20,8 +20,8 @@ export interface FormRequest {
 
 /** Up to this many places the exact field is as cheap as Vecchia's. */
 const MOST_DENSE = 1500;
-/** Sparse fields in a sum fill each other in, so there the dense form pays for longer. */
-export const MOST_DENSE_IN_SUM = 4000;
+/** In a sum with another field, or among many features, a sparse factor fills in, and the dense form pays for longer. */
+const MOST_DENSE_IN_SUM = 3000;
 /** On more places than this, or than `MOST_DENSE` in the dense form, the ranges keep their pilot estimates. */
 const MOST_LEARNING = 10_000;
 /** Unobserved sites that are unknowns. They fill the gaps, so that what the others leave independent is small. */

@@ -1,5 +1,10 @@
-import { InputError, logNormal, type RunOptions } from "@graph-matern/core";
-import { type EuclideanField, euclideanField, type MaternOrder } from "@graph-matern/euclidean";
+import { type Hyperparameter, InputError, logNormal, type RunOptions } from "@graph-matern/core";
+import {
+  type EuclideanField,
+  euclideanField,
+  type MaternKernel,
+  type MaternOrder,
+} from "@graph-matern/euclidean";
 import {
   cartesianPoints,
   euclideanPoints,
@@ -34,6 +39,8 @@ export interface EuclideanTerm extends TermStructure, EuclideanSpace {
   readonly order: MaternOrder;
   /** One for all columns or one for each: the medians of their hyperpriors. */
   readonly ranges: readonly number[];
+  /** A second structure, nested in the same field. */
+  readonly long?: Pick<EuclideanTerm, "order" | "ranges">;
   /** The prior sd of the logarithm of each range. Without it, or on too many sites to learn them, they are fixed. */
   readonly spread?: number;
   /** Asks for Vecchia's form with so many neighbours. Default: by the number of sites. */
@@ -42,10 +49,14 @@ export interface EuclideanTerm extends TermStructure, EuclideanSpace {
   readonly gapFillers?: number;
 }
 
-interface SavedEuclidean extends SavedTerm, EuclideanSpace {
+interface SavedStructure {
   readonly order: MaternOrder;
   readonly ranges: readonly number[];
   readonly amplitude: number;
+}
+
+interface SavedEuclidean extends SavedTerm, SavedStructure, EuclideanSpace {
+  readonly long?: SavedStructure;
   readonly form: EuclideanForm;
   /** The ranges under which the neighbours were found. */
   readonly metric: readonly number[];
@@ -91,25 +102,29 @@ function requireSites(sites: Dataset["sites"] | { readonly kind: "nodes" }): Poi
   throw new InputError("points-mismatch", "A Euclidean field needs coordinates or features.");
 }
 
-/** The names and values from which a fit of the term starts at these ranges, and at this sd if one is given. */
-export function euclideanStart(term: EuclideanTerm, ranges: readonly number[], sd?: number): Hyperparameters {
-  const suffix = term.name === "field" ? "" : `.${term.name}`;
-  const names = ranges.length === 1 ? ["range"] : rangeLabels(term).map((label) => `range.${label}`);
-  const start = Object.fromEntries(names.map((name, g) => [name + suffix, ranges[g]]));
-  return sd === undefined ? start : { ...start, [`amplitude${suffix}`]: sd };
+/** The names and values from which a fit of the term starts at these ranges, and at these sds if they are given. */
+export function euclideanStart(
+  term: EuclideanTerm,
+  structures: readonly { ranges: readonly number[]; sd?: number }[],
+): Hyperparameters {
+  const names = term.ranges.length === 1 ? ["range"] : rangeLabels(term).map((label) => `range.${label}`);
+  const entries = structures.flatMap(({ ranges, sd }, k) => {
+    const suffix = `${k > 0 ? ".long" : ""}${term.name === "field" ? "" : `.${term.name}`}`;
+    return [
+      ...names.map((name, g) => [name + suffix, ranges[g]]),
+      ...(sd ? [[`amplitude${suffix}`, sd]] : []),
+    ];
+  });
+  return Object.fromEntries(entries);
 }
 
-function variogramPart(
-  term: EuclideanTerm,
-  field: EuclideanField,
-  hyperparameters: Hyperparameters,
-): VariogramPart {
-  const { sd, ranges } = field.kernel(hyperparameters);
-  const inSpace = term.withTime ? ranges.slice(0, -1) : ranges;
-  const byColumn = term.units?.map((unit) => unit * inSpace[0]) ?? inSpace;
-  return byColumn.length === 1
-    ? { name: term.name, sd, range: byColumn[0] }
-    : { name: term.name, sd, ranges: byColumn };
+function variogramParts(term: EuclideanTerm, kernels: readonly MaternKernel[]): VariogramPart[] {
+  return kernels.map(({ sd, ranges }, k) => {
+    const name = k > 0 ? `${term.name}.long` : term.name;
+    const inSpace = term.withTime ? ranges.slice(0, -1) : ranges;
+    const byColumn = term.units?.map((unit) => unit * inSpace[0]) ?? inSpace;
+    return byColumn.length === 1 ? { name, sd, range: byColumn[0] } : { name, sd, ranges: byColumn };
+  });
 }
 
 function buildField(
@@ -117,11 +132,11 @@ function buildField(
   context: PriorContext,
 ): { field: EuclideanField; form: EuclideanForm } {
   const { dataset, settings, structure, run } = context;
-  const { name, order, ranges, spread } = term;
+  const { name, order, ranges, long, spread } = term;
   const points = euclideanPointsOf(requireSites(dataset.sites), dataset.time?.values, term);
   const observed = dataset.target ? knownRows(dataset.target.values) : new Int32Array(0);
   const places = observed.length > 0 ? uniquePoints(selectPoints(points, observed)).points.count : 0;
-  const isAlone = structure.fields.length === 0 && structure.terms?.length === 1;
+  const isAlone = structure.fields.length === 0;
   const { form, learnsRanges } = euclideanForm({
     ...term,
     places,
@@ -129,12 +144,15 @@ function buildField(
     isAlone,
     solver: settings.solver,
   });
+  const open = (medians: readonly number[]): Hyperparameter[] =>
+    medians.map((range) => (spread && learnsRanges ? logNormal(range, spread) : range));
   const field = euclideanField(points, {
     ...run,
     ...form,
     name,
     order,
-    ranges: ranges.map((range) => (spread && learnsRanges ? logNormal(range, spread) : range)),
+    ranges: open(ranges),
+    long: long && { order: long.order, ranges: open(long.ranges) },
     groups: rangeGroups(points, ranges.length, term),
     labels: rangeLabels(term),
     observed,
@@ -143,7 +161,7 @@ function buildField(
 }
 
 function restoreField(saved: SavedEuclidean, run: RunOptions): EuclideanField {
-  const { name, order, ranges, amplitude, form, metric } = saved;
+  const { name, order, ranges, amplitude, long, form, metric } = saved;
   const points = euclideanPointsOf(saved.sites, saved.times, saved);
   const groups = rangeGroups(points, ranges.length, saved);
   return euclideanField(points, {
@@ -153,6 +171,7 @@ function restoreField(saved: SavedEuclidean, run: RunOptions): EuclideanField {
     order,
     ranges,
     amplitude,
+    long,
     groups,
     metric,
     labels: rangeLabels(saved),
@@ -160,34 +179,40 @@ function restoreField(saved: SavedEuclidean, run: RunOptions): EuclideanField {
 }
 
 const lengths = v.array(v.pipe(v.number(), v.gtValue(0)));
+const structureSchema = v.strictObject({
+  order: v.picklist([0.5, 1.5, 2.5]),
+  ranges: lengths,
+  amplitude: v.number(),
+});
 
 export const euclideanKind: TermKind<EuclideanTerm, SavedEuclidean> = {
-  describe({ order, ranges, withTime }) {
+  describe({ order, ranges, long, withTime }) {
     const each = ranges.length > (withTime ? 2 : 1) ? " with a range for each column" : "";
-    return `a Euclidean field of order ${2 * order}/2${withTime ? " in space and time" : ""}${each}`;
+    return `a Euclidean field of order ${2 * order}/2${withTime ? " in space and time" : ""}${each}${long ? ", and a second range" : ""}`;
   },
 
   build(term, context) {
     const { field, form } = buildField(term, context);
-    const { kind, name, order, units, withTime } = term;
+    const { kind, name, units, withTime } = term;
     const { sites, time } = context.dataset as Dataset & { sites: PointSites };
     return {
       structure: term,
       component: field,
-      variogram: ({ hyperparameters }) => variogramPart(term, field, hyperparameters),
+      variogram: ({ hyperparameters }) => variogramParts(term, field.kernels(hyperparameters)),
       save({ hyperparameters, observedRows }) {
-        const { ranges, sd: amplitude } = field.kernel(hyperparameters);
+        const [first, long] = field
+          .kernels(hyperparameters)
+          .map(({ order, ranges, sd }) => ({ order, ranges, amplitude: sd }));
         const values = selectRows(sites.values, observedRows, sites.dimension);
         const times = withTime && time ? selectRows(time.values, observedRows) : undefined;
         const observed = { sites: { kind: sites.kind, dimension: sites.dimension, values }, times };
         return {
           kind,
           name,
-          order,
           units,
           withTime,
-          ranges,
-          amplitude,
+          ...first,
+          long,
           form,
           metric: term.ranges,
           ...observed,
@@ -198,11 +223,10 @@ export const euclideanKind: TermKind<EuclideanTerm, SavedEuclidean> = {
 
   schema: v.object({
     name: v.string(),
-    order: v.picklist([0.5, 1.5, 2.5]),
+    ...structureSchema.entries,
+    long: v.optional(structureSchema),
     units: v.optional(lengths),
     withTime: v.optional(v.boolean()),
-    ranges: lengths,
-    amplitude: v.number(),
     form: v.strictObject({ neighbors: v.optional(count), stencilSize: count, mostUnknowns: count }),
     metric: lengths,
     sites: v.object({

@@ -74,7 +74,7 @@ export interface BuiltTerm {
   /** What it reports beside, or in place of, its share of each row. */
   estimate?(own: ComponentPosterior, fitted: TermPosterior): Partial<TermEstimate>;
   /** Its sd and range in the data's units. */
-  variogram?(fitted: Fitted): VariogramPart | undefined;
+  variogram?(fitted: Fitted): VariogramPart | VariogramPart[] | undefined;
 }
 
 /** What the terms read of rows that were not in the fit. */
