@@ -105,7 +105,8 @@ export function kernelState(kernel: CovarianceKernel): ComponentState {
     covarianceTimes: (block) => kernelTimes(kernel, block),
     covarianceOf: (loadings) => kernelCovariance(kernel, loadings),
     covarianceBetween(left, right) {
-      const [rows, columns] = [compact(left), compact(right)];
+      const rows = compact(left);
+      const columns = compact(right);
       return sandwich(rows.loadings, kernel.between(rows.unknowns, columns.unknowns), columns.loadings);
     },
     variances: (loadings) => kernelVariances(kernel, loadings),

@@ -213,7 +213,8 @@ export function createPosterior(
       ),
     draw(count: number, seed = 0): Float64Array {
       const out = allocateDraws(rows, count);
-      const [center, random] = [mean(), createRandom(seed, 2, response)];
+      const center = mean();
+      const random = createRandom(seed, 2, response);
       const height = Math.max(rows, ...design.components.map(({ size }) => size));
       for (const { first, count: length } of columnStrips(height, count)) {
         checkpoint(options, "Sampling", first, count);

@@ -1,20 +1,23 @@
 import { describe, expect, test } from "vitest";
 import { compositeDesign, type Design, factorialCorners, gridDesign } from "../src/inla/design.js";
-import { fitNormal, type Landscape } from "../src/inla/landscape.js";
+import { fitNormal, type LogPosterior } from "../src/inla/log-posterior.js";
 import { gridMarginal, profileMarginal } from "../src/inla/marginals.js";
 
 /** x₀ has the given log density, with its mode at 0; then xₖ = 0.8 xₖ₋₁ + N(0, 0.6²). */
-function chain(size: number, first: (x: number) => number): Landscape {
-  const height = (point: Float64Array) =>
+function chain(size: number, first: (x: number) => number): LogPosterior {
+  const logDensity = (point: Float64Array) =>
     point.reduce((sum, x, k) => sum + (k ? -0.5 * ((x - 0.8 * point[k - 1]) / 0.6) ** 2 : first(x)), 0);
   const slope = (point: Float64Array, k: number) =>
-    (height(point.with(k, point[k] + 1e-5)) - height(point.with(k, point[k] - 1e-5))) / 2e-5;
+    (logDensity(point.with(k, point[k] + 1e-5)) - logDensity(point.with(k, point[k] - 1e-5))) / 2e-5;
   return {
     mode: new Float64Array(size),
-    spreads: new Float64Array(size).fill(5),
+    priorSds: new Float64Array(size).fill(5),
     allows: () => true,
-    height,
-    survey: (point) => ({ height: height(point), gradient: point.map((_, k) => slope(point, k)) }),
+    at: logDensity,
+    withGradient: (point) => ({
+      logDensity: logDensity(point),
+      gradient: point.map((_, k) => slope(point, k)),
+    }),
   };
 }
 
@@ -47,26 +50,26 @@ test.each([
 
 describe("the composite design", () => {
   test.each([1, 3, 12])("has a normal distribution's moments in %d dimensions", (size) => {
-    const landscape = chain(size, normal);
-    const design = compositeDesign(landscape, fitNormal(landscape));
+    const logPosterior = chain(size, normal);
+    const design = compositeDesign(logPosterior, fitNormal(logPosterior));
     expect(expectation(design, (x) => x[0])).toBeCloseTo(0, 5);
     expect(expectation(design, (x) => x[0] * x[size - 1])).toBeCloseTo(0.8 ** (size - 1), 5);
   });
 
   test("finds most of the distance from a skewed posterior's mode to its mean", () => {
-    const landscape = chain(3, skewed);
-    const mean = expectation(compositeDesign(landscape, fitNormal(landscape)), (x) => x[0]);
+    const logPosterior = chain(3, skewed);
+    const mean = expectation(compositeDesign(logPosterior, fitNormal(logPosterior)), (x) => x[0]);
     expect(Math.abs(mean / skewedMean - 1)).toBeLessThan(0.3);
   });
 });
 
 describe.each([1, 2, 3])("a skewed posterior in %d dimensions", (size) => {
-  const landscape = chain(size, skewed);
-  const fit = fitNormal(landscape);
+  const logPosterior = chain(size, skewed);
+  const fit = fitNormal(logPosterior);
 
   // The normal fit misses the lower quantile by 0.45.
   test("has its mean and quantiles from the grid", () => {
-    const design = gridDesign(landscape, fit);
+    const design = gridDesign(logPosterior, fit);
     expect(expectation(design, (x) => x[0])).toBeCloseTo(skewedMean, 1.7);
     for (const [p, x] of skewedQuantiles)
       expect(Math.abs(gridMarginal(design.points, fit, 0)(p) - x)).toBeLessThan(0.08);
@@ -74,11 +77,11 @@ describe.each([1, 2, 3])("a skewed posterior in %d dimensions", (size) => {
 
   test("has its quantiles from the profile", () => {
     for (const [p, x] of skewedQuantiles)
-      expect(Math.abs(profileMarginal(landscape, fit, 0, skewedMean)(p) - x)).toBeLessThan(0.03);
+      expect(Math.abs(profileMarginal(logPosterior, fit, 0, skewedMean)(p) - x)).toBeLessThan(0.03);
   });
 });
 
 test("a grid that cannot cover the posterior says so", () => {
-  const landscape = chain(8, normal);
-  expect(gridDesign(landscape, fitNormal(landscape)).warnings.join()).toMatch(/stopped at/);
+  const logPosterior = chain(8, normal);
+  expect(gridDesign(logPosterior, fitNormal(logPosterior)).warnings.join()).toMatch(/stopped at/);
 });

@@ -1,5 +1,5 @@
 import type { Random } from "@graph-matern/core";
-import type { Landscape, NormalFit } from "./landscape.js";
+import type { LogPosterior, NormalFit } from "./log-posterior.js";
 import { type Node, refitNormal } from "./variational.js";
 
 // After Rue, Martino and Chopin (2009), sections 3.1 and 6.5.
@@ -30,7 +30,8 @@ function normalize(candidates: readonly Candidate[]): DesignPoint[] {
 
 /** The index of a point, drawn by weight. */
 export function pickPoint(points: readonly DesignPoint[], random: Random): number {
-  let [k, left] = [0, random.uniform()];
+  let k = 0;
+  let left = random.uniform();
   while (k < points.length - 1 && left > points[k].weight) left -= points[k++].weight;
   return k;
 }
@@ -48,10 +49,10 @@ const MOST_GRID_POINTS = 4000;
 export const gridStep = (size: number): number => [1, 0.5, 0.75, 1][size] ?? 1.25;
 
 /** The lattice points connected to the mode whose density is not negligible, whatever shape they make. */
-export function gridDesign(landscape: Landscape, normal: NormalFit): Design {
+export function gridDesign(logPosterior: LogPosterior, normal: NormalFit): Design {
   const step = gridStep(normal.size);
   // Beyond this drop a normal distribution has about 0.1% of its mass.
-  const floor = landscape.height(landscape.mode) - (4.6 + 1.1 * normal.size);
+  const floor = logPosterior.at(logPosterior.mode) - (4.6 + 1.1 * normal.size);
   const queue = [new Array<number>(normal.size).fill(0)];
   const seen = new Set([queue[0].join()]);
   const found: Candidate[] = [];
@@ -61,7 +62,7 @@ export function gridDesign(landscape: Landscape, normal: NormalFit): Design {
       return { points: normalize(found), warnings: [warning] };
     }
     const point = normal.pointAt(cell.map((index) => index * step));
-    const logWeight = landscape.height(point);
+    const logWeight = logPosterior.at(point);
     if (!(logWeight >= floor)) continue;
     found.push({ point, logWeight });
     for (const next of cell.flatMap((index, k) => [cell.with(k, index - 1), cell.with(k, index + 1)])) {
@@ -103,17 +104,17 @@ const FAR_FROM_NORMAL =
   "The hyperparameters' posterior is far from normal, so the composite design is rough.";
 
 /** Equal weights on the corners of a cube, around the normal distribution that fits the whole posterior. */
-function cornerDesign(landscape: Landscape, atMode: NormalFit): Design {
+function cornerDesign(logPosterior: LogPosterior, atMode: NormalFit): Design {
   const corners = factorialCorners(atMode.size);
   const { normal, settled } = refitNormal(
-    landscape,
+    logPosterior,
     atMode,
     corners.map((z) => ({ z, share: 1 / corners.length })),
   );
-  const inside = corners.map(normal.pointAt).filter(landscape.allows);
+  const inside = corners.map(normal.pointAt).filter(logPosterior.allows);
   return {
     points: normalize(
-      (inside.length > 0 ? inside : [landscape.mode]).map((point) => ({ point, logWeight: 0 })),
+      (inside.length > 0 ? inside : [logPosterior.mode]).map((point) => ({ point, logWeight: 0 })),
     ),
     warnings: settled && inside.length === corners.length ? [] : [`${FAR_FROM_NORMAL} Use MCMC.`],
   };
@@ -123,7 +124,8 @@ function cornerDesign(landscape: Landscape, atMode: NormalFit): Design {
 function sphereNodes(size: number): Node[] {
   const origin = new Array<number>(size).fill(0);
   const corners = factorialCorners(size);
-  const [radius, unit] = [Math.sqrt(size + 2), (size + 2) ** -2];
+  const radius = Math.sqrt(size + 2);
+  const unit = (size + 2) ** -2;
   return [
     { z: origin, share: 2 / (size + 2) },
     ...origin.flatMap((_, k) => [-radius, radius].map((x) => ({ z: origin.with(k, x), share: unit }))),
@@ -135,16 +137,16 @@ function sphereNodes(size: number): Node[] {
 }
 
 /** A few points around a normal fit, each weighted by the ratio of the posterior's density to the fit's. */
-export function compositeDesign(landscape: Landscape, atMode: NormalFit): Design {
-  if (atMode.size > MOST_WEIGHED) return cornerDesign(landscape, atMode);
+export function compositeDesign(logPosterior: LogPosterior, atMode: NormalFit): Design {
+  if (atMode.size > MOST_WEIGHED) return cornerDesign(logPosterior, atMode);
   const nodes = sphereNodes(atMode.size);
-  const { normal } = refitNormal(landscape, atMode, nodes);
+  const { normal } = refitNormal(logPosterior, atMode, nodes);
   const points = normalize(
     nodes.map(({ z, share }) => {
       const point = normal.pointAt(z);
       return {
         point,
-        logWeight: z.reduce((sum, x) => sum + (x * x) / 2, Math.log(share) + landscape.height(point)),
+        logWeight: z.reduce((sum, x) => sum + (x * x) / 2, Math.log(share) + logPosterior.at(point)),
       };
     }),
   );

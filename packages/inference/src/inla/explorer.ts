@@ -4,7 +4,7 @@ import { logHyperprior } from "../hyperprior.js";
 import type { Evaluation, LatentModel } from "../model.js";
 import { type ModelMaker, type Problem, unlessNumerical } from "../problem.js";
 import type { SolverName } from "../solvers/solver.js";
-import type { Landscape } from "./landscape.js";
+import type { LogPosterior } from "./log-posterior.js";
 
 export function boundedLogHyperprior(parameters: readonly Parameter[], point: Float64Array): number {
   const inside = parameters.every(({ lower, upper }, j) => point[j] >= lower && point[j] <= upper);
@@ -55,24 +55,24 @@ export class Explorer {
     return evaluation;
   }
 
-  landscape(mode: Float64Array): Landscape {
+  logPosterior(mode: Float64Array): LogPosterior {
     const { parameters } = this.model;
-    const visit = (point: Float64Array): { evaluation: Evaluation; height: number } | undefined => {
+    const visit = (point: Float64Array): { evaluation: Evaluation; logDensity: number } | undefined => {
       checkpoint(this.#problem.options, "Exploring the hyperparameters", this.evaluations);
       const hyperprior = boundedLogHyperprior(parameters, point);
       const evaluation = Number.isFinite(hyperprior) ? this.evaluate(point) : undefined;
-      return evaluation && { evaluation, height: evaluation.logEvidence + hyperprior };
+      return evaluation && { evaluation, logDensity: evaluation.logEvidence + hyperprior };
     };
     return {
       mode,
-      spreads: Float64Array.from(parameters, ({ spread }) => spread),
+      priorSds: Float64Array.from(parameters, ({ spread }) => spread),
       allows: (point) => Number.isFinite(boundedLogHyperprior(parameters, point)),
-      height: (point) => visit(point)?.height ?? Number.NEGATIVE_INFINITY,
-      survey(point) {
+      at: (point) => visit(point)?.logDensity ?? Number.NEGATIVE_INFINITY,
+      withGradient(point) {
         const here = visit(point);
         const pull = (j: number): number => (point[j] - parameters[j].center) / parameters[j].spread ** 2;
         const gradient = here?.evaluation.derivatives().gradient.map((slope, j) => slope - pull(j));
-        return here && gradient && { height: here.height, gradient };
+        return here && gradient && { logDensity: here.logDensity, gradient };
       },
     };
   }

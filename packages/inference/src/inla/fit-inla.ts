@@ -7,11 +7,11 @@ import { FIT_OPTIONS, type FitOptions } from "../fit.js";
 import { componentPosteriors, predictNewRows, requireRowBlock } from "../parts.js";
 import { createPosterior, type Posterior } from "../posterior.js";
 import { laplaceModel, unlessNumerical } from "../problem.js";
-import { findSummit } from "../propagation/summit.js";
+import { findHyperparameterMode } from "../propagation/hyperparameter-mode.js";
 import { compositeDesign, gridDesign, isGridWorthwhile } from "./design.js";
 import { Explorer, failureWarnings } from "./explorer.js";
 import { type CredibleIntervals, hyperparameterIntervals, mixturePredictive } from "./integrated.js";
-import { fitNormal } from "./landscape.js";
+import { fitNormal } from "./log-posterior.js";
 import { designMoments, gridMarginal, normalMarginal, profileMarginal } from "./marginals.js";
 import {
   beyondReach,
@@ -72,7 +72,7 @@ export function fitInla(
     );
   }
   const problem = { prior, likelihood: bindLikelihood(likelihood, observations), observations, options };
-  const { model, maximum, makeModel, propagated } = findSummit(problem, options);
+  const { model, maximum, makeModel, propagated } = findHyperparameterMode(problem, options);
   const atMode = createPosterior(model, maximum, options);
   const mode = maximum.evaluation.point;
   const laplace = propagated
@@ -80,15 +80,15 @@ export function fitInla(
     : undefined;
 
   const explorer = new Explorer(problem, atMode.solver, makeModel);
-  const landscape = explorer.landscape(mode);
-  const normal = fitNormal(landscape);
+  const logPosterior = explorer.logPosterior(mode);
+  const normal = fitNormal(logPosterior);
   const cost = Math.max(prior.size, model.design.rows) * (propagated ? 2 : 1);
   const design = chooseDesign(options.design, normal.size, cost);
-  const { points, warnings } = (design === "grid" ? gridDesign : compositeDesign)(landscape, normal);
+  const { points, warnings } = (design === "grid" ? gridDesign : compositeDesign)(logPosterior, normal);
   const marginals = model.parameters.map(({ isCoefficient }, j) => {
     if (design === "grid") return gridMarginal(points, normal, j);
     if (isCoefficient) return normalMarginal(points, j);
-    return profileMarginal(landscape, normal, j, designMoments(points, (k) => points[k].point[j])[0]);
+    return profileMarginal(logPosterior, normal, j, designMoments(points, (k) => points[k].point[j])[0]);
   });
   requireMemory(points.length, model.design.rows);
   const reached = points.flatMap((point, k) => {

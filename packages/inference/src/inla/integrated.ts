@@ -65,9 +65,12 @@ function pooled<T>(
   weightOf: (part: T) => number,
   momentsOf: (part: T) => Moments,
 ): Moments {
-  let [total, mean, squares] = [0, 0, 0];
+  let total = 0;
+  let mean = 0;
+  let squares = 0;
   for (const part of parts) {
-    const [weight, moments] = [weightOf(part), momentsOf(part)];
+    const weight = weightOf(part);
+    const moments = momentsOf(part);
     const gap = moments.mean - mean;
     total += weight;
     mean += (gap * weight) / total;
@@ -108,8 +111,8 @@ export function mixturePredictive(
     );
   };
   const middle = lower.map((end, row) => (end + upper[row]) / 2);
-  const spread = upper.map((end, row) => (end - middle[row]) / normalQuantile(0.975));
-  const predictive = likelihood.predictive(middle, spread, parameters, asked);
+  const normalSd = upper.map((end, row) => (end - middle[row]) / normalQuantile(0.975));
+  const predictive = likelihood.predictive(middle, normalSd, parameters, asked);
   for (let row = 0; row < mean.length; row++) {
     const moments = momentsOf(row);
     predictive.mean[row] = moments.mean;

@@ -1,6 +1,6 @@
 import { normalDistribution, normalQuantile } from "@graph-matern/likelihoods";
 import { type DesignPoint, gridStep } from "./design.js";
-import type { Landscape, NormalFit } from "./landscape.js";
+import type { LogPosterior, NormalFit } from "./log-posterior.js";
 
 /** The quantile function of one coordinate. */
 export type Marginal = (probability: number) => number;
@@ -65,12 +65,12 @@ export function gridMarginal(
 
 interface ProfilePoint {
   readonly point: Float64Array;
-  readonly height: number;
+  readonly logDensity: number;
 }
 
-/** Raises the height with `coordinate` held, by Newton steps under the normal fit's conditional covariance. */
+/** Raises the log density with `coordinate` held, by Newton steps under the normal fit's conditional covariance. */
 function climb(
-  landscape: Landscape,
+  logPosterior: LogPosterior,
   normal: NormalFit,
   coordinate: number,
   start: Float64Array,
@@ -78,46 +78,46 @@ function climb(
   const { size, covariance } = normal;
   const own = covariance.subarray(coordinate * size, (coordinate + 1) * size);
   let point = start;
-  let here = landscape.survey(point);
+  let here = logPosterior.withGradient(point);
   for (let turn = 0, length = 1; turn < 4 && here; turn++) {
     const { gradient } = here;
     const full = point.map((_, i) => gradient.reduce((sum, g, j) => sum + covariance[i * size + j] * g, 0));
     const step = full.map((x, i) => x - (own[i] * full[coordinate]) / own[coordinate]);
     if (length * step.reduce((sum, x, i) => sum + x * gradient[i], 0) < 0.1) break;
     const moved = point.map((x, i) => x + length * step[i]);
-    const there = landscape.survey(moved);
-    if (there && there.height > here.height) [point, here] = [moved, there];
+    const there = logPosterior.withGradient(moved);
+    if (there && there.logDensity > here.logDensity) [point, here] = [moved, there];
     else length /= 3;
   }
-  return { point, height: here?.height ?? Number.NEGATIVE_INFINITY };
+  return { point, logDensity: here?.logDensity ?? Number.NEGATIVE_INFINITY };
 }
 
 /** The ridge on one side of the mode, until its density is negligible. */
 function followRidge(
-  landscape: Landscape,
+  logPosterior: LogPosterior,
   normal: NormalFit,
   coordinate: number,
   sign: number,
 ): ProfilePoint[] {
   const { size, covariance } = normal;
   const own = covariance.subarray(coordinate * size, (coordinate + 1) * size);
-  const top = landscape.height(landscape.mode);
+  const top = logPosterior.at(logPosterior.mode);
   const ridge: ProfilePoint[] = [];
-  let last: ProfilePoint = { point: landscape.mode, height: top };
+  let last: ProfilePoint = { point: logPosterior.mode, logDensity: top };
   let stride = own.map((entry) => (sign * entry) / Math.sqrt(own[coordinate]));
-  while (ridge.length < 12 && top - last.height < 5.5) {
+  while (ridge.length < 12 && top - last.logDensity < 5.5) {
     const from = last;
     last = climb(
-      landscape,
+      logPosterior,
       normal,
       coordinate,
       from.point.map((x, i) => x + stride[i]),
     );
-    ridge.push({ ...last, height: Math.max(last.height, top - 50) });
-    const growth = from.height - last.height < 0.4 ? 1.5 : 1;
+    ridge.push({ ...last, logDensity: Math.max(last.logDensity, top - 50) });
+    const growth = from.logDensity - last.logDensity < 0.4 ? 1.5 : 1;
     stride = last.point.map((x, i) => growth * (x - from.point[i]));
   }
-  return [{ point: landscape.mode, height: top }, ...ridge];
+  return [{ point: logPosterior.mode, logDensity: top }, ...ridge];
 }
 
 const SLICES = 50;
@@ -129,7 +129,8 @@ function tiltedTo(mean: number, centers: readonly number[], masses: readonly num
   const reach = centers[centers.length - 1] - centers[0];
   const tiltedBy = (tilt: number): number[] =>
     masses.map((mass, k) => mass * Math.exp((tilt * (centers[k] - mean)) / reach));
-  let [low, high] = [-MOST_TILT, MOST_TILT];
+  let low = -MOST_TILT;
+  let high = MOST_TILT;
   while (high - low > 1e-3) {
     const tilt = (low + high) / 2;
     if (tiltedBy(tilt).reduce((sum, mass, k) => sum + mass * (centers[k] - mean), 0) < 0) low = tilt;
@@ -143,16 +144,16 @@ function tiltedTo(mean: number, centers: readonly number[], masses: readonly num
  * leaves out how their spread changes along the ridge; a tilt to the design's `mean` stands in for that.
  */
 export function profileMarginal(
-  landscape: Landscape,
+  logPosterior: LogPosterior,
   normal: NormalFit,
   coordinate: number,
   mean: number,
 ): Marginal {
-  const [below, above] = [-1, 1].map((sign) => followRidge(landscape, normal, coordinate, sign));
+  const [below, above] = [-1, 1].map((sign) => followRidge(logPosterior, normal, coordinate, sign));
   // The signed root of twice the drop is linear for a normal distribution, so that is what is interpolated.
-  const knot = ({ point, height }: ProfilePoint, sign: number): number[] => [
+  const knot = ({ point, logDensity }: ProfilePoint, sign: number): number[] => [
     point[coordinate],
-    sign * Math.sqrt(2 * Math.max(0, above[0].height - height)),
+    sign * Math.sqrt(2 * Math.max(0, above[0].logDensity - logDensity)),
   ];
   const knots = [
     ...below

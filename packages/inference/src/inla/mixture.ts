@@ -98,7 +98,8 @@ export function mix(
   const column = (read: (part: Conditional) => number): Float64Array => Float64Array.from(parts, read);
   const weights = column(({ weight }) => weight);
   const [mean, sd, lower, upper] = [0, 1, 2, 3].map(() => new Float64Array(parts[0].mean.length));
-  const [means, sds] = [weights.slice(), weights.slice()];
+  const means = weights.slice();
+  const sds = weights.slice();
   for (let row = 0; row < mean.length; row++) {
     for (let k = 0; k < parts.length; k++) {
       means[k] = parts[k].mean[row];

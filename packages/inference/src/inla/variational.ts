@@ -1,5 +1,5 @@
 import { symmetricEigen } from "@graph-matern/sparse-linalg";
-import { type Landscape, type NormalFit, normalWith } from "./landscape.js";
+import { type LogPosterior, type NormalFit, normalWith } from "./log-posterior.js";
 
 /** A point of a rule for expectations under a standard normal distribution. The shares sum to 1. */
 export interface Node {
@@ -13,19 +13,20 @@ const SETTLED = 0.03;
 /** A last round that moves it by more leaves it in doubt. */
 const UNSETTLED = 0.3;
 const LONGEST_SHIFT = 1.5;
-/** A point that cannot be evaluated counts as one at which the landscape is this many times too steep. */
+/** A point that cannot be evaluated counts as one at which the log posterior is this many times too steep. */
 const WALL = 3;
 
 /** In the fit's own coordinates z: the means of the gradient, and of the symmetric part of −gradient·zᵀ. */
 function averageSlopes(
-  landscape: Landscape,
+  logPosterior: LogPosterior,
   normal: NormalFit,
   nodes: readonly Node[],
 ): { pull: Float64Array; curvature: Float64Array } {
   const { size, axes } = normal;
-  const [pull, curvature] = [new Float64Array(size), new Float64Array(size * size)];
+  const pull = new Float64Array(size);
+  const curvature = new Float64Array(size * size);
   for (const { z, share } of nodes) {
-    const gradient = landscape.survey(normal.pointAt(z))?.gradient;
+    const gradient = logPosterior.withGradient(normal.pointAt(z))?.gradient;
     for (let k = 0; k < size; k++) {
       const slope = gradient?.reduce((sum, g, i) => sum + g * axes[i * size + k], 0) ?? -WALL * z[k];
       pull[k] += share * slope;
@@ -44,15 +45,16 @@ function averageSlopes(
  * hyperparameters the bulk lies far from the mode.
  */
 export function refitNormal(
-  landscape: Landscape,
+  logPosterior: LogPosterior,
   start: NormalFit,
   nodes: readonly Node[],
 ): { normal: NormalFit; settled: boolean } {
   const { size } = start;
   let normal = start;
-  let [share, previous] = [1, Number.POSITIVE_INFINITY];
+  let share = 1;
+  let previous = Number.POSITIVE_INFINITY;
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const { pull, curvature } = averageSlopes(landscape, normal, nodes);
+    const { pull, curvature } = averageSlopes(logPosterior, normal, nodes);
     const { values, vectors } = symmetricEigen(curvature, size);
     const shift = values.map(
       (value, l) => pull.reduce((sum, g, k) => sum + g * vectors[k * size + l], 0) / Math.max(value, 0.7),

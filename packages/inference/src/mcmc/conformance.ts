@@ -6,8 +6,8 @@ import { type Position, type Sampler, type SamplerTarget, standardNormal, type W
 const DATA = Float64Array.of(2, -1);
 const PRECISION = 2;
 
-const logNormal = (x: number, mean: number, spread: number): number =>
-  -0.5 * ((x - mean) ** 2 / spread + Math.log(spread));
+const logNormal = (x: number, mean: number, variance: number): number =>
+  -0.5 * ((x - mean) ** 2 / variance + Math.log(variance));
 
 const logJoint = (theta: number, field: Float64Array): number =>
   field.reduce(
@@ -20,14 +20,14 @@ const logEvidence = (theta: number): number =>
 
 /** Against the posterior that the data would give if they had this precision. */
 function whitenAt(theta: number, precision: number): Whitened {
-  const spread = 1 / (Math.exp(-theta) + precision);
-  const center = DATA.map((y) => y * precision * spread);
+  const variance = 1 / (Math.exp(-theta) + precision);
+  const center = DATA.map((y) => y * precision * variance);
   return {
     size: DATA.length,
     center,
-    latent: (white) => center.map((mean, i) => mean + Math.sqrt(spread) * white[i]),
+    latent: (white) => center.map((mean, i) => mean + Math.sqrt(variance) * white[i]),
     logWeight: (latent) =>
-      latent.reduce((sum, u, i) => sum - logNormal(u, center[i], spread), logJoint(theta, latent)),
+      latent.reduce((sum, u, i) => sum - logNormal(u, center[i], variance), logJoint(theta, latent)),
   };
 }
 
@@ -51,7 +51,7 @@ const target: SamplerTarget = {
 const QUANTITIES: {
   name: string;
   read(at: Position): number;
-  given(theta: number, mean: number, spread: number): number;
+  given(theta: number, mean: number, variance: number): number;
 }[] = [
   { name: "the hyperparameter", read: ({ point }) => point[0], given: (theta) => theta },
   { name: "the hyperparameter's square", read: ({ point }) => point[0] ** 2, given: (theta) => theta ** 2 },
@@ -59,16 +59,17 @@ const QUANTITIES: {
   {
     name: "the field's squared residual",
     read: ({ latent }) => (latent[0] - DATA[0]) ** 2,
-    given: (_, mean, spread) => (mean - DATA[0]) ** 2 + spread,
+    given: (_, mean, variance) => (mean - DATA[0]) ** 2 + variance,
   },
 ];
 
 function exactMean(given: (typeof QUANTITIES)[number]["given"]): number {
-  let [sum, mass] = [0, 0];
+  let sum = 0;
+  let mass = 0;
   for (let theta = -8; theta <= 8; theta += 0.1) {
     const weight = Math.exp(logEvidence(theta) - 0.5 * theta * theta);
-    const spread = 1 / (Math.exp(-theta) + PRECISION);
-    sum += weight * given(theta, DATA[0] * PRECISION * spread, spread);
+    const variance = 1 / (Math.exp(-theta) + PRECISION);
+    sum += weight * given(theta, DATA[0] * PRECISION * variance, variance);
     mass += weight;
   }
   return sum / mass;
@@ -97,7 +98,8 @@ function checkDraws(sampler: Sampler): string[] {
     if (!(bulkEss >= 100))
       return [`${name} hardly moves: 16000 steps are worth ${Math.floor(bulkEss)} draws`];
     const values = concatenate(series);
-    const [got, want] = [average(values), exactMean(given)];
+    const got = average(values);
+    const want = exactMean(given);
     if (Math.abs(got - want) <= 5 * Math.sqrt(variance(values) / bulkEss)) return [];
     return [`the mean of ${name} is ${got.toFixed(3)} where ${want.toFixed(3)} is exact`];
   });

@@ -50,7 +50,7 @@ function rankNormalize(values: Float64Array): Float64Array {
   return scores;
 }
 
-interface Spread {
+interface Mixing {
   /** Each chain less its mean. */
   readonly centered: Float64Array[];
   readonly within: number;
@@ -58,7 +58,7 @@ interface Spread {
   readonly pooled: number;
 }
 
-function spreadOf(values: Float64Array, length: number): Spread {
+function mixingOf(values: Float64Array, length: number): Mixing {
   const chains = Array.from({ length: values.length / length }, (_, c) =>
     values.subarray(c * length, (c + 1) * length),
   );
@@ -72,7 +72,7 @@ function spreadOf(values: Float64Array, length: number): Spread {
 }
 
 /** Geyer's initial monotone sequence estimate, on autocorrelations that also see differences between chains. */
-function effectiveSize({ centered, within, pooled }: Spread): number {
+function effectiveSize({ centered, within, pooled }: Mixing): number {
   const { length } = centered[0];
   const total = length * centered.length;
   const correlation = (lag: number): number => {
@@ -105,12 +105,12 @@ export function diagnoseChains(chains: readonly Float64Array[]): ChainDiagnostic
   if (sorted[0] === sorted[sorted.length - 1])
     return { rHat: Number.POSITIVE_INFINITY, bulkEss: 1, tailEss: 1 };
   const median = sortedQuantile(sorted, 0.5);
-  const bulk = spreadOf(rankNormalize(values), half);
-  const folded = spreadOf(rankNormalize(values.map((x) => Math.abs(x - median))), half);
+  const bulk = mixingOf(rankNormalize(values), half);
+  const folded = mixingOf(rankNormalize(values.map((x) => Math.abs(x - median))), half);
   const tail = (probability: number): number => {
     const cut = sortedQuantile(sorted, probability);
     return effectiveSize(
-      spreadOf(
+      mixingOf(
         values.map((x) => (x <= cut ? 1 : 0)),
         half,
       ),

@@ -46,7 +46,8 @@ function moveField(state: EllipticalState, chooseAngle: ChooseAngle, context: St
   const moved = new Float64Array(latent.length);
   let logDensity = state.logDensity;
   const weigh = (angle: number): number => {
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    const cos = Math.cos(angle);
+    const sin = Math.sin(angle);
     for (let i = 0; i < moved.length; i++)
       moved[i] = center[i] + cos * (latent[i] - center[i]) + sin * (other[i] - center[i]);
     logDensity = whitened.logWeight(moved);
@@ -55,7 +56,8 @@ function moveField(state: EllipticalState, chooseAngle: ChooseAngle, context: St
   const angle = chooseAngle(state, weigh, context);
   if (context.warmup > 0) state.renewal += 0.01 * (1 - Math.cos(angle) - state.renewal);
   if (angle === 0) return false;
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
   for (let i = 0; i < white.length; i++) white[i] = cos * white[i] + sin * fresh[i];
   state.latent = moved;
   state.logDensity = logDensity;

@@ -1,7 +1,7 @@
 import type { Random } from "@graph-matern/core";
 import { symmetricEigen } from "@graph-matern/sparse-linalg";
 import { gridDesign, gridStep, pickPoint } from "../inla/design.js";
-import { type Landscape, type NormalFit, normalWith } from "../inla/landscape.js";
+import { type LogPosterior, type NormalFit, normalWith } from "../inla/log-posterior.js";
 import type { PointProposal } from "./sampler.js";
 
 /**
@@ -9,7 +9,7 @@ import type { PointProposal } from "./sampler.js";
  * and a range which can stand in for each other, where no ellipse does.
  */
 export function latticeProposal(
-  landscape: Landscape,
+  logPosterior: LogPosterior,
   { size, center, covariance }: NormalFit,
 ): PointProposal {
   const { values, vectors } = symmetricEigen(covariance, size);
@@ -25,7 +25,7 @@ export function latticeProposal(
           (Math.sqrt(value) * step),
       ),
     );
-  const { points } = gridDesign(landscape, normal);
+  const { points } = gridDesign(logPosterior, normal);
   const weights = new Map(points.map(({ point, weight }) => [cellOf(point).join(), weight]));
   return {
     draw(random: Random): Float64Array {

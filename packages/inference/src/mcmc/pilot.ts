@@ -1,11 +1,11 @@
 import { addScaledInto, selectRows } from "@graph-matern/sparse-linalg";
 import { isGridWorthwhile } from "../inla/design.js";
 import { Explorer } from "../inla/explorer.js";
-import { fitNormal } from "../inla/landscape.js";
+import { fitNormal } from "../inla/log-posterior.js";
 import type { LatentModel } from "../model.js";
 import { laplaceModel, type Problem, unlessNumerical } from "../problem.js";
+import { findHyperparameterMode, type HyperparameterMode } from "../propagation/hyperparameter-mode.js";
 import { laplaceSites, type Sites } from "../propagation/sites.js";
-import { findSummit, type Summit } from "../propagation/summit.js";
 import type { SolverName } from "../solvers/solver.js";
 import { latticeProposal } from "./lattice.js";
 import type { PointProposal } from "./sampler.js";
@@ -33,15 +33,15 @@ function searchCoefficients(model: LatentModel, point: Float64Array): Float64Arr
   const coefficients = new Float64Array(fixed.count);
   const steps = coefficients.map(() => likelihood.predictorScale);
   let predictor = new Float64Array(observedRows.length);
-  let height = likelihood.logDensity(predictor, parameters);
+  let logDensity = likelihood.logDensity(predictor, parameters);
   for (let round = 0; round < 60 * fixed.count; round++) {
     const k = round % fixed.count;
     const moved = predictor.map((_, j) => steps[k] * columns[j * fixed.count + k]);
     addScaledInto(moved, predictor, 1);
     const next = likelihood.logDensity(moved, parameters);
     // A gain that small is no reason to go on: the likelihood may be levelling off.
-    if (next > height + 0.1) {
-      [predictor, height] = [moved, next];
+    if (next > logDensity + 0.1) {
+      [predictor, logDensity] = [moved, next];
       coefficients[k] += steps[k];
       steps[k] *= 2;
     } else steps[k] *= -0.7;
@@ -68,24 +68,24 @@ const LEAST_FOR_LATTICE = 400;
 export function findPilot(problem: Problem, { iterations }: Schedule): Pilot {
   const { quadratic, pointwise } = problem.likelihood;
   const { onProgress, signal } = problem.options;
-  const search = (): Summit => findSummit(problem, { onProgress, signal });
+  const search = (): HyperparameterMode => findHyperparameterMode(problem, { onProgress, signal });
   // Without a mode, a sampler can still work from the prior; but a Gaussian model that fails has no other way.
-  const summit = quadratic ? search() : pointwise ? unlessNumerical(search) : undefined;
-  if (!summit) return fromHyperpriors(laplaceModel(problem));
-  const { point, modes, conditioned } = summit.maximum.evaluation;
+  const mode = quadratic ? search() : pointwise ? unlessNumerical(search) : undefined;
+  if (!mode) return fromHyperpriors(laplaceModel(problem));
+  const { point, modes, conditioned } = mode.maximum.evaluation;
   const { state } = modes[0];
   const solver = conditioned().name;
-  const landscape = new Explorer(problem, solver, summit.makeModel).landscape(point);
-  const normal = fitNormal(landscape);
-  const nodes = Math.max(problem.prior.size, summit.model.design.rows);
+  const logPosterior = new Explorer(problem, solver, mode.makeModel).logPosterior(point);
+  const normal = fitNormal(logPosterior);
+  const nodes = Math.max(problem.prior.size, mode.model.design.rows);
   const mapped =
     quadratic && point.length > 1 && iterations >= LEAST_FOR_LATTICE && isGridWorthwhile(point.length, nodes);
   return {
     point,
     covariance: normal.covariance,
     pointAt: normal.pointAt,
-    proposal: mapped ? latticeProposal(landscape, normal) : undefined,
-    coefficients: state.slice(state.length - summit.model.design.fixed.count),
+    proposal: mapped ? latticeProposal(logPosterior, normal) : undefined,
+    coefficients: state.slice(state.length - mode.model.design.fixed.count),
     approximation: { solver, sites: laplaceSites(modes[0]) },
   };
 }

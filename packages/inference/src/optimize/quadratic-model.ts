@@ -49,7 +49,8 @@ export function withSecants(model: QuadraticModel, secants: readonly Secant[]): 
   const curvature = model.curvature.slice();
   for (const { step, fall } of secants) {
     const expected = times(curvature, step);
-    const [assumed, measured] = [dot(step, expected), dot(step, fall)];
+    const assumed = dot(step, expected);
+    const measured = dot(step, fall);
     if (!(assumed > 0)) continue;
     const share = measured >= 0.2 * assumed ? 1 : (0.8 * assumed) / (assumed - measured);
     const blend = fall.map((value, i) => share * value + (1 - share) * expected[i]);
@@ -82,7 +83,8 @@ export function stepFinder(
   const size = free.length;
   const strides = free.map((i) => parameters[i].stride);
   const scaled = Float64Array.from({ length: size * size }, (_, at) => {
-    const [row, column] = [Math.floor(at / size), at % size];
+    const row = Math.floor(at / size);
+    const column = at % size;
     return curvature[free[row] * point.length + free[column]] * strides[row] * strides[column];
   });
   const { values, vectors } = size > 0 ? symmetricEigen(scaled, size) : { values: scaled, vectors: scaled };

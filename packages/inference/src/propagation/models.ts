@@ -78,8 +78,10 @@ export class PropagatedModel extends SiteModel {
     const parameters = this.likelihoodParameters(point);
     const first = this.evaluateAt(this.#sites, point);
     let marginals = marginalsOf(first, this.#sites);
-    const [solver, state] = [first.conditioned(), first.modes[0].state.slice()];
-    let [share, previous] = [SHARE, Number.POSITIVE_INFINITY];
+    const solver = first.conditioned();
+    const state = first.modes[0].state.slice();
+    let share = SHARE;
+    let previous = Number.POSITIVE_INFINITY;
     for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) {
       const tilted = tiltRows(this.likelihood, parameters, marginals);
       const { sites, residual } = updateSites(marginals, tilted, share);

@@ -69,8 +69,10 @@ export function tiltedLogDensity(
   logDensity: (predictor: number) => number,
   { mean, sd, slope, weight }: RowMarginal,
 ): (z: number) => number {
-  const [height, pull, rest] = [logDensity(mean), slope * sd, Math.max(0, 1 - weight * sd * sd)];
-  return (z) => logDensity(mean + sd * z) - height - z * (pull + 0.5 * rest * z);
+  const atMean = logDensity(mean);
+  const pull = slope * sd;
+  const rest = Math.max(0, 1 - weight * sd * sd);
+  return (z) => logDensity(mean + sd * z) - atMean - z * (pull + 0.5 * rest * z);
 }
 
 /**
@@ -86,9 +88,9 @@ export function tiltRows(
   const slopes = slopesAt(sites, mean);
   return Array.from(likelihood.observedRows, (row, j) => {
     const logDensity = likelihood.rowLogDensity(row, parameters);
-    const height = logDensity(mean[j]);
+    const atMean = logDensity(mean[j]);
     // A row that the field does not reach has a known predictor.
-    if (variance[j] === 0) return { logMass: height, mean: 0, variance: 1 };
+    if (variance[j] === 0) return { logMass: atMean, mean: 0, variance: 1 };
     const marginal = {
       mean: mean[j],
       sd: Math.sqrt(variance[j]),
@@ -96,7 +98,7 @@ export function tiltRows(
       weight: sites.weights[j],
     };
     const tilted = tiltedMoments(tiltedLogDensity(logDensity, marginal));
-    const logMass = tilted.logMass + height - 0.5 * Math.log(2 * Math.PI);
+    const logMass = tilted.logMass + atMean - 0.5 * Math.log(2 * Math.PI);
     if (Number.isFinite(logMass) && tilted.variance > 0) return { ...tilted, logMass };
     throw new NumericalError("no-approximation", `The posterior of row ${row} is too far from normal.`, {
       remedy: "Sample it with MCMC.",
@@ -115,8 +117,10 @@ export function updateSites(
   share: number,
 ): { sites: Sites; residual: number } {
   const { sites, mean, variance } = marginals;
-  const [slope, weights] = [slopesAt(sites, mean), sites.weights.slice()];
-  let [largest, squares] = [0, 0];
+  const slope = slopesAt(sites, mean);
+  const weights = sites.weights.slice();
+  let largest = 0;
+  let squares = 0;
   tilted.forEach((target, j) => {
     if (variance[j] === 0) return;
     const own = weights[j] * variance[j];

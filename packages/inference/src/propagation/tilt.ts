@@ -22,17 +22,22 @@ const tiltedOf = (mass: number, first: number, second: number): Tilted => ({
 
 /** The trapezoid rule converges geometrically for a smooth bell. Undefined if halving its step shows otherwise. */
 function bellMoments(logDensity: (z: number) => number): Tilted | undefined {
-  let [mass, first, second, alternating, ends] = [0, 0, 0, 0, 0];
-  let [last, before] = [0, 0];
+  let mass = 0;
+  let first = 0;
+  let second = 0;
+  let alternating = 0;
+  let ends = 0;
+  let last = 0;
+  let before = 0;
   for (let k = -STEPS; k <= STEPS; k++) {
     const z = k * STEP;
-    const height = logDensity(z);
+    const value = logDensity(z);
     // A step that falls midway between two nodes would pass the test below.
-    if (k > 1 - STEPS && last > -10 && !(Math.abs(height - 2 * last + before) < SHARPEST_BEND))
+    if (k > 1 - STEPS && last > -10 && !(Math.abs(value - 2 * last + before) < SHARPEST_BEND))
       return undefined;
     before = last;
-    last = height;
-    const density = STEP * Math.exp(height);
+    last = value;
+    const density = STEP * Math.exp(value);
     mass += density;
     first += density * z;
     second += density * z * z;
@@ -54,7 +59,9 @@ export function roughMoments(
   visit?: (z: number, mass: number) => void,
 ): Tilted {
   const f = (z: number): number => Math.exp(logDensity(z));
-  let [mass, first, second] = [0, 0, 0];
+  let mass = 0;
+  let first = 0;
+  let second = 0;
   const add = (z: number, weight: number): void => {
     visit?.(z, weight);
     mass += weight;
@@ -82,7 +89,8 @@ export function roughMoments(
     add(from + width, (size * 7 * e) / 90);
   };
   for (const sign of [-1, 1]) {
-    let [from, atFrom] = [0, f(0)];
+    let from = 0;
+    let atFrom = f(0);
     for (let turn = 0; turn < 40; turn++) {
       const width = sign * Math.max(1.5, Math.abs(from));
       const atEnd = f(from + width);

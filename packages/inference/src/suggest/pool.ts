@@ -21,7 +21,8 @@ export function sensitivityOf(
 ): Sensitivity {
   const parameters = Float64Array.from(likelihood.parameters, ({ name }) => posterior.hyperparameters[name]);
   const { mean, sd } = posterior;
-  const [noise, cost] = [new Float64Array(mean.length), new Float64Array(mean.length)];
+  const noise = new Float64Array(mean.length);
+  const cost = new Float64Array(mean.length);
   for (const row of rows) {
     const step = 0.05 * Math.min(sd[row], likelihood.predictorScale);
     const [below, here, above] = [-step, 0, step].map((by) =>

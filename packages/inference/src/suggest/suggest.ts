@@ -101,11 +101,13 @@ export function suggest(
     }),
   );
 
-  const [rows, gains] = [new Int32Array(count), new Float64Array(count)];
+  const rows = new Int32Array(count);
+  const gains = new Float64Array(count);
   const left = new Set(candidates.keys());
   for (let turn = 0; turn < count; turn++) {
     checkpoint(options, "Choosing rows", turn, count);
-    let [best, most] = [0, -1];
+    let best = 0;
+    let most = -1;
     for (const candidate of left) {
       const gain = beliefs.reduce((sum, belief) => sum + gainOf(belief, candidate), 0);
       if (gain > most) [best, most] = [candidate, gain];

@@ -62,7 +62,9 @@ interface Expansion {
 
 function expand(state: FieldState, moments: Moments, run: RunOptions): Expansion {
   const { field, smoothness: s } = state;
-  const [tau, kappa, half] = [state.tau[0], state.kappa[0], field.spec.dimension / 2];
+  const tau = state.tau[0];
+  const kappa = state.kappa[0];
+  const half = field.spec.dimension / 2;
   const { interval } = moments;
   const degree = requireDegree(momentDegree({ ...state, upper: tau + kappa * interval.upper }));
   const level = state.amplitude[0] ** 2 * (kappa / tau) ** half;

@@ -7,7 +7,7 @@ import type { Laplacian } from "@graph-matern/laplacians";
 export interface TypicalSpectrum {
   /** The median positive diagonal entry of the Laplacian. */
   readonly diagonal: number;
-  /** τ/κ of a field whose range is a modest part of the graph. */
+  /** τ/κ that equals eigenvalue number 4 + 2∛n, so that about as many modes carry the field. */
   readonly tau: number;
   /** The variance at a typical node when the amplitude is 1. */
   variance(tau: number, kappa: number, smoothness: number): number;

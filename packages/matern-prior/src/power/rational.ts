@@ -58,7 +58,9 @@ function gaussRule(nodes: Float64Array, masses: Float64Array, size: number): [Fl
   }
   const roots = symmetricEigen(jacobi.slice(), size).values;
   const weights = roots.map((root) => {
-    let [previous, current, squares] = [0, 1, 1];
+    let previous = 0;
+    let current = 1;
+    let squares = 1;
     for (let k = 0; k + 1 < size; k++) {
       const back = k > 0 ? jacobi[k * size + k - 1] * previous : 0;
       [previous, current] = [

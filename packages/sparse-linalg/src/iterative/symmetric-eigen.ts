@@ -99,8 +99,12 @@ function rotateRows(
 ): void {
   let i = bottom - 1;
   for (; i - 2 >= top; i -= 3) {
-    const [c0, s0, c1] = [turns[2 * i], turns[2 * i + 1], turns[2 * i - 2]];
-    const [s1, c2, s2] = [turns[2 * i - 1], turns[2 * i - 4], turns[2 * i - 3]];
+    const c0 = turns[2 * i];
+    const s0 = turns[2 * i + 1];
+    const c1 = turns[2 * i - 2];
+    const s1 = turns[2 * i - 1];
+    const c2 = turns[2 * i - 4];
+    const s2 = turns[2 * i - 3];
     for (let p = i * size, end = p + size; p < end; p++) {
       const below = rows[p + size];
       const x0 = rows[p];

@@ -40,7 +40,8 @@ function hasUpperEntries({ columns, columnStart, rowIndex }: CscPattern): boolea
 function asymmetry({ columnStart, rowIndex }: CscPattern): InputError {
   const next = columnStart.slice();
   // In a symmetric pattern, a walk over all entries meets the mirror images in the order of their columns.
-  let [row, column] = [0, 0];
+  let row = 0;
+  let column = 0;
   for (let p = 0; p < rowIndex.length; p++) {
     while (p >= columnStart[column + 1]) column++;
     row = rowIndex[p];

@@ -42,7 +42,8 @@ export class KrigingSystem {
 
   /** For blocks of right-hand sides; the constraint is zero when left out. */
   solve(right: Float64Array, constraint?: Float64Array): KrigingSolution {
-    const [size, effects] = [this.#size, this.#effects];
+    const size = this.#size;
+    const effects = this.#effects;
     const columns = right.length / size;
     const alpha = right.slice();
     denseSolveInto(alpha, this.#factor, size, columns);
@@ -72,7 +73,8 @@ export class KrigingSystem {
   /** P = K⁻¹ − K⁻¹X (XᵀK⁻¹X)⁻¹ XᵀK⁻¹, the map from `right` to α. */
   projection(): Float64Array {
     if (this.#projection) return this.#projection;
-    const [size, effects] = [this.#size, this.#effects];
+    const size = this.#size;
+    const effects = this.#effects;
     const out = new Float64Array(size * size);
     denseInverseInto(out, this.#factor, size);
     if (effects > 0) {

@@ -169,7 +169,8 @@ export class PrecisionSolver implements Solver {
     this.#context.parts.forEach(({ parameters, firstParameter, component }, c) => {
       if (parameters.length === 0) return;
       // The rows see all terms alike, so the first stands for their sum.
-      const [first, end] = [blocks[c].offset, blocks[c].offset + component.size];
+      const first = blocks[c].offset;
+      const end = blocks[c].offset + component.size;
       const slopes = this.#states[c].covarianceSlopes(source.subarray(first, end));
       setColumnsInto(atUnknowns.subarray(first * count, end * count), count, firstParameter, slopes);
     });
@@ -207,7 +208,8 @@ export class PrecisionSolver implements Solver {
     const predictors = columns.map((state) => this.predictor(state));
     const energy = new Float64Array(count * count);
     columns.forEach((state, k) => {
-      const [prior, weighted] = [this.#priorTimes(state), predictors[k].slice()];
+      const prior = this.#priorTimes(state);
+      const weighted = predictors[k].slice();
       scaleRowsInto(weighted, this.#curvature);
       for (let i = 0; i <= k; i++) {
         energy[k * count + i] = dot(columns[i], prior) + dot(predictors[i], weighted);

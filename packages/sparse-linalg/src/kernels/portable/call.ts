@@ -28,7 +28,9 @@ const NO_INDICES = new Int32Array(0);
 const createOperand = (): Operand => ({ data: NO_VALUES, offset: 0, rowStep: 0, columnStep: 1 });
 
 export function createCall(): Call {
-  const [target, left, right] = [createOperand(), createOperand(), createOperand()];
+  const target = createOperand();
+  const left = createOperand();
+  const right = createOperand();
   return {
     flags: 0,
     rows: 0,

@@ -5,7 +5,7 @@ import { PropagatedModel } from "./models.js";
 import { laplaceSites } from "./sites.js";
 
 /** The mode of the hyperparameters, under the best approximation that works for the likelihood. */
-export interface Summit {
+export interface HyperparameterMode {
   readonly model: LatentModel;
   readonly maximum: Maximum;
   /** Makes further models of the same kind. */
@@ -14,7 +14,7 @@ export interface Summit {
 }
 
 /** Laplace's approximation, and from its mode expectation propagation unless the likelihood is Gaussian. */
-export function findSummit(problem: Problem, options: SearchOptions): Summit {
+export function findHyperparameterMode(problem: Problem, options: SearchOptions): HyperparameterMode {
   const laplace = laplaceModel(problem);
   const first = complete(maximize(laplace, options));
   const fallback = { model: laplace, maximum: first, makeModel: laplaceModel, propagated: false };
