@@ -15,8 +15,8 @@ p{margin:0 0 10px}
 .tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(150px,1fr));gap:12px;margin:20px 0 0}
 .tiles+.tiles{margin-top:12px}
 .tiles div,section{background:#fff;border:1px solid #e1e5ea;border-radius:10px}
-.tiles div{padding:12px 18px}
-.tiles b{display:block;font-size:26px;font-weight:600;line-height:1.25}
+.tiles div{padding:12px 14px}
+.tiles b{display:block;font-size:24px;font-weight:600;line-height:1.25;white-space:nowrap}
 section{margin:16px 0 0;padding:20px 26px}
 .warnings{background:#fff8e8;border-color:#efd493}
 .warnings ul{margin:0;padding-left:20px}

@@ -56,7 +56,7 @@ export function renderFitReport(report: FitReport): string {
   const scores = heldOut ? tiles.map(({ value, label }) => ({ value, label: `${label} when held out` })) : [];
   const suggested = suggestions.map(({ id }, rank) => [rank + 1, id]);
   const variogram = (model.variogram ?? []).map(estimateTile);
-  const atlas = report.layout && atlasOf(report.layout);
+  const atlas = report.layout && atlasOf(report.layout, report.surface ?? report.time?.snapshots[0]?.surface);
   return page(
     "Fit",
     report,

@@ -29,6 +29,8 @@ test("the covered cells hold every site and the small gaps, and leave a bay open
       [0.4, 0.8],
     ].map(isCovered),
   ).toEqual([true, false, false]);
+  const withOutlier = Float64Array.from([...points.map(([x]) => x), 50]);
+  expect(coverageOf(withOutlier, withOutlier, 100)).toBeUndefined();
   expect(coverageOf(Float64Array.of(1, 1), Float64Array.of(2, 2), 100)).toBeUndefined();
 });
 

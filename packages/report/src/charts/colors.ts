@@ -96,7 +96,7 @@ export function rampColoring(
     marginBottom: 22,
     marginLeft: 100,
     marginRight: 100,
-    x: { ...axis(), ...powerScale(domain, exponent) },
+    x: { ...axis(), ticks: 4, ...powerScale(domain, exponent) },
     marks: [imageMark({ width: STEPS, height: 1, pixels, palette: channelsOf(palette) }, true)],
   });
   return {

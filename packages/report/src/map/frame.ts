@@ -1,5 +1,5 @@
 import { WIDTH } from "../charts/draw.js";
-import type { Layout } from "../content.js";
+import type { Layout, Surface } from "../content.js";
 import { extent, padded, quantile, sortedSample } from "../numbers.js";
 
 /** The part of the plane that the maps show. Sizes are in CSS pixels. */
@@ -76,14 +76,34 @@ function outlineRanges(
   return [x, y];
 }
 
-export function frameOf(layout: Layout & { readonly y: Float64Array }, margins: number): Frame {
+function surfaceRanges(
+  { extent: [west, south, east, north] }: Surface,
+  unwrap: (x: number) => number,
+): number[][] {
+  const middle = (west + east) / 2;
+  const turn = unwrap(middle) - middle;
+  return [
+    [west + turn, east + turn],
+    [south, north],
+  ];
+}
+
+/** The frame also holds the `surface`, if there is one. */
+export function frameOf(
+  layout: Layout & { readonly y: Float64Array },
+  margins: number,
+  surface?: Surface,
+): Frame {
   const { kind } = layout;
   const outlines = layout.outlines ?? (layout.boundary && [boundaryRings(layout)]);
   const unwrap = kind === "lonlat" ? unwrapper(layout.x) : (x: number): number => x;
   const x = kind === "spectral" ? spread(layout.x) : kind === "lonlat" ? layout.x.map(unwrap) : layout.x;
   const y = kind === "spectral" ? spread(layout.y) : layout.y;
   const ranges = outlines ? outlineRanges(outlines, unwrap) : [usefulRange(x), usefulRange(y)];
-  const [xRange, yRange] = ranges.map((range) => padded(range, x.length > 5000 || outlines ? 0.015 : 0.04));
+  const reach = surface && !outlines ? surfaceRanges(surface, unwrap) : [[], []];
+  const [xRange, yRange] = ranges.map((range, k) =>
+    extent(padded(range, x.length > 5000 || outlines ? 0.015 : 0.04), reach[k]),
+  );
   const middle = ([low, high]: [number, number]): number => (low + high) / 2;
   const shrink = kind === "lonlat" ? Math.max(0.2, Math.cos((middle(yRange) * Math.PI) / 180)) : 1;
   const aspect = kind === "spectral" ? 0.75 : (yRange[1] - yRange[0]) / ((xRange[1] - xRange[0]) * shrink);

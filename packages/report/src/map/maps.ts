@@ -1,7 +1,7 @@
 import { dot, link, type Markish, type PlotOptions } from "@observablehq/plot";
 import { CLEAR, type Coloring, channelsOf, LINE, UNKNOWN } from "../charts/colors.js";
 import { axis, draw, FAINT, INK, imageMark } from "../charts/draw.js";
-import type { Layout } from "../content.js";
+import type { Layout, Surface } from "../content.js";
 import { type Content, html, printable } from "../html.js";
 import { countKnown, countOf, formatNumber } from "../numbers.js";
 import { type Frame, frameOf } from "./frame.js";
@@ -186,8 +186,8 @@ function atlasOn(layout: Layout, frame: Frame, mask: Raster | undefined): Atlas 
   };
 }
 
-export function createAtlas(layout: Layout & { readonly y: Float64Array }): Atlas {
+export function createAtlas(layout: Layout & { readonly y: Float64Array }, surface?: Surface): Atlas {
   const { marginLeft, marginRight } = axes(layout);
-  const frame = frameOf(layout, marginLeft + marginRight);
+  const frame = frameOf(layout, marginLeft + marginRight, surface);
   return atlasOn(layout, frame, boundaryMask(frame, layout));
 }

@@ -21,8 +21,8 @@ type Fields = readonly (Field | false | undefined)[];
 const hasValues = (field: Fields[number]): field is Field => Boolean(field && countKnown(field.values) > 0);
 
 /** Rows on a line get a strip, for what cannot be a curve. */
-export const atlasOf = (layout: Layout): Atlas =>
-  createAtlas({ ...layout, y: layout.y ?? new Float64Array(layout.x.length) });
+export const atlasOf = (layout: Layout, surface?: Surface): Atlas =>
+  createAtlas({ ...layout, y: layout.y ?? new Float64Array(layout.x.length) }, surface);
 
 function mapSection(atlas: Atlas, fields: Fields, title = "Maps"): Content {
   const maps = fields.filter(hasValues).map((field) => figure(field.title, atlas.map(field), field.caption));

@@ -20,7 +20,7 @@ const LINKS: Readonly<Record<string, string>> = {
 function valueUnit({ scale, transform, likelihood }: Fit["response"]): string | undefined {
   if (scale?.pivot !== undefined)
     return scale.power === 1 ? undefined : `(at a value of ${rounded(scale.pivot)})`;
-  const name = transform ?? LINKS[likelihood.name];
+  const name = scale?.name ?? transform ?? LINKS[likelihood.name];
   return name && `(${name} scale)`;
 }
 

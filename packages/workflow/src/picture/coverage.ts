@@ -12,19 +12,19 @@ export interface Coverage {
 
 // As shares of the longer side. With few sites both grow with their spacing, 1/√count.
 /** How far the picture reaches beyond the outermost sites. */
-const MARGIN = { least: 0.025, spacings: 0.4 };
-/** Half the width of the widest gap between sites that is filled. */
-const GAP = { least: 0.1, spacings: 2 };
+const MARGIN = { least: 0.01, spacings: 0.4 };
+/** Half the width of the widest bay between sites that is filled. */
+const GAP = { least: 0.05, spacings: 2 };
 
-/** The cells within `radius` cells of one that holds `from`. */
-function near(cells: Uint8Array, columns: number, from: number, radius: number): Uint8Array {
+/** The cells within `radius` cells of one that holds 1. */
+function near(cells: Uint8Array, columns: number, radius: number): Uint8Array {
   const out = new Uint8Array(cells.length);
   const lines = cells.length / columns;
   for (let j = 0; j < lines; j++) {
     for (let first = 0; first < columns; first++) {
-      if (cells[j * columns + first] !== from) continue;
+      if (cells[j * columns + first] !== 1) continue;
       let last = first;
-      while (last + 1 < columns && cells[j * columns + last + 1] === from) last++;
+      while (last + 1 < columns && cells[j * columns + last + 1] === 1) last++;
       for (let k = Math.max(0, j - radius); k < lines && k <= j + radius; k++) {
         const half = Math.floor(Math.sqrt(radius ** 2 - (k - j) ** 2));
         out.fill(
@@ -39,15 +39,41 @@ function near(cells: Uint8Array, columns: number, from: number, radius: number):
   return out;
 }
 
+/** The empty cells that can be reached from the first, which is empty. Enclosed holes are not among them. */
+function openSpace(cells: Uint8Array, columns: number): Uint8Array {
+  const open = new Uint8Array(cells.length);
+  const waiting = [0];
+  for (let at = waiting.pop(); at !== undefined; at = waiting.pop()) {
+    if (cells[at] !== 0 || open[at]) continue;
+    open[at] = 1;
+    // A step off one side enters at the other, which the empty border makes harmless.
+    waiting.push(at - 1, at + 1, at - columns, at + columns);
+  }
+  return open;
+}
+
+/** The longer side of the box around the central 98% of each coordinate. */
+function centralSide(...axes: Float64Array[]): number {
+  const spans = axes.map((values) => {
+    const sorted = values.toSorted();
+    const outer = Math.round(0.01 * (sorted.length - 1));
+    return sorted[sorted.length - 1 - outer] - sorted[outer];
+  });
+  return Math.max(...spans);
+}
+
+/** Where the bulk of the sites spans less of the whole than this, it would fall into a few cells. */
+const LEAST_BULK = 0.1;
+
 /**
- * The region that the sites outline, by morphological closing, with `across` cells along their longer side.
- * Undefined if they are all at one place.
+ * The region that the sites outline, by morphological closing and without holes, with `across` cells along their longer side.
+ * Undefined if they are all at one place, or a few lie far from the rest.
  */
 export function coverageOf(x: Float64Array, y: Float64Array, across: number): Coverage | undefined {
   const [west, east] = rangeOf(x);
   const [south, north] = rangeOf(y);
   const side = Math.max(east - west, north - south) / across;
-  if (!(side > 0)) return undefined;
+  if (!(centralSide(x, y) > LEAST_BULK * side * across)) return undefined;
   const columnOf = (row: number): number => Math.floor((x[row] - west) / side);
   const lineOf = (row: number): number => Math.floor((north - y[row]) / side);
   const occupied = new Set(Int32Array.from(x, (_, row) => lineOf(row) * (across + 1) + columnOf(row))).size;
@@ -64,7 +90,7 @@ export function coverageOf(x: Float64Array, y: Float64Array, across: number): Co
   const wide = columns + 2 * cutOff;
   const sites = new Uint8Array(wide * (lines + 2 * cutOff));
   for (let row = 0; row < x.length; row++) sites[(lineOf(row) + border) * wide + columnOf(row) + border] = 1;
-  const outside = near(near(sites, wide, 1, gap), wide, 0, gap - margin);
+  const outside = near(openSpace(near(sites, wide, gap), wide), wide, gap - margin);
   const covered = new Uint8Array(columns * lines).map(
     (_, at) => 1 - outside[(Math.floor(at / columns) + cutOff) * wide + (at % columns) + cutOff],
   );
