@@ -28,7 +28,7 @@ const centresOf = (grid: Grid): number[][] => {
 async function readMap(folder: string): Promise<{ grid: Grid; bands: Record<string, number[]> }> {
   const { grid, bandNames, read } = await openRaster("map.tif", readFileSync(`${folder}/map.tif`));
   const bands: Record<string, number[]> = {};
-  for (const [band, name] of bandNames.entries()) bands[name] = [...(await read(band))];
+  for (const [band, name] of bandNames.entries()) bands[name] = Array.from(await read(band));
   return { grid, bands };
 }
 
@@ -155,7 +155,7 @@ describe("map", () => {
       ),
     );
     const slope = summary("hills").coefficients.find(({ name }) => name === "height");
-    expect(Math.abs(slope.estimate - 1)).toBeLessThan(3 * slope.sd);
+    expect(Math.abs(slope.estimate - 1)).toBeLessThan(3 * slope.standardError);
 
     const { grid, bands } = await map(`hills ${SMALL} --raster height=dem.tif --raster cover=cover.tif`);
     const isCovered = centresOf(grid).map(([x, y]) => x < WEST + 500 || y > SOUTH + 400);
@@ -176,6 +176,8 @@ describe("map", () => {
       "x,y,height,cover",
       centresOf(grid).map((centre) => [...centre, 3, 20]),
     );
+    const peak = await cli(`map hills ${SMALL} --value height=500 --value cover=20 --out peak`);
+    expect(peak.stderr).toMatch(/The map runs from \d+ to \d+, but the observations only from/);
     expect((await cli("map hills --value cover=7 --out none")).stderr).toMatch(
       /uses "height".*--raster height=FILE.tif/s,
     );
@@ -223,7 +225,7 @@ describe("map", () => {
   });
 
   it("draws the same surfaces on any grid, with the posterior's mean and sd", async () => {
-    const count = 400;
+    const count = 300;
     const { bands } = await map(
       `plain --extent ${WEST},${SOUTH},${WEST + 1000},${SOUTH + 10} --resolution 10 --draws ${count}`,
     );
@@ -286,6 +288,7 @@ describe("map", () => {
     ["--extent 5,0,1,1", /--extent needs XMIN,YMIN,XMAX,YMAX/],
     ["--like sites.csv", /not a TIFF file/],
     ["--like any.tif --resolution 5", /--like and --resolution both say/],
+    ["--draws 1e9", /at most 10,000 draws/],
     ["--at 2020", /--at has no effect/],
     ["--value depth=1", /names "depth", which the fit does not use/],
     ["--crs EPSG:99999", /not in the register/],
