@@ -46,28 +46,22 @@ describe("a coordinate system", () => {
   });
 });
 
-describe.skipIf(!hasGdal)("against GDAL", () => {
-  // One system for each way in which parameters are translated. Where GDAL has a better shift of the datum than
-  // Helmert's, the tolerance is that shift's stated accuracy.
+describe("against GDAL", () => {
+  // One system for each way in which parameters are translated, with the point that gdaltransform 3.6 gives.
+  // Where it has a better shift of the datum than Helmert's, the tolerance is that shift's stated accuracy.
   it.each([
-    [28992, 5.7, 50.9, 1],
-    [27700, -1.5, 53, 2],
-    [2263, -73.9, 40.7, 2],
-    [2056, 8.5, 47.4, 2],
-    [27572, 2, 47, 2],
-    [3375, 102, 4, 0.01],
-    [3994, 170, -40, 0.01],
-    [3413, -30, 72, 0.01],
-    [3857, 100, 60, 0.01],
-    [6933, -60, -20, 0.01],
-    [2048, 18.5, -34, 0.01],
-  ])("reprojects to EPSG:%i and back", async (code, longitude, latitude, tolerance) => {
-    const expected = gdal(
-      "gdaltransform",
-      `-s_srs EPSG:4326 -t_srs EPSG:${code}`,
-      `${longitude} ${latitude}\n`,
-    );
-    const [x, y] = expected.split(" ").map(Number);
+    [28992, 5.7, 50.9, 177005.699, 323405.569, 1],
+    [27700, -1.5, 53, 433653.297, 344858.883, 2],
+    [2263, -73.9, 40.7, 1011978.077, 194321.166, 2],
+    [2056, 8.5, 47.4, 2680120.182, 1250450.279, 2],
+    [27572, 2, 47, 574407.684, 2222291.959, 2],
+    [3375, 102, 4, 445072.333, 442508.899, 0.01],
+    [3994, 170, -40, 5889462.958, -3656912.943, 0.01],
+    [3413, -30, 72, 508693.476, -1898469.898, 0.01],
+    [3857, 100, 60, 11131949.079, 8399737.89, 0.01],
+    [6933, -60, -20, -5789176.815, -2501271.863, 0.01],
+    [2048, 18.5, -34, 46192.615, 3763774.151, 0.01],
+  ])("reprojects to EPSG:%i and back", async (code, longitude, latitude, x, y, tolerance) => {
     const point = (await createTransform("EPSG:4326", `EPSG:${code}`)).apply(
       Float64Array.of(longitude, latitude),
     );
@@ -76,7 +70,7 @@ describe.skipIf(!hasGdal)("against GDAL", () => {
     expect([...back]).toEqual([expect.closeTo(longitude, 6), expect.closeTo(latitude, 6)]);
   });
 
-  it("knows a system by its text in each dialect, but not by its name alone", async () => {
+  it.skipIf(!hasGdal)("knows a system by its text in each dialect, but not by its name alone", async () => {
     for (const dialect of ["wkt_esri", "wkt1", "wkt2", "projjson"])
       expect((await resolveCrs(gdal("gdalsrsinfo", `-o ${dialect} EPSG:27700`))).text).toBe("EPSG:27700");
     const moved = gdal("gdalsrsinfo", "-o wkt_esri EPSG:27700").replace("400000", "400100");

@@ -60,7 +60,9 @@ function checkDraws({ flags: { draws } }: Run): void {
 /** A rectangle has corners without data, and one wild corner takes over the colours of the whole map. */
 function overshootWarnings({ response, observations }: SavedFit, { range }: MapFile): string[] {
   const { values, exposure, trials } = observations;
-  if (response.labels || response.transform || exposure || trials) return [];
+  // Format 1 holds the observations transformed.
+  const isTransformed = response.transform && !response.scale;
+  if (response.labels || isTransformed || exposure || trials) return [];
   const least = values.reduce((a, b) => Math.min(a, b));
   const most = values.reduce((a, b) => Math.max(a, b));
   const slack = OVERSHOOT * (most - least);
