@@ -43,7 +43,8 @@ function interpolate(
 
 /** With a `mask`, the colours run up to its edge. */
 export function surfaceMark(frame: Frame, cells: Cells, coloring: Coloring, mask?: Raster): Markish {
-  const { width, height } = mask ?? frame;
+  // Without an edge to keep sharp, a browser enlarges the smooth image well.
+  const { width, height } = mask ?? { width: frame.width >> 1, height: frame.height >> 1 };
   const { xDomain, yDomain, isLonLat } = frame;
   const [west, south, east, north] = cells.extent;
   const lines = cells.values.length / cells.columns;

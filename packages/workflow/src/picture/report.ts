@@ -89,8 +89,8 @@ function effectOf(term: TermEstimate, { dataset }: Input): Effect {
 }
 
 const SNAPSHOTS = 4;
-/** Cells along the longer side of a surface: several between two sites, and at most one for every two pixels. */
-const CELLS = { least: 80, withBoundary: 120, most: 220, perSpacing: 5 };
+/** Cells along the longer side of a surface: several between two sites, and at most one for every three pixels. */
+const CELLS = { least: 80, withBoundary: 120, most: 160, perSpacing: 5 };
 /** More rows than this fill a map by themselves, and a surface would only add to a long run. */
 const MOST_ROWS_WITH_SURFACE = 20_000;
 
