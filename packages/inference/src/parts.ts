@@ -22,6 +22,7 @@ import { type Covariate, coefficientWeights, type Design, scaledCovariates } fro
 import type { Evaluation } from "./model.js";
 import { once } from "./once.js";
 import { PredictedRows } from "./predicted-rows.js";
+import type { Solver } from "./solvers/solver.js";
 
 // The posterior of a model's components, and of rows that were not in its table.
 
@@ -170,6 +171,17 @@ function newCombinations({ components, fixed }: Design, rows: NewRows): Combinat
     );
   });
   return { count, loadings, fixed: scaledCovariates(fixed, covariates, count) };
+}
+
+/** What new rows read of a state of the solver. */
+export function readNewRows(
+  design: Design,
+  solver: Solver,
+  state: Float64Array,
+  rows: NewRows,
+): Float64Array {
+  const coefficients = state.subarray(state.length - design.fixed.count);
+  return combine(newCombinations(design, rows), { components: solver.atNodes(state), coefficients });
 }
 
 export function predictNewRows(design: Design, over: MomentsOver, rows: NewRows): MeanAndSd {

@@ -5,6 +5,7 @@ import type { Hyperparameters } from "@graph-matern/matern-prior";
 import { columnStrips, dot } from "@graph-matern/sparse-linalg";
 import { coefficientWeights } from "./design.js";
 import { logHyperprior } from "./hyperprior.js";
+import { meanShiftState } from "./laplace/mean-shift.js";
 import type { Evaluation, LatentModel } from "./model.js";
 import { once } from "./once.js";
 import { logIntegral, type Maximum } from "./optimize/maximize.js";
@@ -18,6 +19,7 @@ import {
   type NewRows,
   placeColumnsInto,
   predictNewRows,
+  readNewRows,
   requireRowBlock,
   requireRows,
   standardDeviations,
@@ -79,6 +81,11 @@ export interface Posterior extends FitSummary {
   predictive(asked?: PredictiveOptions): Predictive;
   /** The linear predictor at further rows, with `sd` computed when it is read. Calls share one factorization, so many rows can come tile by tile. */
   predictAt(rows: NewRows): MeanAndSd;
+  /**
+   * How far the posterior mean of the linear predictor lies from `mean`, at every row or at new ones. Zeros and small
+   * counts pull it below the mode. It is 0 under Gaussian noise, and after expectation propagation.
+   */
+  meanShift(rows?: NewRows): Float64Array;
   /** Joint draws of the components' unknowns and of the coefficients. */
   drawUnknowns(count: number, seed?: number): UnknownDraws;
   /** Joint draws of the linear predictor, rows × count, row-major. */
@@ -187,6 +194,13 @@ export function createPosterior(
     return standardDeviations(evaluation.conditioned(response).variances(createRandom(options.seed ?? 0, 1)));
   });
   const leaveOneOut = once(() => leaveOneOutOf(model, evaluation, response));
+  const shiftState = once(() => {
+    const own = {
+      likelihood: model.likelihoods[response],
+      parameters: model.likelihoodParameters(evaluation.point),
+    };
+    return meanShiftState({ ...own, solver: evaluation.conditioned(response) }, evaluation.modes[response]);
+  });
   const summary = summarize(model, maximum);
   if (!options.lazy) for (const part of [mean, sd, leaveOneOut]) part();
 
@@ -204,6 +218,11 @@ export function createPosterior(
     coefficients: coefficientsOf(model, evaluation, response),
     components: componentPosteriors(design, evaluation.states, over),
     predictAt: (newRows) => predictNewRows(design, over, newRows),
+    meanShift(newRows) {
+      const state = shiftState();
+      const solver = evaluation.conditioned(response);
+      return newRows ? readNewRows(design, solver, state, newRows) : solver.mean(state);
+    },
     predictive: (asked) =>
       model.likelihoods[response].predictive(
         mean(),

@@ -31,7 +31,14 @@ import {
 export interface McmcPosterior
   extends Omit<
       Posterior,
-      "leaveOneOut" | "logHyperprior" | "logMarginal" | "sdError" | "solver" | "predictAt" | "drawUnknowns"
+      | "leaveOneOut"
+      | "logHyperprior"
+      | "logMarginal"
+      | "sdError"
+      | "solver"
+      | "predictAt"
+      | "meanShift"
+      | "drawUnknowns"
     >,
     CredibleIntervals {
   readonly sampler: string;

@@ -67,8 +67,9 @@ export async function tryVaryingAmplitude(
   const modes = Math.floor(
     Math.min(stations / STATIONS_PER_MODE, scope.observed / OBSERVATIONS_PER_MODE, MOST_MODES),
   );
-  // Equal values side by side would drive the amplitude there to zero.
-  if (!(field && scope.mayVary && modes >= FEWEST_MODES) || hasTies(search.best.model)) return;
+  // Equal values side by side would drive the amplitude to zero there, and under a log link, zeros drive it to absurd means.
+  if (!(field && scope.mayVary && modes >= FEWEST_MODES) || scope.effort > 1 || hasTies(search.best.model))
+    return;
   await search.propose(withField(search, { ...field, nonstationary: "amplitude", modes }), STRONG);
 }
 

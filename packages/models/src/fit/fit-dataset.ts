@@ -167,7 +167,9 @@ export async function fitDataset(
     learnedFields: learnedFields(model, posterior),
     coefficients: coefficientsOf(posterior, response),
     terms: termEstimates(model, posterior),
-    totals: totals && fitTotals(totals, model, posterior, { ...run, seed, draws: keptDraws }),
+    totals:
+      totals &&
+      fitTotals(totals, { model, posterior, predictions, settings }, { ...run, seed, draws: keptDraws }),
     converged,
     iterations,
     solver,

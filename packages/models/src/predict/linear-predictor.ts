@@ -70,6 +70,13 @@ export class LinearPredictor {
     return { mean, sd };
   }
 
+  meanShift(placed: PlacedRows): Float64Array {
+    return this.#posterior.meanShift({
+      projections: this.#projections(placed),
+      covariates: placed.covariates,
+    });
+  }
+
   /** Rows × count. The unknowns of the last count and seed are kept. */
   draw(placed: PlacedRows, count: number, seed: number): Float64Array {
     if (this.#drawn?.normals.count !== count || this.#drawn.normals.seed !== seed) {

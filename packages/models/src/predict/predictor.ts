@@ -16,7 +16,7 @@ import { spreadAt } from "../response/spread.js";
 import { restoreModel } from "../saved/restore.js";
 import type { SavedFit } from "../saved/saved-fit.js";
 import { builtInRegistry, type DatasetOptions } from "../settings/plugins.js";
-import { checkTotals, type Totals, type TotalsRequest, totalsOf } from "../totals/totals.js";
+import { checkTotals, expectedValues, type Totals, type TotalsRequest, totalsOf } from "../totals/totals.js";
 import { Coverage } from "./coverage.js";
 import { LinearPredictor } from "./linear-predictor.js";
 import { checkNewRows, fittedSites, type NewRows } from "./new-rows.js";
@@ -185,11 +185,16 @@ export class FitPredictor implements Predictor {
     if (inside) blankPredictionsInto(predictions, inside);
     const warnings = [...(this.#coverage?.warnings() ?? []), ...this.#warnings.list()];
     if (!request) return { predictions, warnings };
-    const expected =
-      predictions.kind === "class"
-        ? predictions.probabilities.filter((_, at) => at % 2)
-        : predictions.prediction;
-    const totals = totalsOf(request, { expected, meanAt: response.meanAt, draw }, { ...this.#run, seed });
+    const expected = expectedValues(predictions);
+    const [{ mean, sd }] = moments;
+    const skew = saved.isPlainLaplace
+      ? undefined
+      : { mean, sd, shift: this.#predictors[0].meanShift(placed) };
+    const totals = totalsOf(
+      request,
+      { expected, meanAt: response.meanAt, skew, draw },
+      { ...this.#run, seed },
+    );
     return { predictions, totals, warnings };
   }
 

@@ -21,8 +21,8 @@ interface ClassField extends Predictor {
 export interface NewResponse {
   /** From the linear predictor of each class that has a field; of numbers, there is one. */
   predict(predictors: readonly Predictor[], options: PredictionOptions): Predictions;
-  /** E[y | η] at a row. */
-  meanAt(row: number, predictor: number): number;
+  /** E[y] at a row whose predictor is N(mean, sd²); without an sd, E[y | η]. */
+  meanAt(row: number, mean: number, sd?: number): number;
   /** Takes values of the linear predictor, rows × any number of columns, to the units that `mean` has. */
   inUnitsOfMean(block: Float64Array): Float64Array;
   readonly warnings: readonly string[];
@@ -109,8 +109,7 @@ export function bindNewRows(
     : joint;
   checkRows(likelihood, data, target);
   const { bound, parameters } = bindFitted(likelihood, data, hyperparameters);
-  const meanAt = (row: number, predictor: number): number =>
-    bound.moments(row, predictor, 0, parameters).mean;
+  const meanAt = (row: number, mean: number, sd = 0): number => bound.moments(row, mean, sd, parameters).mean;
   return {
     predict(predictors, options) {
       const asked = predictiveOptions(response, options);

@@ -42,6 +42,8 @@ export interface SavedFit {
   readonly sharpness?: number;
   readonly spread?: Spread;
   readonly inference: "map" | "inla" | "mcmc";
+  /** `map` was asked for by name, so totals are not corrected for the skew of the posterior. */
+  readonly isPlainLaplace?: boolean;
   readonly mean: "zero" | "constant";
   readonly terms: readonly Term[];
   /** The observed rows only. */

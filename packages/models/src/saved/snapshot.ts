@@ -72,6 +72,7 @@ export function snapshot(
     sharpness: "sharpness" in posterior ? posterior.sharpness : undefined,
     spread: spread && { widening: spread.widening, local: spread.local, scales: spread.scales },
     inference: settings.inference ?? "map",
+    isPlainLaplace: settings.inference === "map" || undefined,
     mean: settings.mean ?? "constant",
     terms: model.coding,
     observations: saveObservations(model, dataset, observedRows),

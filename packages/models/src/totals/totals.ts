@@ -7,6 +7,7 @@ import {
   requireLength,
 } from "@graph-matern/core";
 import { type Column, RowError } from "../data/dataset.js";
+import type { Predictions } from "../predictions/predictions.js";
 import { groupsOfColumn } from "../terms/groups.js";
 
 export interface TotalsRequest {
@@ -31,8 +32,10 @@ export interface Totals {
 export interface JointRows {
   /** The posterior mean of E[y | η] at each row. */
   readonly expected: Float64Array;
-  /** E[y | η] at a row. */
-  meanAt(row: number, predictor: number): number;
+  /** E[y] at a row whose predictor is N(mean, sd²); without an sd, E[y | η]. */
+  meanAt(row: number, mean: number, sd?: number): number;
+  /** Under Laplace's approximation: its mode and sd, and how far the posterior mean lies from that mode. */
+  readonly skew?: { readonly mean: Float64Array; readonly sd: Float64Array; readonly shift: Float64Array };
   /** Of the linear predictor, rows × count. Different seeds give independent draws. */
   draw(count: number, seed: number): Float64Array;
 }
@@ -100,6 +103,17 @@ function summarize(draws: Float64Array, total: number): Record<"sd" | "lower" | 
   return { sd, lower: moved(quantile(sorted, TAIL)), upper: moved(quantile(sorted, 1 - TAIL)) };
 }
 
+/** Of two classes, the chance of the second. */
+export function expectedValues(predictions: Predictions): Float64Array {
+  return predictions.kind === "class"
+    ? predictions.probabilities.filter((_, at) => at % 2)
+    : predictions.prediction;
+}
+
+function expectedAt({ expected, meanAt, skew }: JointRows, row: number): number {
+  return skew?.shift[row] ? meanAt(row, skew.mean[row] + skew.shift[row], skew.sd[row]) : expected[row];
+}
+
 export interface TotalsOptions extends RunOptions {
   readonly seed?: number;
   /** Makes this many draws in one call, for a sampler that has kept no more. */
@@ -118,7 +132,7 @@ export function totalsOf(
     .map((_, row) => row)
     .filter((row) => levelOfRow[row] >= 0 && weightOf(row) !== 0);
   const total = new Float64Array(groups.length);
-  for (const row of counted) total[levelOfRow[row]] += weightOf(row) * posterior.expected[row];
+  for (const row of counted) total[levelOfRow[row]] += weightOf(row) * expectedAt(posterior, row);
 
   const { seed = 0, draws = drawsForTotals(rowCount) } = options;
   const width = options.draws ?? Math.max(1, Math.floor(BLOCK_ENTRIES / rowCount));
@@ -131,8 +145,9 @@ export function totalsOf(
     for (const row of counted) {
       const own = sums[levelOfRow[row]];
       const weight = weightOf(row);
+      const shift = posterior.skew?.shift[row] ?? 0;
       for (let k = 0; k < count; k++)
-        own[first + k] += weight * posterior.meanAt(row, block[row * count + k]);
+        own[first + k] += weight * posterior.meanAt(row, block[row * count + k] + shift);
     }
   }
   const summaries = sums.map((own, group) => summarize(own, total[group]));
