@@ -23,6 +23,9 @@ import { mapTime } from "./scale/map-time.js";
 import { fractional, scaling, wholeFit } from "./scale/plane.js";
 import { sphereTriangulated } from "./sphere/triangulated.js";
 import { sphereUnstructured } from "./sphere/unstructured.js";
+import { codIndex } from "./time/cod-index.js";
+import { argo, ozone } from "./time/held-out-in-time.js";
+import { network } from "./time/network.js";
 
 /** In the order in which they are listed and run. */
 export const studies: readonly Study[] = [
@@ -47,6 +50,10 @@ export const studies: readonly Study[] = [
   citationsWithWords,
   tenDigits,
   tenLabels,
+  ozone,
+  argo,
+  codIndex,
+  network,
   choleskyStudy,
   defaultFitsOfData,
   defaultFits,
