@@ -50,9 +50,7 @@ describe("new points on a mesh", () => {
   ];
 
   it.each([
-    ["one field", {}, onMesh({ spacing: 0.8 })],
-    ["the observation solver's smooth field", {}, onMesh({ spacing: 0.8 }, [field({ smoothness: 3 })])],
-    ["no mean", { mean: "zero" }, onMesh({ spacing: 0.8 })],
+    ["a smooth field and no mean", { mean: "zero" }, onMesh({ spacing: 0.8 }, [field({ smoothness: 3 })])],
     [
       "two fields and an anisotropy",
       {},
@@ -87,6 +85,14 @@ describe("new points on a mesh", () => {
       }
     },
   );
+
+  it("repeat the fit at its rows, with two fields and covariates far from their origin", async () => {
+    const dataset = { ...data, covariates: covariatesAt(data.sites.values) };
+    const fit = await fitDataset(dataset, {}, onMesh({ spacing: 0.8 }, [field(), field({ coarse: true })]));
+    const { predictions } = predictFrom(reopened(fit), dataset);
+    expect(largestGap(predictions.mean, fit.predictions.mean)).toBeLessThan(1e-7);
+    expect(largestGap(predictions.sd, fit.predictions.sd)).toBeLessThan(1e-7);
+  });
 
   it.each([
     ["fine", 0.35, 0.4],
@@ -130,6 +136,15 @@ describe("new points on a mesh", () => {
     const ratios = exactSd.map((sd, i) => predictions.sd[i] / sd);
     expect(Math.min(...ratios)).toBeGreaterThan(0.85);
     expect(Math.max(...ratios)).toBeLessThan(1.35);
+  });
+
+  it("have an sd that does not dip inside the large cells far from the data", async () => {
+    const saved = reopened(await fitDataset(data, { ...withRange(3), noise: 0.1 }));
+    const { sd } = predictFrom(
+      saved,
+      at(Array.from({ length: 200 }, (_, k) => [1.2 + k / 400, 0.4]).flat()),
+    ).predictions;
+    expect(sd.subarray(1).every((value, k) => value > sd[k])).toBe(true);
   });
 
   it("vary continuously, across cells and across the mesh's outline", async () => {

@@ -3,6 +3,7 @@ import type { Locations, Mesh } from "@graph-matern/mesh";
 import { type CscMatrix, cscFromTriplets } from "@graph-matern/sparse-linalg";
 import { average } from "../data/arrays.js";
 import { nextEdge } from "./curvature.js";
+import type { CornerVariances } from "./on-nodes.js";
 
 /** The posterior of the linear predictor at rows with this projection of the nodes, and these covariates. */
 export type ReadRows = (projection: CscMatrix, covariates: readonly Covariate[]) => MeanAndSd;
@@ -134,20 +135,18 @@ export class CellTable {
     this.#learnVariables(this.#covariates.map((_, k) => this.#mesh.points.count + k));
   }
 
-  /** Learns what these cells lack, unless that takes more than `budget` rows. Returns whether it did. */
-  cover(cells: Int32Array, budget: number): boolean {
+  /** Learns what these cells lack. */
+  #cover(cells: Int32Array): void {
     const { corners, twins } = this.#mesh;
     const nodes = new Set<number>();
     const edges = new Set<number>();
-    const cost = (): number => edges.size + (2 + this.#covariates.length) * nodes.size;
-    for (let row = 0; row < cells.length && cost() <= budget; row++) {
+    for (let row = 0; row < cells.length; row++) {
       if (row > 0 && cells[row] === cells[row - 1]) continue;
       for (let edge = 3 * cells[row]; edge < 3 * cells[row] + 3; edge++) {
         if (Number.isNaN(this.#edgeProducts[edge])) edges.add(Math.max(edge, twins[edge]));
         if (Number.isNaN(this.#means[corners[edge]])) nodes.add(corners[edge]);
       }
     }
-    if (cost() > budget) return false;
     if (!this.#origin) this.#learnCovariates();
     this.#learnVariables([...nodes]);
     const listed = [...edges];
@@ -158,11 +157,29 @@ export class CellTable {
         for (const edge of [listed[k], twins[listed[k]]]) if (edge >= 0) this.#edgeProducts[edge] = product;
       },
     );
-    return true;
   }
 
-  /** For rows in cells that have been covered. */
+  cornerVariances({ cells, weights }: Locations): CornerVariances {
+    this.#cover(cells);
+    const { corners } = this.#mesh;
+    const origin = this.#origin?.variance ?? 0;
+    const mean = new Float64Array(cells.length);
+    const lost = new Float64Array(cells.length);
+    for (let row = 0; row < cells.length; row++) {
+      for (let k = 0; k < 3; k++) {
+        const edge = 3 * cells[row] + k;
+        mean[row] +=
+          weights[3 * row + k] * (origin + this.#linear[corners[edge]] + this.#squares[corners[edge]]);
+        const ends = this.#squares[corners[edge]] + this.#squares[corners[nextEdge(edge)]];
+        lost[row] +=
+          weights[3 * row + k] * weights[3 * row + ((k + 1) % 3)] * (ends - this.#edgeProducts[edge]);
+      }
+    }
+    return { mean, lost };
+  }
+
   read({ cells, weights }: Locations, covariates: readonly Covariate[]): MeanAndSd {
+    this.#cover(cells);
     const { corners, points } = this.#mesh;
     const width = covariates.length;
     const mean = new Float64Array(cells.length).fill(this.#origin?.mean ?? 0);

@@ -9,8 +9,14 @@ import { distanceBetween } from "../domain/length-scale.js";
 import { BetweenNodes } from "./between-nodes.js";
 import { Corners } from "./corners.js";
 import { Curvature } from "./curvature.js";
-import type { FitWithPoints, OnNodes } from "./on-nodes.js";
+import type { CornerVariances, FitWithPoints, OnNodes } from "./on-nodes.js";
 import { outlineDampings } from "./outline.js";
+
+/** Where the posterior has this share of the prior's variance, the data say next to nothing of the slopes in a cell. */
+const FAR_FROM_DATA = 0.5;
+
+/** For each row, what `Corners` says of it, and the prior's variance there. */
+type Weighing = Record<"shrinkages" | "priors" | "errors" | "missing" | "curved", Float64Array>;
 
 function cornerMatrix({ corners, points }: Mesh, { cells, weights }: Locations): CscMatrix {
   const columnStart = new Int32Array(cells.length + 1);
@@ -65,12 +71,12 @@ export class CellPlacer {
     return Math.min(Math.max(...sides) / 2, between.shortestLength());
   }
 
-  /** For each row, the factor on its corners' weights, and the two parts of its residual's variance. */
-  #weigh(located: Locations, queries: Points): Record<"shrinkages" | "errors" | "missing", Float64Array> {
+  #weigh(located: Locations, queries: Points): Weighing {
     const corners = this.#corners;
-    const shrinkages = new Float64Array(queries.count);
-    const errors = new Float64Array(queries.count);
-    const missing = new Float64Array(queries.count);
+    const [shrinkages, priors, errors, missing, curved] = Array.from(
+      { length: 5 },
+      () => new Float64Array(queries.count),
+    );
     const nodes = new Int32Array(3);
     const weights = new Float64Array(3);
     for (let row = 0; row < queries.count; row++) {
@@ -80,44 +86,58 @@ export class CellPlacer {
       }
       corners.weigh(nodes, weights, queries, row);
       shrinkages[row] = corners.shrinkage;
-      errors[row] = corners.curved * corners.error;
-      missing[row] = corners.curved * corners.missing;
+      priors[row] = corners.between.variance;
+      errors[row] = corners.error;
+      missing[row] = corners.missing;
+      curved[row] = corners.curved;
     }
-    return { shrinkages, errors, missing };
+    return { shrinkages, priors, errors, missing, curved };
+  }
+
+  /**
+   * Near the data, a residual is the error of kriging between the nodes. Far from it, interpolation loses more variance
+   * than that, and the sd would dip inside each cell unless the residual made up for it.
+   */
+  #residuals(located: Locations, weighing: Weighing, corners?: CornerVariances): Float64Array {
+    const { shrinkages, priors, errors, missing, curved } = weighing;
+    const residuals = this.#curvature.errorShares(located);
+    for (let row = 0; row < residuals.length; row++) {
+      // Shrunken weights are far from their nodes, where kriging gains nothing over them.
+      const error = (1 - (1 - residuals[row]) * shrinkages[row]) * errors[row];
+      const far = corners ? Math.min(1, corners.mean[row] / (FAR_FROM_DATA * priors[row])) ** 2 : 0;
+      const dip = corners ? Math.max(0, corners.lost[row] - error) : 0;
+      residuals[row] = curved[row] * (error + far * dip + missing[row]);
+    }
+    return residuals;
   }
 
   place(sites: PointSites): OnNodes {
     const mesh = this.#mesh;
-    const curvature = this.#curvature;
     const located = locatePoints(mesh, pointsOf(sites));
     const { cells } = located;
-    const { shrinkages, errors, missing } = this.#weigh(
-      located,
-      cartesianPoints(pointsOf(sites, this.#fit.layout)),
-    );
-    const weights = located.weights.map((weight, at) => {
+    const weighing = this.#weigh(located, cartesianPoints(pointsOf(sites, this.#fit.layout)));
+    const { shrinkages } = weighing;
+    const weights = new Float64Array(located.weights.length);
+    for (let at = 0; at < weights.length; at++) {
       const row = (at / 3) | 0;
-      return weight * shrinkages[row] * this.#dampings[mesh.corners[3 * cells[row] + (at % 3)]];
-    });
-    let projection: CscMatrix | undefined;
-    let variances: Float64Array | undefined;
+      weights[at] =
+        located.weights[at] * shrinkages[row] * this.#dampings[mesh.corners[3 * cells[row] + (at % 3)]];
+    }
+    const residualsGiven = (corners?: CornerVariances): Float64Array =>
+      this.#residuals(located, weighing, corners);
     return {
+      // A map reads neither of these two.
       get projection() {
-        projection ??= cornerMatrix(mesh, { cells, weights });
-        return projection;
+        return cornerMatrix(mesh, { cells, weights });
       },
-      // Read after `bend`, these come from the same kriging.
       get variances() {
-        // Shrunken weights are far from their nodes, where kriging gains nothing over them.
-        variances ??= curvature
-          .errorShares(located)
-          .map((share, row) => (1 - (1 - share) * shrinkages[row]) * errors[row] + missing[row]);
-        return variances;
+        return residualsGiven();
       },
       inCells: {
         cells,
         weights,
-        bend: (atNodes) => curvature.bends(located, atNodes).map((bend, row) => bend * shrinkages[row]),
+        bend: (atNodes) => this.#curvature.bends(located, atNodes).map((bend, row) => bend * shrinkages[row]),
+        residualsGiven,
         residualLength: (row) => this.#residualLength(cells[row]),
       },
     };

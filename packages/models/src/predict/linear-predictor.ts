@@ -56,16 +56,26 @@ export class LinearPredictor {
     return onNodes.inCells.bend(this.#meanAtNodes);
   }
 
-  moments(placed: PlacedRows): MeanAndSd {
-    const { onNodes, terms, covariates, rows } = placed;
+  /** The variances of the residuals of the fields. */
+  #residuals({ onNodes }: PlacedRows): Float64Array | undefined {
     const inCells = onNodes?.inCells;
+    return inCells && this.#table
+      ? inCells.residualsGiven(this.#table.cornerVariances(inCells))
+      : onNodes?.variances;
+  }
+
+  moments(placed: PlacedRows): MeanAndSd {
+    const { onNodes, terms, covariates } = placed;
     const { mean, sd } =
-      inCells && this.#table?.cover(inCells.cells, rows.rowCount)
-        ? this.#table.read(inCells, covariates)
+      onNodes?.inCells && this.#table
+        ? this.#table.read(onNodes.inCells, covariates)
         : this.#posterior.predictAt({ projections: this.#projections(placed), covariates });
+    // The bends come first, as their kriging also serves the residuals.
     addScaledInto(mean, this.#bends(placed), 1);
-    const residuals = new Float64Array(rows.rowCount);
-    for (const part of [onNodes, ...terms]) if (part?.variances) addScaledInto(residuals, part.variances, 1);
+    const residuals = new Float64Array(sd.length);
+    for (const variances of [this.#residuals(placed), ...terms.map((term) => term.variances)]) {
+      if (variances) addScaledInto(residuals, variances, 1);
+    }
     for (let row = 0; row < sd.length; row++) sd[row] = Math.sqrt(sd[row] ** 2 + residuals[row]);
     return { mean, sd };
   }
@@ -101,7 +111,12 @@ export class LinearPredictor {
         block[row * count + k] += sum;
       }
     }
-    addResidualsInto(block, this.#saved, placed, this.#drawn.normals);
+    addResidualsInto(
+      block,
+      this.#saved,
+      { ...placed, residuals: this.#residuals(placed) },
+      this.#drawn.normals,
+    );
     return block;
   }
 }

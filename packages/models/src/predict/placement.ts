@@ -79,10 +79,10 @@ export function rowPlacer(
 export function addResidualsInto(
   block: Float64Array,
   saved: SavedFit,
-  placed: PlacedRows,
+  placed: PlacedRows & { readonly residuals?: Float64Array },
   normals: KeyedNormals,
 ): void {
-  const { rows, onNodes, terms } = placed;
+  const { rows, onNodes, terms, residuals } = placed;
   const { sites, time } = rows;
   const points = sites.kind === "nodes" ? undefined : cartesianPoints(pointsOf(sites, saved.layout));
   const placeKey = (row: number): number =>
@@ -90,7 +90,7 @@ export function addResidualsInto(
       ? keyOf([sites.nodes[row]])
       : keyOf(sites.values.subarray(row * sites.dimension, (row + 1) * sites.dimension));
   for (let row = 0; row < rows.rowCount; row++) {
-    const sd = Math.sqrt(onNodes?.variances[row] ?? 0);
+    const sd = Math.sqrt(residuals?.[row] ?? 0);
     const inCells = onNodes?.inCells;
     if (sd > 0 && inCells && points) {
       // A lattice knows of no barrier, so within a boundary each cell has its own.
