@@ -98,7 +98,7 @@ export function rowsWithValues(values: Float64Array): Int32Array {
 
 export function rowReader({ values, exposure, trials, noise }: ResponseData): RowReader {
   const datum = { value: Number.NaN, exposure: 1, trials: 1, noise: Number.NaN };
-  const known = noise?.filter((entry) => entry > 0).sort();
+  const known = noise?.some(Number.isNaN) ? noise.filter((entry) => entry > 0).sort() : undefined;
   const medianNoise = known?.[known.length >> 1] ?? Number.NaN;
   return (row) => {
     datum.value = values[row];

@@ -1,11 +1,11 @@
 import { GraphMaternError } from "@graph-matern/core";
 import { requireTarget } from "../data/dataset.js";
 import { ModelSearch, type SearchProblem, TIE } from "./model-search.js";
-import { censorsZeros, scaleForAll } from "./scale.js";
+import { learnScale, scaleForAll } from "./scale.js";
 import type { Strategy } from "./scope.js";
 
 // One censored row is enough to need Newton's method, which takes several times the work of normal noise. While such
-// rows are few, the others show the scale and the structure as well without them.
+// rows are few, the others show the structure as well without them. The scale, though, needs them all.
 
 const FEWEST_OBSERVATIONS = 1000;
 const LARGEST_SHARE = 0.15;
@@ -19,7 +19,8 @@ function exactValues(
   const { values: all, labels } = requireTarget(dataset);
   if (observed < FEWEST_OBSERVATIONS || labels || (settings.likelihood ?? "gaussian") !== "gaussian")
     return undefined;
-  const hasFloor = all.includes(0) && censorsZeros(problem);
+  const hasFloor =
+    all.includes(0) && (settings.transform === "sqrt" || scaleForAll(undefined, problem) !== undefined);
   if (!hasFloor && !dataset.censored) return undefined;
   const values = all.map((value, row) =>
     dataset.censored?.[row] || (hasFloor && value === 0) ? Number.NaN : value,
@@ -34,15 +35,24 @@ export function onExactRows(strategy: Strategy): Strategy {
     const { problem } = search;
     const exact = scope.isOpen ? exactValues(problem, scope.observed) : undefined;
     if (!exact) return strategy(search, scope);
+    const { scale, pilot } = (await learnScale(search, scope)) ?? {};
     const target = { ...requireTarget(problem.dataset), values: exact.values };
-    const trial = new ModelSearch({
-      ...problem,
-      dataset: { ...problem.dataset, target, censored: undefined },
-    });
+    const dataset = { ...problem.dataset, target, censored: undefined };
+    const settings = scale
+      ? problem.settings
+      : { ...problem.settings, transform: problem.settings.transform ?? "none" };
+    const trial = new ModelSearch({ ...problem, dataset, settings });
+    const guess = { ...scope.guess, scale };
     try {
-      await strategy(trial, { ...scope, observed: exact.count, effort: 1 });
+      await strategy(trial, {
+        ...scope,
+        guess,
+        start: pilot?.posterior.hyperparameters,
+        observed: exact.count,
+        effort: 1,
+      });
       const { model, posterior, penalty } = trial.best;
-      const structure = { ...model.structure, scale: scaleForAll(model.structure.scale, problem) };
+      const structure = { ...model.structure, scale };
       const proposal = { structure, domain: model.domain, start: posterior.hyperparameters, penalty };
       if (await search.propose(proposal, TIE)) return search.adoptCandidates(trial);
     } catch (error) {

@@ -1,9 +1,16 @@
-import { InputError, logNormal } from "@graph-matern/core";
-import type { Hyperparameters } from "@graph-matern/matern-prior";
+import { createRandom, InputError, logNormal } from "@graph-matern/core";
 import { average } from "../data/arrays.js";
-import { requireTarget } from "../data/dataset.js";
+import { hasPoints, knownRows, requireTarget } from "../data/dataset.js";
+import { selectDataset } from "../data/select.js";
 import type { ScaleStructure } from "../structure/scale.js";
-import { type FittedModel, type ModelSearch, type SearchProblem, STRONG, TIE } from "./model-search.js";
+import {
+  type FittedModel,
+  ModelSearch,
+  type Proposal,
+  type SearchProblem,
+  STRONG,
+  TIE,
+} from "./model-search.js";
 import type { Scope } from "./scope.js";
 
 // The power of a Box–Cox scale is learned with the first guess's other hyperparameters, by the evidence in the target's
@@ -17,6 +24,8 @@ const LEAST_POWER_WITH_ZEROS = 1 / 8;
 const POWER_PRIOR = logNormal(0.4, 2);
 /** The power need only be known to the nearest rung. */
 const PILOT_ITERATIONS = 15;
+/** They show the power to within about 0.03. */
+const PILOT_ROWS = 1200;
 const FEWEST_OBSERVATIONS = 10;
 /** Fewer distinct positive values than this show no shape. */
 const FEWEST_DISTINCT = 5;
@@ -81,41 +90,83 @@ export function scaleForAll(
   return { pivot: shape.pivot, ...scale, power: scale ? scale.power || LEAST_POWER_WITH_ZEROS : 1 };
 }
 
-/** Whether a zero of the target will be taken as censored. */
-export function censorsZeros(problem: SearchProblem): boolean {
-  return problem.settings.transform === "sqrt" || scaleForAll(undefined, problem) !== undefined;
+/** Nothing, where the numbers fail, or where a covariate separates the zeros from the rest. */
+async function fitOrFail(search: ModelSearch, proposal: Proposal): Promise<FittedModel | undefined> {
+  try {
+    return await search.fit(proposal);
+  } catch (error) {
+    if (error instanceof InputError && error.code === "separated-data") return undefined;
+    throw error;
+  }
 }
 
-/**
- * Fits the first guess on the scale that suits the target, if the settings leave that open and no value is negative.
- * Returns whether the search then has a model.
- */
-export async function chooseScale(search: ModelSearch, scope: Scope): Promise<boolean> {
-  if (scope.isLabels || !isLeftOpen(search.problem)) return false;
-  const shape = shapeOf(requireTarget(search.problem.dataset).values);
-  if (!shape) return false;
-  const scaleAt = (power: ScaleStructure["power"]): ScaleStructure | undefined =>
-    power === 1 && !shape.hasZeros && !shape.isNearZero ? undefined : { power, pivot: shape.pivot };
-  const fitAt = async (
-    power: ScaleStructure["power"],
-    from?: FittedModel,
-    maxIterations?: number,
-  ): Promise<FittedModel | undefined> => {
-    const start: Hyperparameters | undefined = from?.posterior.hyperparameters ?? scope.start;
-    const structure = { ...scope.guess, scale: scaleAt(power) };
-    try {
-      return await search.fit({ structure, start, domain: from?.model.domain, maxIterations });
-    } catch (error) {
-      // A covariate may separate the zeros from the rest, which the plain scale does not mind.
-      if (error instanceof InputError && error.code === "separated-data") return undefined;
-      throw error;
-    }
-  };
+/** A search on some of the observed rows, at random. Nothing where all are few, or are needed to keep their order. */
+function onFewerRows({ problem }: ModelSearch): ModelSearch | undefined {
+  const { dataset } = problem;
+  const observed = knownRows(requireTarget(dataset).values);
+  const hasTerms = [dataset.random, dataset.smooth, dataset.varying].some((columns) => columns?.length);
+  if (observed.length < 2 * PILOT_ROWS || !hasPoints(dataset.sites) || dataset.time || hasTerms)
+    return undefined;
+  const rows = createRandom(0)
+    .permutation(observed.length)
+    .slice(0, PILOT_ROWS)
+    .map((j) => observed[j])
+    .sort();
+  return new ModelSearch({ ...problem, dataset: selectDataset(dataset, rows) });
+}
 
-  const pilot = shape.hasSpread ? await fitAt(POWER_PRIOR, undefined, PILOT_ITERATIONS) : undefined;
+/** The first guess with its power learned. */
+async function fitPilot(
+  search: ModelSearch,
+  { guess, start }: Scope,
+  { pivot }: Shape,
+): Promise<FittedModel | undefined> {
+  const structure = { ...guess, scale: { power: POWER_PRIOR, pivot } };
+  const proposal = { structure, start, maxIterations: PILOT_ITERATIONS };
+  const onSample = await onFewerRows(search)
+    ?.fit(proposal)
+    .catch((error) => {
+      // The sample may lack a category, or a covariate's second value.
+      if (error instanceof InputError) return undefined;
+      throw error;
+    });
+  return onSample ?? fitOrFail(search, proposal);
+}
+
+interface ScaleChoice {
+  readonly scale: ScaleStructure | undefined;
+  /** The plain scale, or with values near zero, that with a floor. */
+  readonly plain: ScaleStructure | undefined;
+  readonly pilot?: FittedModel;
+}
+
+/** Nothing, unless the settings leave the scale open and no value is negative. */
+export async function learnScale(search: ModelSearch, scope: Scope): Promise<ScaleChoice | undefined> {
+  const isOpen = !scope.isLabels && !scope.guess.scale && isLeftOpen(search.problem);
+  const shape = isOpen ? shapeOf(requireTarget(search.problem.dataset).values) : undefined;
+  if (!shape) return undefined;
+  const { pivot, hasZeros, isNearZero, hasSpread } = shape;
+  const plain = hasZeros || isNearZero ? { power: 1, pivot } : undefined;
+  const pilot = hasSpread ? await fitPilot(search, scope, shape) : undefined;
   const power = pilot ? nearestPower(pilot.posterior.hyperparameters.power, shape) : 1;
-  const fitted = await fitAt(power, pilot);
-  if (power < 1 && scope.observed <= FEW_OBSERVATIONS) search.consider(await fitAt(1, pilot), TIE);
-  search.consider(fitted, scaleAt(1) ? TIE : STRONG);
+  return { scale: power < 1 ? { power, pivot } : plain, plain, pilot };
+}
+
+/** Fits the first guess on the scale that suits the target, if that is open. Returns whether the search then has a model. */
+export async function chooseScale(search: ModelSearch, scope: Scope): Promise<boolean> {
+  const choice = await learnScale(search, scope);
+  if (!choice) return false;
+  const { scale, plain, pilot } = choice;
+  const start = pilot?.posterior.hyperparameters ?? scope.start;
+  const isWhole = pilot?.model.observations.values.length === search.problem.dataset.rowCount;
+  const fitOn = (each: ScaleStructure | undefined): Promise<FittedModel | undefined> =>
+    fitOrFail(search, {
+      structure: { ...scope.guess, scale: each },
+      start,
+      domain: isWhole ? pilot.model.domain : undefined,
+    });
+  const fitted = await fitOn(scale);
+  if (scale !== plain && scope.observed <= FEW_OBSERVATIONS) search.consider(await fitOn(plain), TIE);
+  search.consider(fitted, plain ? TIE : STRONG);
   return search.hasModel;
 }

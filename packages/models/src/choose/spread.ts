@@ -60,13 +60,17 @@ function modesFor(observed: number, nodes: number): number {
   return Math.round(Math.max(FEWEST_MODES, most));
 }
 
-function leftOutSquares({ model, posterior }: FittedModel): number {
+/** Of each observed row, on the scale of the predictor. A censored row has none, and counts as 0. */
+export function leftOutErrors({ model, posterior }: FittedModel): Float64Array {
   const { rows, mean } = (posterior as Posterior).leaveOneOut;
   const { values, censored } = model.observations;
   const linked = linkedValues(model.likelihood, values);
   const isExact = (row: number): boolean => !censored?.[row] && !(model.response.scale && values[row] === 0);
-  return rows.reduce((sum, row, j) => sum + (isExact(row) ? (linked[row] - mean[j]) ** 2 : 0), 0);
+  return mean.map((predicted, j) => (isExact(rows[j]) ? linked[rows[j]] - predicted : 0));
 }
+
+const leftOutSquares = (fitted: FittedModel): number =>
+  leftOutErrors(fitted).reduce((sum, error) => sum + error * error, 0);
 
 /** An amplitude multiplies the field's level along with its detail, so where it changes fast the mean can overshoot. */
 function overshoots({ posterior: varying }: FittedModel, { posterior: before }: FittedModel): boolean {
