@@ -1,3 +1,4 @@
+import type { CovarianceEstimate } from "@graph-matern/euclidean";
 import { average } from "../data/arrays.js";
 import { type PointSites, requireTarget } from "../data/dataset.js";
 import { fieldVariogram } from "../fields/variogram.js";
@@ -18,6 +19,20 @@ import { leftOutErrors } from "./spread.js";
 const OBSERVED = { fewest: 500, most: 10_000 };
 /** A difference in the errors counts from this many standard errors. */
 const SIGNIFICANT = 2;
+/** Terms of the pilot's likelihood: enough to choose the order, and the fit learns the rest. */
+const PILOT_TERMS = 1500;
+/** A mesh that stretches an axis this much, as on a section by distance and depth, may not have gone far enough. */
+const STRONG_STRETCH = 3;
+
+/** With a range for each axis, if that earns its parameter. */
+function byAxis(pilot: Pilot, tied: CovarianceEstimate): CovarianceEstimate {
+  const [kernel] = tied.kernels;
+  const free = pilot.settle(
+    { ...kernel, ranges: [kernel.ranges[0], kernel.ranges[0]], groups: [0, 1] },
+    tied.noise,
+  );
+  return free.logLikelihood > pilot.refined(tied).logLikelihood + STRONG ? free : tied;
+}
 
 /**
  * The Euclidean field whose order and range suit the target on the best model's scale; then, if that is the rough one,
@@ -33,11 +48,12 @@ function pilotProposals({ problem, best }: ModelSearch): Proposal[] {
   const settings = { ...problem.settings, likelihood: "gaussian", transform: "none" as const };
   const points = euclideanPointsOf(dataset.sites as PointSites, undefined, {});
   const { range = 1 } = fieldVariogram(model.prior.fields[0], posterior.fields[0], model.domain, problem.run);
-  const pilot = new Pilot({ ...problem, dataset, settings }, points, {
-    ranges: [range],
-    groups: rangeGroups(points, 1, {}),
-  });
-  const first = pilot.first();
+  const metric = { ranges: [range], groups: rangeGroups(points, 1, {}) };
+  const pilot = new Pilot({ ...problem, dataset, settings }, points, metric, PILOT_TERMS);
+  const first =
+    model.structure.anisotropy && points.metric === "euclidean"
+      ? byAxis(pilot, pilot.first())
+      : pilot.first();
   const likeliest = pilot.withBestOrder(first);
   const estimates = likeliest.kernels[0].order < first.kernels[0].order ? [likeliest, first] : [likeliest];
   return estimates.map((estimate) => euclideanProposal(model.structure, pilot, estimate, {}));
@@ -54,9 +70,12 @@ function leadOver(model: FittedModel, other: FittedModel): number {
 /** Offers a Euclidean field in place of a mesh's, for numbers with normal noise. Returns whether it was taken. */
 export async function tryEuclidean(search: ModelSearch, scope: Scope): Promise<boolean> {
   const { best, problem } = search;
-  const isSized = scope.observed >= OBSERVED.fewest && problem.dataset.rowCount <= OBSERVED.most;
+  const isSection = best.model.structure.anisotropy?.some((entry) => entry > STRONG_STRETCH);
+  const isSized =
+    (scope.observed >= OBSERVED.fewest || isSection) && problem.dataset.rowCount <= OBSERVED.most;
   const isPlain = best.model.structure.fields.every(({ nonstationary }) => nonstationary === "none");
-  const isAffordable = isSized && scope.effort === 1 && isGaussian(best.model.likelihood);
+  const isAffordable =
+    isSized && scope.effort === 1 && !problem.dataset.time && isGaussian(best.model.likelihood);
   if (!(isAffordable && isPlain && mayBeEuclidean(problem, scope))) return false;
   for (const proposal of pilotProposals(search)) {
     const fitted = await search.fit(proposal);

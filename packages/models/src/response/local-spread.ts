@@ -1,5 +1,6 @@
 import type { RunOptions } from "@graph-matern/core";
 import { type Neighbors, nearestNeighbors, type Points, selectPoints } from "@graph-matern/graphs";
+import { forNearest } from "./nearest.js";
 
 // Real fields are rough in some places and smooth in others. The best linear predictor hardly depends on that, but its
 // error does. So the mean stays the model's, and the variance is multiplied by the mean square of the standardized
@@ -43,8 +44,9 @@ const LEAST_GAIN = 5;
 /** Factors are kept at no more sites than this. Each already averages over many. */
 const MOST_SITES = 100_000;
 /** Between the sites, this many of them are blended. */
-const BLENDED = 6;
-const QUERIES_AT_ONCE = 250_000;
+const BLENDED = 7;
+/** Settles the case where all of them are equally far. */
+const EVEN_WEIGHT = 1e-12;
 /** A factor holds in full for a prediction with up to this many times the variance that it was measured for. */
 const TESTED_VARIANCE = 2;
 
@@ -135,29 +137,20 @@ export function localFactors(
   run: RunOptions,
 ): Float64Array {
   const factors = new Float64Array(points.count);
-  for (let first = 0; first < points.count; first += QUERIES_AT_ONCE) {
-    const count = Math.min(QUERIES_AT_ONCE, points.count - first);
-    const coordinates = points.coordinates.subarray(
-      first * points.dimension,
-      (first + count) * points.dimension,
-    );
-    const queries = { ...points, count, coordinates };
-    const { start, index, distance } = nearestNeighbors(local.points, { ...run, k: BLENDED, queries });
-    for (let query = 0; query < count; query++) {
-      // A little beyond the last, so that neighbours at equal distances, as on a grid, all count.
-      const radius = 1.05 * distance[start[query + 1] - 1];
-      let total = 0;
-      let factor = 0;
-      let tested = 0;
-      for (let p = start[query]; p < start[query + 1]; p++) {
-        const weight = taper(distance[p], radius);
-        total += weight;
-        factor += weight * local.factors[index[p]];
-        tested += weight * local.variances[index[p]];
-      }
-      const share = (TESTED_VARIANCE * tested) / (total * variances[first + query]);
-      factors[first + query] = (factor / total) ** Math.sqrt(Math.min(1, share));
+  forNearest(local.points, points, BLENDED, run, (query, index, distance) => {
+    // The farthest has no weight, so that the blend is continuous.
+    const radius = distance[distance.length - 1];
+    let total = 0;
+    let factor = 0;
+    let tested = 0;
+    for (let p = 0; p < index.length; p++) {
+      const weight = taper(distance[p], radius) + EVEN_WEIGHT;
+      total += weight;
+      factor += weight * local.factors[index[p]];
+      tested += weight * local.variances[index[p]];
     }
-  }
+    const share = (TESTED_VARIANCE * tested) / (total * variances[query]);
+    factors[query] = share >= 1 ? factor / total : (factor / total) ** Math.sqrt(share);
+  });
   return factors;
 }
