@@ -17,7 +17,7 @@ import { ModelSearch } from "./model-search.js";
 import { searchOffPlane } from "./off-plane.js";
 import { searchOnGraph } from "./on-graph.js";
 import { searchOnMesh } from "./on-mesh.js";
-import { onExactRows } from "./scale-exact-rows.js";
+import { isCensored, onExactRows } from "./scale-exact-rows.js";
 import type { Scope, Strategy } from "./scope.js";
 import { inTime } from "./time.js";
 import { withRequestedTerms, withTime } from "./time-guess.js";
@@ -73,7 +73,7 @@ function scopeOf({ dataset, settings }: SearchProblem, built: BuiltResponse | un
     geometries,
     observed,
     isLabels,
-    effort: built && (!isGaussian(built.likelihood) || dataset.censored?.some(Boolean)) ? NEWTON_EFFORT : 1,
+    effort: built && (!isGaussian(built.likelihood) || isCensored({ dataset, settings })) ? NEWTON_EFFORT : 1,
     ladder: smoothness === undefined ? guesses.toSorted() : [],
     isOpen,
     // Labels say too little about scale to show how it varies.

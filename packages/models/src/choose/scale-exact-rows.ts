@@ -10,6 +10,17 @@ import type { Strategy } from "./scope.js";
 const FEWEST_OBSERVATIONS = 1000;
 const LARGEST_SHARE = 0.15;
 
+type Request = Pick<SearchProblem, "dataset" | "settings">;
+
+function censorsZeros(request: Request): boolean {
+  if (!requireTarget(request.dataset).values.includes(0)) return false;
+  return request.settings.transform === "sqrt" || scaleForAll(undefined, request) !== undefined;
+}
+
+/** Whether normal noise will need Newton's method, for limits or for zeros. */
+export const isCensored = (request: Request): boolean =>
+  request.dataset.censored?.some(Boolean) || censorsZeros(request);
+
 /** The target with its censored values blanked, if that is worth doing. */
 function exactValues(
   problem: SearchProblem,
@@ -19,8 +30,7 @@ function exactValues(
   const { values: all, labels } = requireTarget(dataset);
   if (observed < FEWEST_OBSERVATIONS || labels || (settings.likelihood ?? "gaussian") !== "gaussian")
     return undefined;
-  const hasFloor =
-    all.includes(0) && (settings.transform === "sqrt" || scaleForAll(undefined, problem) !== undefined);
+  const hasFloor = censorsZeros(problem);
   if (!hasFloor && !dataset.censored) return undefined;
   const values = all.map((value, row) =>
     dataset.censored?.[row] || (hasFloor && value === 0) ? Number.NaN : value,

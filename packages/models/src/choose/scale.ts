@@ -45,7 +45,7 @@ interface Shape {
 }
 
 /** Whatever is given in the target's units, or about its noise, takes the plain scale for granted. */
-function isLeftOpen({ dataset, settings }: SearchProblem): boolean {
+function isLeftOpen({ dataset, settings }: Pick<SearchProblem, "dataset" | "settings">): boolean {
   const { transform, likelihood, noise, smoothness, randomSd, mean } = settings;
   const given = [transform, likelihood, noise, smoothness, randomSd, dataset.noise];
   return given.every((value) => value === undefined) && mean !== "zero";
@@ -82,7 +82,7 @@ function nearestPower(learned: number, { hasZeros }: Shape): number {
 /** The nearest scale that all the target's values allow, to one that was chosen on some of them. */
 export function scaleForAll(
   scale: ScaleStructure | undefined,
-  problem: SearchProblem,
+  problem: Pick<SearchProblem, "dataset" | "settings">,
 ): ScaleStructure | undefined {
   const { values, labels } = requireTarget(problem.dataset);
   const shape = labels || !isLeftOpen(problem) ? undefined : shapeOf(values);
