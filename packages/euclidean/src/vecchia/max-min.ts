@@ -10,7 +10,7 @@ interface Cell {
   readonly low: Float64Array;
   readonly high: Float64Array;
   readonly members: Int32Array;
-  readonly halves?: readonly [Cell, Cell];
+  readonly halves: readonly [Cell, Cell] | undefined;
   farthest: number;
 }
 
@@ -26,14 +26,13 @@ function partition(points: Points, members: Int32Array): Cell {
   }
   const axis = high.reduce((widest, top, c) => (top - low[c] > high[widest] - low[widest] ? c : widest), 0);
   const middle = (low[axis] + high[axis]) / 2;
-  const cell = { low, high, members, farthest: members[0] };
-  if (members.length <= LEAF_SIZE || !(middle > low[axis])) return cell;
+  const isLeaf = members.length <= LEAF_SIZE || !(middle > low[axis]);
   const half = (isBelow: boolean): Cell =>
     partition(
       points,
       members.filter((i) => coordinates[i * dimension + axis] < middle === isBelow),
     );
-  return { ...cell, halves: [half(true), half(false)] };
+  return { low, high, members, halves: isLeaf ? undefined : [half(true), half(false)], farthest: members[0] };
 }
 
 /**
@@ -47,25 +46,32 @@ export function maxMinOrder(points: Points, leading: number, count: number, run:
     gaps[j] > gaps[i] || (gaps[j] === gaps[i] && j < i) ? j : i;
 
   const narrow = (cell: Cell, taken: number): void => {
+    const { low, high, members, halves } = cell;
     let toCell = 0;
     for (let c = 0; c < dimension; c++) {
       const x = coordinates[taken * dimension + c];
-      toCell += Math.max(0, cell.low[c] - x, x - cell.high[c]) ** 2;
+      const outside = x < low[c] ? low[c] - x : x > high[c] ? x - high[c] : 0;
+      toCell += outside * outside;
     }
     if (toCell > 0 && toCell >= gaps[cell.farthest]) return;
-    if (cell.halves) {
-      for (const half of cell.halves) narrow(half, taken);
-      cell.farthest = farther(cell.halves[0].farthest, cell.halves[1].farthest);
+    if (halves) {
+      narrow(halves[0], taken);
+      narrow(halves[1], taken);
+      cell.farthest = farther(halves[0].farthest, halves[1].farthest);
       return;
     }
-    cell.farthest = cell.members[0];
-    for (const i of cell.members) {
+    let farthest = members[0];
+    for (let at = 0; at < members.length; at++) {
+      const i = members[at];
       let square = 0;
-      for (let c = 0; c < dimension; c++)
-        square += (coordinates[i * dimension + c] - coordinates[taken * dimension + c]) ** 2;
-      gaps[i] = Math.min(gaps[i], square);
-      cell.farthest = farther(cell.farthest, i);
+      for (let c = 0; c < dimension; c++) {
+        const difference = coordinates[i * dimension + c] - coordinates[taken * dimension + c];
+        square += difference * difference;
+      }
+      if (square < gaps[i]) gaps[i] = square;
+      farthest = farther(farthest, i);
     }
+    cell.farthest = farthest;
   };
 
   const all = Int32Array.from(gaps.keys());

@@ -1,9 +1,9 @@
 import type { PointSites } from "../data/dataset.js";
 import { hasManyColumns } from "../metric/units.js";
 import { type ModelSearch, type SearchProblem, TIE } from "./model-search.js";
-import { tryGuess } from "./moves.js";
 import { firstEuclidean, refineEuclidean } from "./off-plane-euclidean.js";
 import { tryGraphs, tryLearnedMetric } from "./off-plane-graphs.js";
+import { tryEuclideanGuess } from "./off-plane-large.js";
 import { learnMetric } from "./off-plane-pilot.js";
 import { searchOnGraph } from "./on-graph.js";
 import type { Scope } from "./scope.js";
@@ -53,7 +53,7 @@ export async function searchOffPlane(search: ModelSearch, scope: Scope): Promise
     if (first) await refineEuclidean(search, scope, metric, first);
     return;
   }
-  await tryGuess(search, { ...scope, guess: proposal.structure, start: proposal.start });
+  await tryEuclideanGuess(search, scope, proposal);
   if (!search.hasModel) return searchOnGraph(search, scope);
   await refineEuclidean(search, scope, metric, search.best);
   await tryGraphs(search, scope, metric);

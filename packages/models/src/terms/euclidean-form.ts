@@ -23,7 +23,7 @@ const MOST_DENSE = 1500;
 /** In a sum with another field, or among many features, a sparse factor fills in, and the dense form pays for longer. */
 const MOST_DENSE_IN_SUM = 3000;
 /** On more places than this, or than `MOST_DENSE` in the dense form, the ranges keep their pilot estimates. */
-const MOST_LEARNING = 10_000;
+export const MOST_LEARNING = 10_000;
 /** Unobserved sites that are unknowns. They fill the gaps, so that what the others leave independent is small. */
 const GAP_FILLERS = 2000;
 
