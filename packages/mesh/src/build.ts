@@ -26,8 +26,6 @@ export interface MeshOptions extends RunOptions {
   readonly maxNodes?: number;
   /** The mesh fills these polygons, and no edge leaves them. */
   readonly boundary?: Boundary;
-  /** The sites' names, for messages. */
-  readonly ids?: ArrayLike<string>;
 }
 
 export interface SiteMesh extends Mesh {
@@ -121,7 +119,6 @@ function requireOptions(options: MeshOptions): void {
     "edge",
     "maxNodes",
     "boundary",
-    "ids",
     "onProgress",
     "signal",
   ]);
@@ -158,13 +155,13 @@ function chartFor({ metric, coordinates }: Points, boundary?: Boundary): { cente
 export function buildMesh(sites: Points, options: MeshOptions = {}): SiteMesh {
   requireOptions(options);
   requireSites(sites);
-  const { boundary, ids, maxNodes, onProgress, signal } = options;
+  const { boundary, maxNodes, onProgress, signal } = options;
   const run = { onProgress, signal };
   if (boundary) requireBoundary(boundary, sites.metric === "great-circle");
   const { center, chart: globe } = chartFor(sites, boundary);
   const chart = center ?? globe;
   const warnings = boundary
-    ? [...crossingWarnings(boundary, chart), ...checkInside({ boundary, chart }, sites, ids)]
+    ? [...crossingWarnings(boundary, chart), ...checkInside({ boundary, chart }, sites)]
     : [];
   const plane = chart ? stereographic(sites.coordinates, chart) : sites.coordinates;
   const frame = frameAround(plane);

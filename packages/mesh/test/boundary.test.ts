@@ -142,10 +142,7 @@ test("a site just outside is moved in with a warning, and one far outside is nam
       valuesAt(mesh.points, (x, y) => x + y),
     )[30],
   ).toBeCloseTo(1.5, 12);
-  const ids = Array.from({ length: 31 }, (_, row) => `buoy ${row}`);
-  expect(() => buildMesh(withSite(1.2), { boundary, ids })).toThrow(
-    /"buoy 30" at \(1.2, 0.5\) lies 0.2 outside/,
-  );
+  expect(() => buildMesh(withSite(1.2), { boundary })).toThrow(/row 31 at \(1.2, 0.5\) lies 0.2 outside/);
   expect(() => checkInside(mesh, plane([5, 5]))).toThrow(/outside the boundary/);
 });
 
@@ -165,7 +162,7 @@ test("an ocean that spans the globe is meshed on it, around its land and across 
   const isthmus = box(-80, -90, -79.99, 90);
   const boundary = [[box(-180, -90, 180, 90), box(0, 0, 90, 90), isthmus]];
   const all = overGlobe(400, 8);
-  const inside = insideBoundary(buildMesh(plane([-10, 0, -20, 5], "great-circle"), { boundary }), all);
+  const inside = insideBoundary({ boundary }, all);
   expect([...inside]).toEqual([...valuesAt(all, (x, y) => Number(!(x > 0 && x < 90 && y > 0)))]);
   const mesh = buildMesh(
     plane(

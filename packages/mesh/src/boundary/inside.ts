@@ -1,9 +1,9 @@
 import { InputError } from "@graph-matern/core";
 import { EARTH_RADIUS, type Points } from "@graph-matern/graphs";
-import { chartScale, stereographic } from "../chart.js";
+import { type Center, chartScale, stereographic } from "../chart.js";
 import type { Mesh } from "../mesh.js";
 import { nearestShare } from "../plane.js";
-import type { Boundary } from "./degrees.js";
+import { type Boundary, chartAround } from "./degrees.js";
 import { shoreOf, TOUCHING } from "./shore.js";
 
 /** A site may lie outside by this share of the diagonal of the boundary's box. Shores are seldom drawn better. */
@@ -11,9 +11,20 @@ const SNAPPED = 0.02;
 
 type Bounded = Pick<Mesh, "boundary" | "center" | "chart">;
 
+/** The center of the chart in which a mesh's boundary is drawn, or would be. None for plane coordinates. */
+function centerOf(boundary: Boundary, { center, chart }: Bounded, { metric }: Points): Center | undefined {
+  if (center || chart || metric === "euclidean") return center ?? chart;
+  const own = chartAround(boundary);
+  return own.center ?? own.chart;
+}
+
 /** Zero inside and on the shore, and in km on the globe. Infinite beyond `limit`, a length in the unit circle. */
-function distancesOutside(boundary: Boundary, mesh: Bounded, points: Points, limit: number): Float64Array {
-  const center = mesh.center ?? mesh.chart;
+function distancesOutside(
+  boundary: Boundary,
+  center: Center | undefined,
+  points: Points,
+  limit: number,
+): Float64Array {
   const shore = shoreOf(boundary, center);
   const plane = center ? stereographic(points.coordinates, center) : points.coordinates;
   const unit = shore.frame.toUnit(plane);
@@ -43,24 +54,23 @@ function distancesOutside(boundary: Boundary, mesh: Bounded, points: Points, lim
 /** 1 for each point that lies in or on the mesh's boundary as it was given. Without a boundary, all do. */
 export function insideBoundary(mesh: Bounded, points: Points): Uint8Array {
   if (!mesh.boundary) return new Uint8Array(points.count).fill(1);
-  const distances = distancesOutside(mesh.boundary, mesh, points, TOUCHING);
+  const distances = distancesOutside(mesh.boundary, centerOf(mesh.boundary, mesh, points), points, TOUCHING);
   return new Uint8Array(points.count).map((_, i) => (distances[i] === 0 ? 1 : 0));
 }
 
 /** Throws for a point far outside the mesh's boundary, and returns a warning if any lie just outside. */
-export function checkInside(mesh: Bounded, points: Points, ids?: ArrayLike<string>): string[] {
+export function checkInside(mesh: Bounded, points: Points): string[] {
   if (!mesh.boundary) return [];
-  const distances = distancesOutside(mesh.boundary, mesh, points, Number.POSITIVE_INFINITY);
+  const center = centerOf(mesh.boundary, mesh, points);
+  const distances = distancesOutside(mesh.boundary, center, points, Number.POSITIVE_INFINITY);
   const worst = distances.reduce((most, distance, i) => (distance > distances[most] ? i : most), 0);
   if (distances[worst] === 0) return [];
 
-  const center = mesh.center ?? mesh.chart;
   const { radius } = shoreOf(mesh.boundary, center).frame;
   const limit = 2 * SNAPPED * (center ? Math.min(radius, EARTH_RADIUS) : radius);
   const length = Number(distances[worst].toPrecision(3));
-  const name = ids ? `"${ids[worst]}"` : `in row ${worst + 1}`;
   const place = `(${points.coordinates[2 * worst]}, ${points.coordinates[2 * worst + 1]})`;
-  const fact = `The site ${name} at ${place} lies ${length}${center ? " km" : ""} outside the boundary`;
+  const fact = `The site in row ${worst + 1} at ${place} lies ${length}${center ? " km" : ""} outside the boundary`;
   const farthestOf = (count: number): string => (count > 1 ? `, the farthest of ${count}` : "");
   const far = distances.filter((distance) => distance > limit).length;
   if (far > 0) {
