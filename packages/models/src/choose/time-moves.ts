@@ -1,4 +1,5 @@
 import type { Hyperparameters } from "@graph-matern/matern-prior";
+import { typicalValue } from "../data/arrays.js";
 import { planeRange } from "../fields/levelling.js";
 import { hasTies } from "../response/ties.js";
 import type { FieldStructure, TermStructure } from "../structure/structure.js";
@@ -17,6 +18,10 @@ const STATIONS_PER_MODE = 3;
 const OBSERVATIONS_PER_MODE = 60;
 const FEWEST_MODES = 4;
 const MOST_MODES = 20;
+/** Linear elements follow a field whose range is this many edges or more. */
+const EDGES_PER_RANGE = 3;
+/** Of a node among equilateral triangles. */
+const AREA_PER_SQUARED_EDGE = Math.sqrt(3) / 2;
 
 export const termsOf = (search: ModelSearch): readonly TermStructure[] =>
   search.best.model.structure.terms ?? [];
@@ -35,7 +40,7 @@ function graphField(search: ModelSearch): FieldStructure | undefined {
 }
 
 function withField(search: ModelSearch, field: FieldStructure, start?: Hyperparameters): Proposal {
-  return withSpace(search, { kind: "field", name: MAIN, field }, start);
+  return withSpace(search, { ...spaceTimeOf(termsOf(search)).space, field }, start);
 }
 
 /** Within a boundary, levels the field's variance at the range that it has turned out to have. */
@@ -73,18 +78,39 @@ export async function tryVaryingAmplitude(
   await search.propose(withField(search, { ...field, nonstationary: "amplitude", modes }), STRONG);
 }
 
-/** A field that lasts starts with the range of the one that changes. */
-export function tryLasting(search: ModelSearch, smoothness: FieldStructure["smoothness"]): Promise<boolean> {
+/** A field that lasts is of the kind of the one that changes, and starts with its range and half its sd. */
+export function tryLasting(search: ModelSearch): Promise<boolean> {
   const { hyperparameters } = search.best.posterior;
-  const changing = graphField(search);
-  const field = { smoothness, ...changing, nonstationary: "none", modes: undefined };
-  const start = changing && {
-    ...hyperparameters,
-    [`tau.${LASTING}`]: hyperparameters.tau,
-    [`amplitude.${LASTING}`]: hyperparameters.amplitude / 2,
+  const { tau, range, amplitude } = hyperparameters;
+  const { space } = spaceTimeOf(termsOf(search));
+  const field = graphField(search);
+  const lasting = {
+    ...space,
+    name: LASTING,
+    ...(field && { field: { ...field, nonstationary: "none", modes: undefined } }),
   };
-  const terms = [...termsOf(search), { kind: "field", name: LASTING, field }];
-  return search.propose(search.vary({ terms }, start), TIE);
+  const reach: Hyperparameters = field ? { [`tau.${LASTING}`]: tau } : { [`range.${LASTING}`]: range };
+  const start = { ...hyperparameters, ...reach, [`amplitude.${LASTING}`]: amplitude / 2 };
+  return search.propose(search.vary({ terms: [...termsOf(search), lasting] }, start), TIE);
+}
+
+/**
+ * Under a range of a few edges, a point between nodes has far less variance than a node. Where the expected value
+ * depends on the variance, as under a log link, that would distort it. So the range is held at what the mesh resolves.
+ */
+export async function keepResolved(search: ModelSearch, { effort }: Scope): Promise<void> {
+  const { model, posterior } = search.best;
+  const { rows, laplacian } = model.domain;
+  const { volumes } = laplacian.graph;
+  const field = graphField(search);
+  if (!(field && volumes && rows.projection) || effort === 1) return;
+  const area = typicalValue(rows.nodes.length, (row) => volumes[rows.nodes[row]]) as number;
+  const shortest = EDGES_PER_RANGE * Math.sqrt(area / AREA_PER_SQUARED_EDGE);
+  const { tau, kappa, smoothness } = posterior.hyperparameters;
+  const range = planeRange(tau, kappa, smoothness);
+  if (range >= shortest) return;
+  const held = { kind: "field", name: MAIN, field, tau: tau * (range / shortest) ** 2 };
+  await search.propose(withSpace(search, held), Number.NEGATIVE_INFINITY);
 }
 
 /** Each station's own departure, which fades in time. It starts with most of what has passed for noise. */

@@ -5,13 +5,15 @@ import { type FieldTerm, LASTING, MAIN } from "../terms/field.js";
 import { stationsOf } from "../terms/groups.js";
 import { LOCAL, STATION, TREND } from "../terms/requested.js";
 import { timeKnots } from "../terms/time-knots.js";
-import { ModelSearch, TIE } from "./model-search.js";
+import { ModelSearch, type Proposal, TIE } from "./model-search.js";
 import { tryGeometries, tryGuess, without } from "./moves.js";
 import { scaleForAll } from "./scale.js";
 import type { Scope, Strategy } from "./scope.js";
 import { largest, type Sampling, samplingOf, spaceTimeFlops } from "./time-budget.js";
+import { isScattered, onStations, searchScattered, tryOrders, tryRangePerAxis } from "./time-euclidean.js";
 import { withTime } from "./time-guess.js";
 import {
+  keepResolved,
   levelSpaceTime,
   spaceTimeOf,
   termsOf,
@@ -31,7 +33,8 @@ const MOST_SEARCH_FLOPS = 4e10;
 /** Fewer times or stations than this do not show an sd. */
 const FEWEST_LEVELS = 4;
 /** A trend for times that are not shared. */
-const MOST_TREND_KNOTS = 200;
+const MOST_TREND_KNOTS = 50;
+const STATIONARY = { nonstationary: "none", modes: undefined } as const;
 
 /** Whether one of the columns already gives each group an effect of its own. */
 function isCovered(groupOfRow: ArrayLike<number>, columns: Dataset["covariates"] = []): boolean {
@@ -63,33 +66,48 @@ function cheapTerms(
   ];
 }
 
-/** The model without a space-time field: its field lasts, and is the first of the structure. */
-function lastingOnly(guess: DraftStructure, terms: readonly TermStructure[]): DraftStructure {
-  const { field } = spaceTimeOf(guess.terms ?? []).space as FieldTerm;
-  return {
-    ...guess,
-    fields: [field],
-    terms: terms.filter(({ name }) => ![MAIN, LASTING, LOCAL].includes(name)),
-  };
+/** The best model with its field the same at all times. */
+function lastingOnly(search: ModelSearch): Proposal {
+  const { space } = spaceTimeOf(termsOf(search));
+  const terms = termsOf(search).filter(({ name }) => ![MAIN, LASTING, LOCAL].includes(name));
+  const start = without(search.best.posterior.hyperparameters, /^(tau|range|amplitude)/);
+  if (space.kind !== "field") return search.vary({ terms: [space, ...terms] }, start);
+  return search.vary(
+    {
+      fields: [
+        {
+          ...(space as FieldTerm).field,
+          ...(search.problem.settings.nonstationary === undefined && STATIONARY),
+        },
+      ],
+      terms,
+    },
+    start,
+  );
+}
+
+/** The size of the space-time field in space. */
+function nodesOf({ graph }: DraftStructure, { sites }: Sampling): number {
+  return (graph.kind === "mesh" && graph.maxNodes) || sites;
 }
 
 /** From the guess, one term after another. `isWhole` says that the search sees all the times. */
 async function compareTerms(search: ModelSearch, scope: Scope, isWhole: boolean): Promise<void> {
   const { dataset, settings } = search.problem;
-  const { guess, effort } = scope;
   const sampling = samplingOf(dataset);
-  const { field } = spaceTimeOf(guess.terms ?? []).space as FieldTerm;
   await tryGuess(search, scope);
   await levelSpaceTime(search);
   const knots = timeKnots(dataset, spaceTimeOf(termsOf(search)).knots).all.length;
-  const isCheap =
-    effort * spaceTimeFlops(search.best.model.domain.laplacian.size, knots) <= MOST_SEARCH_FLOPS;
-  if (sampling.times > 1) await tryLasting(search, field.smoothness);
-  if (isCheap) {
+  const isCheap = scope.effort * spaceTimeFlops(nodesOf(scope.guess, sampling), knots) <= MOST_SEARCH_FLOPS;
+  if (isCheap) await tryOrders(search);
+  if (sampling.times > 1) await tryLasting(search);
+  await keepResolved(search, scope);
+  if (isCheap && scope.guess.graph.kind !== "none") {
     await tryGeometries(search, scope);
     await tryRougher(search, scope);
   }
   if (isCheap && scope.isOpen) {
+    await tryRangePerAxis(search);
     if (sampling.isRevisited && sampling.times >= FEWEST_LEVELS) await tryLocal(search);
     await tryVaryingAmplitude(search, scope, sampling.stations);
   }
@@ -98,18 +116,18 @@ async function compareTerms(search: ModelSearch, scope: Scope, isWhole: boolean)
     await tryWithout(search, TREND);
     await tryWithout(search, STATION);
   }
-  if (settings.persistence !== undefined) return;
-  const { structure } = search.best.model;
-  await search.propose({ structure: lastingOnly({ ...structure, terms: guess.terms }, termsOf(search)) }, 0);
+  if (settings.persistence === undefined) await search.propose(lastingOnly(search), 0);
 }
 
 /** The number of times to compare models on; nothing if that is about all of them. */
-function windowLength({ guess, effort }: Scope, { times, sites }: Sampling): number | undefined {
-  const nodes = (guess.graph.kind === "mesh" && guess.graph.maxNodes) || sites;
+function windowLength({ guess, effort }: Scope, sampling: Sampling): number | undefined {
+  const nodes = nodesOf(guess, sampling);
   const fits = (count: number): boolean =>
     effort * spaceTimeFlops(nodes, count) <= SEARCH.flops && nodes * count <= SEARCH.unknowns;
-  const length = largest(FEWEST_SEARCH_TIMES, times, fits);
-  return spaceTimeOf(guess.terms ?? []).knots === undefined && 2 * length <= times ? length : undefined;
+  const length = largest(FEWEST_SEARCH_TIMES, sampling.times, fits);
+  return spaceTimeOf(guess.terms ?? []).knots === undefined && 2 * length <= sampling.times
+    ? length
+    : undefined;
 }
 
 /** Chooses on a few stretches of time, and fits only the winner to all of it. */
@@ -140,7 +158,9 @@ async function searchInTime(search: ModelSearch, given: Scope): Promise<void> {
   const sampling = samplingOf(dataset);
   const { terms = [] } = given.guess;
   const added = cheapTerms(dataset, sampling, spaceTimeOf(terms).knots);
-  const scope = { ...given, guess: { ...given.guess, terms: [...terms, ...added] } };
+  const onGraph = { ...given, guess: { ...given.guess, terms: [...terms, ...added] } };
+  if (isScattered(search.problem, onGraph, sampling)) return searchScattered(search, onGraph);
+  const scope = { ...onGraph, guess: onStations(search.problem, onGraph, sampling) ?? onGraph.guess };
   const length = windowLength(scope, sampling);
   if (length === undefined) await compareTerms(search, scope, true);
   else await chooseOnWindow(search, scope, length);
@@ -154,7 +174,7 @@ async function searchInTime(search: ModelSearch, given: Scope): Promise<void> {
 export function inTime(inSpace: Strategy): Strategy {
   return async (search, scope) => {
     await searchInTime(search, { ...scope, guess: withTime(scope, search.problem) });
-    const { fields, terms } = search.best.model.structure;
-    if (fields.length > 0) await inSpace(search, { ...scope, guess: { ...scope.guess, terms } });
+    const { fields, terms, scale } = search.best.model.structure;
+    if (fields.length > 0) await inSpace(search, { ...scope, guess: { ...scope.guess, terms, scale } });
   };
 }

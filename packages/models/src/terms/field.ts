@@ -18,6 +18,8 @@ import type { SavedTerm, TermKind } from "./term.js";
 export interface FieldTerm extends TermStructure {
   readonly kind: "field";
   readonly field: FieldStructure;
+  /** Holds τ at this value. */
+  readonly tau?: number;
 }
 
 interface SavedFieldTerm extends SavedTerm {
@@ -42,7 +44,7 @@ export const fieldKind: TermKind<FieldTerm, SavedFieldTerm> = {
   build(term, context) {
     const { kind, name } = term;
     const { laplacian, options } = fieldSpecification(term.field, context);
-    const field = namedField(name, laplacian, options);
+    const field = namedField(name, laplacian, { ...options, tau: term.tau ?? options.tau });
     const projection = term.field.coarse ? context.domain.coarseLevel?.().projection : undefined;
     return {
       structure: term,
