@@ -4,7 +4,7 @@ import { pointsOf } from "../domain/layout.js";
 import { typicalDistance } from "../metric/units.js";
 import type { DraftStructure } from "../structure/structure.js";
 import { timeColumn } from "../terms/columns.js";
-import { type EuclideanTerm, euclideanPointsOf, euclideanStart, rangeGroups } from "../terms/euclidean.js";
+import { type EuclideanTerm, euclideanPointsOf, rangeGroups } from "../terms/euclidean.js";
 import { MAIN } from "../terms/field.js";
 import { type ModelSearch, type SearchProblem, STRONG, TIE } from "./model-search.js";
 import { tryGuess } from "./moves.js";
@@ -79,12 +79,9 @@ export async function tryRangePerAxis(search: ModelSearch): Promise<void> {
   const space = euclideanSpace(search);
   const { kind, dimension } = search.problem.dataset.sites as PointSites;
   if (!space || kind !== "coordinates" || dimension === 1) return;
-  const { hyperparameters } = search.best.posterior;
-  const each = { ...space, ranges: new Array(dimension).fill(hyperparameters.range) };
-  await search.propose(
-    withSpace(search, each, { ...hyperparameters, ...euclideanStart(each, each.ranges) }),
-    STRONG,
-  );
+  const { range } = search.best.posterior.hyperparameters;
+  const each = { ...space, ranges: new Array(dimension).fill(range) };
+  await search.propose(withSpace(search, each), STRONG);
 }
 
 /** Whether the rows are too scattered in time for a few knots, so that the time is better taken as a coordinate. */

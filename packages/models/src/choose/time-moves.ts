@@ -91,7 +91,7 @@ export function tryLasting(search: ModelSearch): Promise<boolean> {
   };
   const reach: Hyperparameters = field ? { [`tau.${LASTING}`]: tau } : { [`range.${LASTING}`]: range };
   const start = { ...hyperparameters, ...reach, [`amplitude.${LASTING}`]: amplitude / 2 };
-  return search.propose(search.vary({ terms: [...termsOf(search), lasting] }, start), TIE);
+  return search.propose(search.vary({ terms: [...termsOf(search), lasting] }, start), STRONG);
 }
 
 /**
@@ -128,7 +128,7 @@ export function tryLocal(search: ModelSearch): Promise<boolean> {
   return search.propose(search.vary({ terms: [...termsOf(search), local] }, start), STRONG);
 }
 
-export async function tryWithout(search: ModelSearch, name: string): Promise<void> {
+export async function tryWithout(search: ModelSearch, name: string, margin: number): Promise<void> {
   const terms = termsOf(search).filter((term) => term.name !== name);
-  if (terms.length < termsOf(search).length) await search.propose(search.vary({ terms }), 0);
+  if (terms.length < termsOf(search).length) await search.propose(search.vary({ terms }), margin);
 }

@@ -113,8 +113,9 @@ async function compareTerms(search: ModelSearch, scope: Scope, isWhole: boolean)
   }
   // A few stretches of time cannot show that a slow trend, or a small effect of the stations, is absent.
   if (isCheap && isWhole) {
-    await tryWithout(search, TREND);
-    await tryWithout(search, STATION);
+    await tryWithout(search, TREND, 0);
+    // In a tie the stations keep their effects, which widen the intervals at new ones.
+    await tryWithout(search, STATION, TIE);
   }
   if (settings.persistence === undefined) await search.propose(lastingOnly(search), 0);
 }
