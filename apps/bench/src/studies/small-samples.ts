@@ -1,9 +1,9 @@
 import { createRandom, type Random } from "@graph-matern/core";
 import type { Settings } from "@graph-matern/models";
-import { estimate, formatEstimate, mean } from "../../runner/statistics.js";
-import type { Study } from "../../runner/study.js";
-import { maternField, RANGE } from "../scale/field.js";
-import { defaultFitTasks, rowsWhere, scoreAll, type Trial } from "./held-out.js";
+import { estimate, formatEstimate, mean } from "../runner/statistics.js";
+import type { Study } from "../runner/study.js";
+import { defaultFitTasks, rowsWhere, scoreAll, type Trial } from "./accuracy/held-out.js";
+import { maternField, RANGE } from "./scale/field.js";
 
 const SIZES = [30, 100, 300];
 const DRAWS = 100;
