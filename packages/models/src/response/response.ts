@@ -15,6 +15,7 @@ import { refuseSettings } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
 import type { ScaleStructure } from "../structure/scale.js";
 import type { PluginChoice } from "../structure/structure.js";
+import { withoutCopies } from "./copies.js";
 import { onScale, POWERS, type Scale, scaleOf, type TransformName } from "./scale.js";
 import { separationOf } from "./separation.js";
 import { tieWarnings } from "./ties.js";
@@ -146,10 +147,12 @@ export function buildResponse(
   const transform = (["log", "sqrt"] as const).find((each) => POWERS[each] === scale?.power);
   const design = { target: target.name, covariates, hasIntercept: settings.mean !== "zero" };
   const { tilt, warnings, predictorScale } = separationOf(likelihood, data, design);
+  const learnsNoise = kind === "number" && !noise && (settings.noise ?? choice.options?.noise) === undefined;
+  const once = learnsNoise ? withoutCopies(dataset) : undefined;
   return {
     response: { kind, likelihood: choice, labels: classes?.labels, transform, scale },
     likelihood: predictorScale ? { ...likelihood, predictorScale } : likelihood,
-    data: { ...data, tilt },
-    warnings: [...warnings, ...tieWarnings(target.name, likelihood, data)],
+    data: { ...data, tilt, values: once?.values ?? data.values },
+    warnings: [...warnings, ...(once?.warnings ?? []), ...tieWarnings(target.name, likelihood, data)],
   };
 }
