@@ -18,7 +18,7 @@ import { scaleForAll } from "./scale.js";
 import type { Scope, Strategy } from "./scope.js";
 
 /** From this many rows on, a search on a sample and one fit of all rows are cheaper than a search on all. */
-const FEWEST_ROWS = 2 * SAMPLE_ROWS;
+const FEWEST_ROWS = 2.5 * SAMPLE_ROWS;
 /** The posterior then varies little within a triangle, and more nodes lower its error by less than a per cent. */
 const NODES_PER_DEGREE_OF_FREEDOM = 4;
 /** Where observations are few, the mesh must still follow the field between them: nodes for each squared range. */
@@ -96,7 +96,7 @@ async function searchSample(
   const dataset = selectDataset(problem.dataset as Dataset & { sites: PointSites }, rows);
   const search = new ModelSearch({ ...problem, dataset });
   try {
-    await strategy(search, { ...scope, observed: rows.length });
+    await strategy(search, { ...scope, observed: rows.length, isSample: true });
     return search.hasModel ? search : undefined;
   } catch (error) {
     // A fault of the whole table shows again there, with the right row.

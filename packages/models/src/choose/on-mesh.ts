@@ -35,12 +35,14 @@ export async function searchOnMesh(search: ModelSearch, scope: Scope): Promise<v
   if (scope.isOpen && isFlat && affords(search, scope, ANISOTROPY)) {
     search.consider(await learnAnisotropy(search), STRONG);
   }
+  // On a large table the Euclidean field would cost several times as much.
+  const mayLeaveMesh = !scope.isSample;
   const isEarly = scope.observed > MANY_OBSERVATIONS;
-  if (isEarly && (await tryEuclidean(search, scope))) return;
+  if (mayLeaveMesh && isEarly && (await tryEuclidean(search, scope))) return;
   if (scope.isOpen && affords(search, scope, LONG_RANGE)) await tryLongRange(search);
   await tryVarying(search, scope, "amplitude");
   await trySmoothness(search, scope);
   await tryVarying(search, scope, "tau");
   await levelVariance(search);
-  if (!isEarly) await tryEuclidean(search, scope);
+  if (mayLeaveMesh && !isEarly) await tryEuclidean(search, scope);
 }

@@ -11,6 +11,8 @@ export interface Scope {
   readonly start?: Hyperparameters;
   readonly geometries: GeometryOptions;
   readonly observed: number;
+  /** Whether the rows are a sample of a large table, to which the best model will be fitted. */
+  readonly isSample?: boolean;
   readonly isLabels: boolean;
   /** The factorizations that one evaluation takes, against one for Gaussian noise. */
   readonly effort: number;
