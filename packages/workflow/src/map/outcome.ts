@@ -116,7 +116,9 @@ export async function mapOutcome(saved: SavedFit, run: Run): Promise<MapOutcome>
     },
     get lines() {
       const empty = grid.width * grid.height - file.filled;
-      const legend = classes && Object.entries(classes).map(([code, label]) => `${code} = ${label}`);
+      const legend =
+        classes &&
+        Object.entries(classes).map(([code, label]) => (code === label ? code : `${code} = ${label}`));
       return [
         ["grid", describeGrid(grid)],
         ["no data", empty > 0 ? counted(empty, "cell") : undefined],

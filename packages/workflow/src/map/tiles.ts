@@ -42,9 +42,8 @@ function inMapWords(warning: string, { sites }: NewRows, isOnlyTile: boolean): s
     const point = values.subarray(dimension * (row - 1)).subarray(0, 2);
     return `${initial === "R" ? "The" : "the"} cell at ${Array.from(point, (value) => Number(value.toPrecision(7))).join(", ")}`;
   });
-  return placed === warning || isOnlyTile
-    ? placed
-    : `In one tile of the map, and perhaps in others: ${placed}`;
+  const isOfTile = placed !== warning || /\d of \d/.test(warning);
+  return isOnlyTile || !isOfTile ? placed : `In one tile of the map, and perhaps in others: ${placed}`;
 }
 
 const nothingToMap = (): InputError =>
