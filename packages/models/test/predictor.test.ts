@@ -162,13 +162,14 @@ describe("new points on a mesh", () => {
   });
 
   it("repeat the fit at observed rows that lie between the nodes", async () => {
-    const many = scattered(500);
+    // So many that the likelihood is bound to only some of them.
+    const many = scattered(1400);
     const fit = await fitDataset(many, {}, onMesh({ maxNodes: 150 }));
     expect(fit.graph.nodes).toBeLessThanOrEqual(150);
     const observed = (values) => values.filter((_, row) => row % 5 !== 0);
     for (const { predictions } of [predictFrom(reopened(fit), many), fit.predict(many)]) {
       expect(largestGap(observed(predictions.mean), observed(fit.predictions.mean))).toBeLessThan(1e-7);
-      expect(largestGap(observed(predictions.sd), observed(fit.predictions.sd))).toBeLessThan(1e-7);
+      expect(largestGap(observed(predictions.upper), observed(fit.predictions.upper))).toBeLessThan(1e-7);
     }
   });
 

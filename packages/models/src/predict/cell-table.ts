@@ -14,9 +14,6 @@ interface Probe {
   readonly values: readonly [number, number];
 }
 
-/** Probes are read in blocks of this many, which bounds the memory that they take. */
-const BLOCK = 2 ** 16;
-
 /**
  * A row's posterior mean is linear in its variables, the weights on the nodes and the standardized covariates, and its
  * variance is quadratic in them. This learns their coefficients from a few rows for each node and edge. Any number of
@@ -56,8 +53,9 @@ export class CellTable {
     take: (k: number, mean: number, variance: number) => void,
   ): void {
     const nodeCount = this.#mesh.points.count;
-    for (let first = 0; first < count; first += BLOCK) {
-      const rows = Math.min(BLOCK, count - first);
+    // A call takes time in proportion to the nodes, whatever its rows, so blocks are as long as that.
+    for (let first = 0; first < count; first += nodeCount) {
+      const rows = Math.min(nodeCount, count - first);
       const covariates = this.#covariates.map(({ name, center }) => ({
         name,
         values: new Float64Array(rows).fill(center),

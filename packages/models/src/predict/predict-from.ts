@@ -5,8 +5,6 @@ import type { DatasetOptions } from "../settings/plugins.js";
 import { checkNewRows, type NewRows } from "./new-rows.js";
 import { FitPredictor, type NewPredictions, type PredictRowsOptions } from "./predictor.js";
 
-export type { NewPredictions, NewRows };
-
 const OPTIONS = ["quantiles", "exceed", "totals", "seed", "registry", "onProgress", "signal"];
 
 /** `predictFrom`, with the posterior that was saved if it is still at hand. */

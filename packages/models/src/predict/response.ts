@@ -33,19 +33,18 @@ const STAND_INS = { exposure: "one unit of it", trials: "one trial", noise: "the
 /** A likelihood takes its scales from the values that it is bound to, and this many show them. */
 const WITNESSES = 1000;
 
-/** Some of the observed rows, evenly spaced. */
-function witnesses({ observations }: SavedFit): ResponseData {
-  const total = observations.values.length;
-  const count = Math.min(total, WITNESSES);
-  return selectData(
-    observations,
-    new Int32Array(count).map((_, k) => Math.floor((k * total) / count)),
-  );
+/** Evenly spaced observed rows and the one with the largest value; all of them, if their median noise is needed. */
+function witnesses({ observations }: SavedFit, rows: NewRows): ResponseData {
+  const { values, noise } = observations;
+  if (values.length <= WITNESSES || (noise && !rows.noise)) return observations;
+  const chosen = new Int32Array(WITNESSES).map((_, k) => Math.floor((k * values.length) / WITNESSES));
+  for (let row = 0; row < values.length; row++) if (values[row] > values[chosen[0]]) chosen[0] = row;
+  return selectData(observations, chosen);
 }
 
 /** The new rows, without values, and below them some observed ones. */
 function jointData(saved: SavedFit, rows: NewRows): { data: ResponseData; warnings: string[] } {
-  const old = witnesses(saved);
+  const old = witnesses(saved, rows);
   const count = rows.rowCount;
   const warnings: string[] = [];
   const column = (name: keyof typeof STAND_INS): Float64Array | undefined => {
