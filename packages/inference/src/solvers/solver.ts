@@ -82,17 +82,6 @@ export interface Solver {
   covarianceTimes(block: Float64Array): Float64Array;
 }
 
-/** One entry for every row, zero where unobserved. It may be the block itself. */
-export function atAllRows({ rows, observedRows }: Design, block: Float64Array): Float64Array {
-  if (observedRows.length === rows) return block;
-  const count = (block.length / observedRows.length) | 0;
-  const out = new Float64Array(rows * count);
-  for (let j = 0; j < observedRows.length; j++) {
-    for (let k = 0; k < count; k++) out[observedRows[j] * count + k] = block[j * count + k];
-  }
-  return out;
-}
-
 /** Copies a narrower block with the same rows into columns first, first + 1, … of a wider one. */
 export function setColumnsInto(out: Float64Array, count: number, first: number, block: Float64Array): void {
   const rows = (out.length / count) | 0;

@@ -1,20 +1,16 @@
-import type { Design } from "../../design.js";
-import { atAllRows } from "../solver.js";
-import { addRowProductsInto, type System } from "./system.js";
+import { addRowProductsInto, atSystemRows, type System } from "./system.js";
 
 /** AᵀWA on the system's pattern. Where all observations have the same curvature, it is a multiple of AᵀA, which is kept. */
 export class DataTerm {
   readonly #system: System;
-  readonly #design: Design;
   #unweighted: Float64Array | undefined;
 
-  constructor(system: System, design: Design) {
+  constructor(system: System) {
     this.#system = system;
-    this.#design = design;
   }
 
   #computeInto(entries: Float64Array, curvature: Float64Array): Float64Array {
-    addRowProductsInto(entries.fill(0), this.#system, atAllRows(this.#design, curvature));
+    addRowProductsInto(entries.fill(0), this.#system, atSystemRows(this.#system, curvature));
     return entries;
   }
 

@@ -10,6 +10,7 @@ import {
   refactorInto,
   sampleInto,
   scaleRowsInto,
+  selectColumns,
   selectedInverseInto,
   selectRows,
   solveInto,
@@ -22,7 +23,6 @@ import { once } from "../../once.js";
 import { PredictedRows } from "../../predicted-rows.js";
 import { worstRounding } from "../costs.js";
 import {
-  atAllRows,
   type Fluctuations,
   type GradientCollector,
   probeVector,
@@ -37,7 +37,7 @@ import { DataTerm } from "./data-term.js";
 import { informationOf } from "./information.js";
 import { KnownCovariance } from "./known-covariance.js";
 import { PriorTerms } from "./prior-terms.js";
-import { createSystem, rowQuadratics, type System, systemLoadings } from "./system.js";
+import { atSystemRows, createSystem, rowQuadratics, type System, systemLoadings } from "./system.js";
 
 /** What lasts while the components keep their patterns and their numbers of terms. */
 interface Workspace {
@@ -99,7 +99,7 @@ export class PrecisionSolver implements Solver {
     this.#workspace = {
       system,
       terms,
-      data: new DataTerm(system, this.#design),
+      data: new DataTerm(system),
       entries: new Float64Array(system.pattern.rowIndex.length),
     };
   }
@@ -115,7 +115,10 @@ export class PrecisionSolver implements Solver {
       if (rows.loadings.every((own, c) => own === design.loadings[c]))
         return { rows, loadings: this.#system.loadings };
       const all = { count: design.rows, loadings: rows.loadings, fixed: design.fixed.values };
-      return { rows, loadings: systemLoadings(this.#system.blocks, all) };
+      return {
+        rows,
+        loadings: selectColumns(systemLoadings(this.#system.blocks, all), this.#system.rowOrder.rows),
+      };
     });
     this.#isDelicate =
       this.#design.fixed.count > 0 && worstRounding(states.map((state) => state.costs())) > DELICATE_ROUNDING;
@@ -127,7 +130,7 @@ export class PrecisionSolver implements Solver {
   }
 
   mean(states: Float64Array): Float64Array {
-    return transposeTimes(this.#predicted().loadings, states);
+    return this.#system.rowOrder.unsort(transposeTimes(this.#predicted().loadings, states));
   }
 
   atNodes(states: Float64Array): Float64Array[] {
@@ -135,16 +138,13 @@ export class PrecisionSolver implements Solver {
   }
 
   predictor(states: Float64Array): Float64Array {
-    const { rows, observedRows } = this.#design;
-    const all = transposeTimes(this.#system.loadings, states);
-    return observedRows.length === rows
-      ? all
-      : selectRows(all, observedRows, states.length / this.#system.size);
+    const { loadings, observed, size } = this.#system;
+    return selectRows(transposeTimes(loadings, states), observed, states.length / size);
   }
 
   /** Aᵀ·vector. */
   #collect(vector: Float64Array): Float64Array {
-    return transposeTimes(this.#system.projection, atAllRows(this.#design, vector));
+    return transposeTimes(this.#system.projection, atSystemRows(this.#system, vector));
   }
 
   #priorTimes(state: Float64Array): Float64Array {
@@ -174,8 +174,11 @@ export class PrecisionSolver implements Solver {
       const slopes = this.#states[c].covarianceSlopes(source.subarray(first, end));
       setColumnsInto(atUnknowns.subarray(first * count, end * count), count, firstParameter, slopes);
     });
-    const atRows = columns.map(({ index, values }) => ({ index, values: atAllRows(this.#design, values) }));
-    const weights = atAllRows(this.#design, this.#curvature);
+    const atRows = columns.map(({ index, values }) => ({
+      index,
+      values: atSystemRows(this.#system, values),
+    }));
+    const weights = atSystemRows(this.#system, this.#curvature);
     return informationOf(this.#system, weights, { count, atUnknowns, atRows }, (block) =>
       this.#solved(block),
     );
@@ -227,9 +230,12 @@ export class PrecisionSolver implements Solver {
 
   /** One solve brings out the weak directions that the rows see; the next shows the factor's error along them. */
   roundingError(): number {
-    const weak = transposeTimes(this.#system.projection, probeVector(this.#design.rows));
+    const weak = transposeTimes(
+      this.#system.projection,
+      this.#system.rowOrder.sort(probeVector(this.#design.rows)),
+    );
     const seen = transposeTimes(this.#system.loadings, this.#solved(weak));
-    const slope = selectRows(seen, this.#design.observedRows);
+    const slope = selectRows(seen, this.#system.observed);
     scaleRowsInto(slope, this.#curvature);
     const product = this.#collect(slope);
     addScaledInto(product, this.#priorTimes(weak), 1);
@@ -257,16 +263,17 @@ export class PrecisionSolver implements Solver {
 
   variances(): Float64Array {
     const { rows, loadings } = this.#predicted();
-    const out =
+    const sorted =
       loadings === this.#system.loadings
-        ? this.#rowVariances().slice()
+        ? this.#rowVariances()
         : rowQuadratics(this.#system, this.#inverse(), loadings.values);
+    const out = this.#system.rowOrder.unsort(sorted);
     rows.addResidualVariancesInto(out);
     return out;
   }
 
   observedVariances(): Float64Array {
-    return selectRows(this.#rowVariances(), this.#design.observedRows);
+    return selectRows(this.#rowVariances(), this.#system.observed);
   }
 
   variancesOf(combinations: Combinations): Float64Array {
@@ -344,7 +351,7 @@ export class PrecisionSolver implements Solver {
   covarianceTimes(block: Float64Array): Float64Array {
     const { rows, loadings } = this.#predicted();
     const projection = loadings === this.#system.loadings ? this.#system.projection : transpose(loadings);
-    const out = this.mean(this.#solved(transposeTimes(projection, block)));
+    const out = this.mean(this.#solved(transposeTimes(projection, this.#system.rowOrder.sort(block))));
     rows.addResidualProductInto(out, block);
     return out;
   }

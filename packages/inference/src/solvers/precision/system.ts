@@ -5,6 +5,7 @@ import {
   type CscMatrix,
   type CscPattern,
   type SymbolicFactor,
+  selectColumns,
   selectRows,
 } from "@graph-matern/sparse-linalg";
 import type { Combinations } from "../../combinations.js";
@@ -18,9 +19,12 @@ import {
   type Uses,
   usesOf,
 } from "./pattern.js";
+import { RowOrder } from "./row-order.js";
 
 /** What follows from the patterns alone. */
 interface Layout {
+  /** All else in a system has the rows in this order. */
+  readonly rowOrder: RowOrder;
   readonly uses: Uses;
   /** The lower triangle of Q̃, with room for every pair of unknowns that one row sees. */
   readonly pattern: CscPattern;
@@ -36,7 +40,9 @@ export interface System extends Layout {
   readonly blocks: readonly Block[];
   /** Unknowns × rows: Aᵀ for all rows, observed or not. */
   readonly loadings: CscMatrix;
-  /** Its transpose, A. */
+  /** The places of the observed rows. */
+  readonly observed: Int32Array;
+  /** The loadings' transpose, A. */
   readonly projection: CscMatrix;
 }
 
@@ -79,12 +85,15 @@ function layoutOf(blocks: readonly Block[], loadings: CscMatrix, signal: AbortSi
   const isAlike = known?.size === loadings.rows && known.blocks.length === blocks.length;
   if (isAlike && known.blocks.every((block, c) => isSameBlock(block, blocks[c]))) return known.layout;
 
-  const uses = usesOf(loadings);
-  const pattern = lowerPattern(blocks.flatMap(termsOf), loadings, uses);
+  const rowOrder = new RowOrder(loadings);
+  const sorted = selectColumns(loadings, rowOrder.rows);
+  const uses = usesOf(sorted);
+  const pattern = lowerPattern(blocks.flatMap(termsOf), sorted, uses);
   const { order, symbolic } = candidateOrders(blocks, loadings.rows, signal)
     .map((order) => ({ order, symbolic: analyze(pattern, { order, signal }) }))
     .reduce((a, b) => (b.symbolic.flops < a.symbolic.flops ? b : a));
   const layout = {
+    rowOrder,
     uses,
     pattern,
     order,
@@ -112,12 +121,14 @@ export function createSystem(
       coordinates: design.components[c].coordinates,
     };
   });
-  const loadings = systemLoadings(blocks, {
+  const unsorted = systemLoadings(blocks, {
     count: design.rows,
     loadings: design.loadings,
     fixed: design.fixed.values,
   });
-  const layout = layoutOf(blocks, loadings, signal);
+  const layout = layoutOf(blocks, unsorted, signal);
+  const loadings = selectColumns(unsorted, layout.rowOrder.rows);
+  const observed = layout.rowOrder.placesOf(design.observedRows);
   const { start, column, entry } = layout.uses;
   const values = selectRows(loadings.values, entry);
   const projection = {
@@ -127,7 +138,14 @@ export function createSystem(
     rowIndex: column,
     values,
   };
-  return { ...layout, size: loadings.rows, blocks, loadings, projection };
+  return { ...layout, size: loadings.rows, blocks, loadings, projection, observed };
+}
+
+/** From an entry for each observed row to one for each of the system's rows, zero where unobserved. */
+export function atSystemRows({ loadings, observed }: System, vector: Float64Array): Float64Array {
+  const out = new Float64Array(loadings.columns);
+  for (let j = 0; j < observed.length; j++) out[observed[j]] = vector[j];
+  return out;
 }
 
 // The two loops below go column by column, so that a column of many entries is never searched.
