@@ -13,6 +13,8 @@ export interface QuadraticModel {
 export interface Secant {
   readonly step: Float64Array;
   readonly fall: Float64Array;
+  /** The part of the fall that the model's own curvature explained. When given, the present curvature's takes its place. */
+  readonly explained?: Float64Array;
 }
 
 function times(matrix: Float64Array, vector: Float64Array): Float64Array {
@@ -44,10 +46,29 @@ export function withHyperprior(
   };
 }
 
+/** The secant between two models. `isStructured` has it correct only what their curvatures left unexplained. */
+export function secantBetween(
+  before: QuadraticModel,
+  after: QuadraticModel,
+  step: Float64Array,
+  isStructured: boolean,
+): Secant {
+  const fall = before.gradient.map((value, i) => value - after.gradient[i]);
+  if (!isStructured) return { step, fall };
+  const middle = before.curvature.map((value, at) => (value + after.curvature[at]) / 2);
+  return { step, fall, explained: times(middle, step) };
+}
+
+function presentFall({ curvature }: QuadraticModel, { step, fall, explained }: Secant): Float64Array {
+  return explained ? times(curvature, step).map((value, i) => value + fall[i] - explained[i]) : fall;
+}
+
 /** BFGS updates, with Powell's damping to keep the curvature positive definite. */
 export function withSecants(model: QuadraticModel, secants: readonly Secant[]): QuadraticModel {
   const curvature = model.curvature.slice();
-  for (const { step, fall } of secants) {
+  for (const secant of secants) {
+    const { step } = secant;
+    const fall = presentFall(model, secant);
     const expected = times(curvature, step);
     const assumed = dot(step, expected);
     const measured = dot(step, fall);

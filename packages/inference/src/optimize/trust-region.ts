@@ -6,6 +6,7 @@ import {
   type QuadraticModel,
   type Secant,
   type StepFinder,
+  secantBetween,
   stepFinder,
   withHyperprior,
   withSecants,
@@ -20,6 +21,8 @@ const RADIUS_AFTER_REFINING = 0.5;
 /** The shares of its predicted gain under which a step shrinks the radius, and over which it widens it. */
 const POOR_AGREEMENT = 0.25;
 const GOOD_AGREEMENT = 0.6;
+/** Secants are dropped when the model without them would have erred by under this share of their error. */
+const MISLEADING_SECANTS = 0.5;
 const SECANTS = 6;
 /** A step that gains this much is far from the mode, where the curvature changes faster than secants can measure it. */
 const FAR_GAIN = 20;
@@ -122,6 +125,12 @@ export class TrustRegion {
       return;
     }
     const gain = trial ? this.logPosterior(trial) - this.logPosterior() : Number.NaN;
+    const plainError = Math.abs(predictedGain(this.#local, step) - gain);
+    if (this.#secants.length > 0 && gain <= 0 && plainError < MISLEADING_SECANTS * (predicted - gain)) {
+      this.#secants = [];
+      this.#radius = Math.min(this.#radius, length);
+      return;
+    }
     if (!(trial && gain > 0)) {
       const { tolerance, resolution } = this.#tolerances;
       this.#radius = Math.min(this.#radius, length) / 3;
@@ -144,11 +153,13 @@ export class TrustRegion {
       return;
     }
     this.iterations++;
-    const before = this.#local.gradient;
+    const before = this.#local;
     this.#local = this.#localModel();
-    const fall = before.map((value, i) => value - this.#local.gradient[i]);
+    // With many coefficients, a structured secant can leave the curvature nearly singular.
+    const isStructured = !this.#model.parameters.some(({ isCoefficient }) => isCoefficient);
+    const secant = secantBetween(before, this.#local, step, isStructured);
     if (gain > FAR_GAIN) this.#secants = [];
-    else if (!changed) this.#secants = [...this.#secants.slice(1 - SECANTS), { step, fall }];
+    else if (!changed) this.#secants = [...this.#secants.slice(1 - SECANTS), secant];
   }
 
   /** Undefined, and a failure on record, where the numerics fail. */
