@@ -24,7 +24,7 @@ function* fitting(
   observations: Observations,
   options: FitOptions,
 ): Generator<void, Posterior> {
-  requireKnownOptions("fit", options, [...FIT_OPTIONS, "sharpness"]);
+  requireKnownOptions("fit", options, FIT_OPTIONS);
   const model = new LatentModel(prior, [bindLikelihood(likelihood, observations)], observations, options);
   return createPosterior(model, yield* maximize(model, options), options);
 }
