@@ -1,11 +1,14 @@
 import { circlePoints } from "@graph-matern/datasets";
 import {
+  balancedGraph,
   continuum,
   convergenceRadius,
   densityCorrected,
   epsilonGraph,
   euclideanPoints,
+  type Graph,
   nearestNeighbors,
+  type Points,
   type WeightKernel,
 } from "@graph-matern/graphs";
 import { laplacian, unnormalized, volume } from "@graph-matern/laplacians";
@@ -17,17 +20,43 @@ import { kappaAt, type Modes, referenceModes, tauAt } from "./reference.js";
 
 const LENGTH = 2 * Math.PI;
 
-/** `measure` turns the nodes' mean into an integral: the volumes of an ε-graph already sum to n · 2π. */
+export const RADIUS_FACTOR = 3;
+
+const withinRadius =
+  (kernel: WeightKernel) =>
+  (points: Points): Graph =>
+    epsilonGraph(points, {
+      radius: RADIUS_FACTOR * convergenceRadius(points.count, 1),
+      kernel,
+      dimension: 1,
+    });
+
+const paperGraph = (kernel: WeightKernel) => ({
+  graphOf: withinRadius(kernel),
+  normalization: unnormalized(),
+});
+
 export const SETTINGS = {
-  uniform: { tilt: 0, kernel: continuum({ volume: LENGTH }), normalization: unnormalized(), measure: LENGTH },
-  "uneven, paper's correction": {
+  uniform: { tilt: 0, ...paperGraph(continuum({ volume: LENGTH })) },
+  "uneven, paper's correction": { tilt: 0.7, ...paperGraph(densityCorrected({ form: "mean" })) },
+  "uneven, volume": { tilt: 0.7, graphOf: withinRadius(densityCorrected()), normalization: volume() },
+  "uneven, balanced": {
     tilt: 0.7,
-    kernel: densityCorrected({ form: "mean" }),
-    normalization: unnormalized(),
-    measure: LENGTH,
+    graphOf: (points: Points) => balancedGraph(points),
+    normalization: volume(),
   },
-  "uneven, volume": { tilt: 0.7, kernel: densityCorrected(), normalization: volume(), measure: 1 },
 };
+
+/** The weights times √(κᵢκⱼ). */
+function withDiffusivity(graph: Graph, kappa: Float64Array): Graph {
+  const { columnStart, rowIndex } = graph.weights;
+  const values = graph.weights.values.slice();
+  for (let j = 0; j < graph.size; j++) {
+    for (let p = columnStart[j]; p < columnStart[j + 1]; p++)
+      values[p] *= Math.sqrt(kappa[rowIndex[p]] * kappa[j]);
+  }
+  return { ...graph, weights: { ...graph.weights, values } };
+}
 
 export interface Trial {
   readonly setting: keyof typeof SETTINGS;
@@ -41,7 +70,6 @@ export interface Errors {
   readonly field: number;
 }
 
-export const RADIUS_FACTOR = 3;
 /** The theorem's rate needs s > (5m + 1)/2 = 3. */
 export const SMOOTHNESS = 4;
 export const COMPARED_MODES = 7;
@@ -83,24 +111,20 @@ function squaredDistance(a: Float64Array, b: Float64Array, count: number): numbe
 
 /** Relative errors of one random graph, carried to the whole circle by nearest-neighbour interpolation. */
 export function measureErrors({ setting, size, seed }: Trial): Errors {
-  const { tilt, kernel, normalization, measure } = SETTINGS[setting];
+  const { tilt, graphOf, normalization } = SETTINGS[setting];
   const { angles, coordinates } = circlePoints(size, { seed, tilt });
   const points = euclideanPoints(coordinates, 2);
   const [tau, kappa] = [angles.map(tauAt), angles.map(kappaAt)];
-  const radius = RADIUS_FACTOR * convergenceRadius(size, 1);
-  const build = (weights: WeightKernel) =>
-    laplacian(epsilonGraph(points, { radius, kernel: weights, dimension: 1 }), normalization);
-  const diffusion = build({
-    name: "diffusion",
-    weight: (distance, edge) =>
-      kernel.weight(distance, edge) * Math.sqrt(kappa[edge.source] * kappa[edge.target]),
-  });
+  const graph = graphOf(points);
+  const diffusion = laplacian(withDiffusivity(graph, kappa), normalization);
   const operator = shifted(diffusion, (node) => tau[node]);
   const { values, vectors } = lowestEigenpairs(operator, {
     count: FIELD_MODES,
     coordinates: diffusion.coordinates,
   });
-  const amplitude = Math.sqrt(size / measure);
+  // It turns a sum over the nodes into an integral. An ε-graph's volumes are made to sum to n · 2π.
+  const total = graph.radius ? size * LENGTH : (graph.volumes as Float64Array).reduce((a, b) => a + b);
+  const amplitude = Math.sqrt((normalization.name === "volume" ? total : size) / LENGTH);
   const functions = vectors.map(
     (value, p) => amplitude * value * diffusion.fieldScale[(p / FIELD_MODES) | 0],
   );
@@ -115,9 +139,12 @@ export function measureErrors({ setting, size, seed }: Trial): Errors {
 
   // The graph's higher modes match nothing in the continuum, so all their variance is error.
   const nodes = new Int32Array(TAIL_NODES).map((_, k) => nodeAt((k * grid.angles.length) / TAIL_NODES));
-  const sds = priorSd(maternPrior(build(kernel), { smoothness: SMOOTHNESS, tau, kappa, amplitude }), {
-    nodes,
-  });
+  const sds = priorSd(
+    maternPrior(laplacian(graph, normalization), { smoothness: SMOOTHNESS, tau, kappa, amplitude }),
+    {
+      nodes,
+    },
+  );
   const matched = (node: number): number =>
     Math.hypot(...terms.subarray(node * FIELD_MODES, (node + 1) * FIELD_MODES));
   const tail = LENGTH * mean(Array.from(nodes, (node, k) => sds[k] ** 2 - matched(node) ** 2));

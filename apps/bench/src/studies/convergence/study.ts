@@ -59,7 +59,7 @@ export const convergence: Study = {
     return {
       data: { sizes, curves, trials: trials.map((trial, t) => ({ ...trial, ...errors[t] })) },
       notes: [
-        `τ = exp(cos t), κ = exp(sin t / 2), s = ${SMOOTHNESS}; independent points, uniform or with density ∝ 1 + 0.7 cos t; h = ${RADIUS_FACTOR} √(log n / n); means over ${repeats} graphs.`,
+        `τ = exp(cos t), κ = exp(sin t / 2), s = ${SMOOTHNESS}; independent points, uniform or with density ∝ 1 + 0.7 cos t; h = ${RADIUS_FACTOR} √(log n / n), or balanced weights on 14 neighbours; means over ${repeats} graphs.`,
         `Errors are relative, against a Fourier–Galerkin reference: of the lowest ${COMPARED_MODES} eigenvalues and eigenfunctions, and the root mean square L² error of the whole field.`,
         "The theorems are upper bounds for uniform points. The last column is the slope of their bound, logarithms included, over these n.",
       ],

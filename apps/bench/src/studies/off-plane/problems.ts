@@ -1,13 +1,7 @@
 import { createRandom, type Random } from "@graph-matern/core";
 import type { Places } from "../../peers/kriging.js";
-
-export interface Problem {
-  readonly sites: Places;
-  /** Of every row, with noise. */
-  readonly truth: Float64Array;
-  /** NaN in the rows that are held out. */
-  readonly values: Float64Array;
-}
+import { rowsWhere } from "../accuracy/held-out.js";
+import type { Problem } from "./compare.js";
 
 export interface MadeUp {
   readonly name: string;
@@ -43,15 +37,15 @@ interface Sample {
 }
 
 function problemOf(kind: Places["kind"], samples: readonly Sample[], random: Random): Problem {
-  const truth = Float64Array.from(samples, ({ field }) => field + NOISE * random.normal());
+  const values = Float64Array.from(samples, ({ field }) => field + NOISE * random.normal());
   return {
     sites: {
       kind,
       dimension: samples[0].point.length,
       values: Float64Array.from(samples.flatMap(({ point }) => point)),
     },
-    truth,
-    values: truth.map((value, row) => (samples[row].isObserved ? value : Number.NaN)),
+    values,
+    tested: rowsWhere(samples.length, (row) => !samples[row].isObserved),
   };
 }
 

@@ -14,6 +14,7 @@ import {
   shareOfNonzeros,
   sphereLaplacian,
 } from "./sphere-field.js";
+import { compareWeights, weightsTable } from "./weights.js";
 
 const PAPER_NONZEROS: Readonly<Record<number, string>> = { 2500: "1.13%", 3600: "0.94%", 4900: "0.80%" };
 const PAPER_SPEEDUP: Readonly<Record<number, string>> = { 4900: "3.6" };
@@ -81,8 +82,9 @@ export const sphereUnstructured: Study = {
   title: "The sphere from unstructured points: spectrum, covariance and sparsity",
   run(context) {
     const results = (context.quick ? [20, 30] : [50, 60, 70]).map((side) => measure(side, context));
+    const compared = results.map(({ size }) => compareWeights(size, context));
     return {
-      data: results,
+      data: results.map((result, i) => ({ ...result, weights: compared[i] })),
       notes: [
         "One random point in each of M × M cells of equal area; ε-graph with h = 1.5 n^(−1/4); τ = 1, s = 2.",
         "Errors are shares of the exact variance, along a meridian from the northernmost node. The sparse time includes ordering and analysis; both are the best of three.",
@@ -108,6 +110,7 @@ export const sphereUnstructured: Study = {
             ),
           ]),
         },
+        weightsTable(compared.flat()),
         {
           title: "Cholesky factorization of (I + Δ)²",
           columns: ["n", "sparse (s)", "dense (s)", "ratio", "paper"],
