@@ -12,6 +12,8 @@ import { convergence } from "./convergence/study.js";
 import { diseaseMapping } from "./disease-mapping.js";
 import { inverseProblem } from "./inverse-problem.js";
 import { mnist } from "./mnist.js";
+import { offPlane } from "./off-plane/made-up.js";
+import { boreholes, countyDistances } from "./off-plane/real.js";
 import { countyPrecipitation } from "./precipitation/counties.js";
 import { stationPrecipitation } from "./precipitation/stations.js";
 import { priorDraws } from "./prior-draws.js";
@@ -45,6 +47,9 @@ export const studies: readonly Study[] = [
   smallSamples,
   heaton,
   boundaries,
+  offPlane,
+  boreholes,
+  countyDistances,
   cora,
   pems,
   citationsWithWords,
