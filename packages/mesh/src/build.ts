@@ -7,11 +7,11 @@ import {
 } from "@graph-matern/core";
 import { type Points, selectPoints } from "@graph-matern/graphs";
 import { boundedMesh, crossingWarnings } from "./boundary/bounded-mesh.js";
-import { type Boundary, chartAround } from "./boundary/degrees.js";
+import { chartAround } from "./boundary/degrees.js";
 import { checkInside } from "./boundary/inside.js";
 import { requireBoundary } from "./boundary/shore.js";
 import { type Center, chartScale, globalCenter, regionCenter, stereographic } from "./chart.js";
-import type { Mesh } from "./mesh.js";
+import type { Boundary, Mesh } from "./mesh.js";
 import { openMesh, type PlaneMesh, placed, type Seeds } from "./open-mesh.js";
 import { frameAround, planar, requireCoordinates } from "./plane.js";
 import { type DistinctSites, distinctSites } from "./sites.js";

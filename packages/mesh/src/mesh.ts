@@ -1,10 +1,12 @@
 import { InputError, requireLength } from "@graph-matern/core";
 import { type Graph, type Points, triangleGraph } from "@graph-matern/graphs";
-import { wellConditioned } from "./boundary/conditioning.js";
-import type { Boundary } from "./boundary/degrees.js";
 import { type Center, fromStereographic, onGlobe, stereographic } from "./chart.js";
+import { wellConditioned } from "./conditioning.js";
 import { planar } from "./plane.js";
 import { Triangulation } from "./triangulation.js";
+
+/** Polygons, each a list of rings of x, y (or longitude, latitude). A polygon's first ring is its outer one. */
+export type Boundary = readonly (readonly Float64Array[])[];
 
 /** Nodes and the triangular cells between them, as plain data. */
 export interface Mesh {

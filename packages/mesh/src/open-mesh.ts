@@ -1,7 +1,6 @@
 import type { RunOptions } from "@graph-matern/core";
-import type { Boundary } from "./boundary/degrees.js";
 import { type Center, fromStereographic, onGlobe } from "./chart.js";
-import type { Mesh } from "./mesh.js";
+import type { Boundary, Mesh } from "./mesh.js";
 import { type Frame, joined, planar } from "./plane.js";
 import { refineInto } from "./refine.js";
 import { type Cells, next, Triangulation } from "./triangulation.js";

@@ -2,6 +2,7 @@ import { InputError, type RunOptions } from "@graph-matern/core";
 import { selectPoints } from "@graph-matern/graphs";
 import Flatbush from "flatbush";
 import { type Center, fromStereographic } from "../chart.js";
+import type { Boundary } from "../mesh.js";
 import type { PlaneMesh, Seeds } from "../open-mesh.js";
 import { joined, planar } from "../plane.js";
 import { GRADING, refineInto } from "../refine.js";
@@ -9,7 +10,6 @@ import { Segments } from "../segments.js";
 import { Triangulation } from "../triangulation.js";
 import { arcsOf } from "./arcs.js";
 import { interiorOf } from "./constrain.js";
-import type { Boundary } from "./degrees.js";
 import { type Shore, shoreOf } from "./shore.js";
 import { simplify } from "./simplify.js";
 

@@ -1,11 +1,9 @@
 import { InputError } from "@graph-matern/core";
 import { antipodeOf, type Center, regionCenter, remotePlaces } from "../chart.js";
+import type { Boundary } from "../mesh.js";
 import { joined } from "../plane.js";
 
 // A boundary in longitude and latitude. Its edges are straight in degrees, as in a GIS.
-
-/** Polygons, each a list of rings of x, y (or longitude, latitude). A polygon's first ring is its outer one. */
-export type Boundary = readonly (readonly Float64Array[])[];
 
 /** An edge that is straight in degrees is curved in a chart. Pieces of this many degrees stray by under a metre. */
 const LONGEST_PIECE = 0.05;

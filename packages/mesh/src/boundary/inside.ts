@@ -1,9 +1,9 @@
 import { InputError } from "@graph-matern/core";
 import { EARTH_RADIUS, type Points } from "@graph-matern/graphs";
 import { type Center, chartScale, stereographic } from "../chart.js";
-import type { Mesh } from "../mesh.js";
+import type { Boundary, Mesh } from "../mesh.js";
 import { nearestShare } from "../plane.js";
-import { type Boundary, chartAround } from "./degrees.js";
+import { chartAround } from "./degrees.js";
 import { shoreOf, TOUCHING } from "./shore.js";
 
 /** A site may lie outside by this share of the diagonal of the boundary's box. Shores are seldom drawn better. */

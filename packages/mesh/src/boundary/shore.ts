@@ -1,8 +1,9 @@
 import { InputError } from "@graph-matern/core";
 import { antipodeOf, type Center, stereographic } from "../chart.js";
+import type { Boundary } from "../mesh.js";
 import { type Frame, frameAround, joined } from "../plane.js";
 import { Segments } from "../segments.js";
-import { type Boundary, densified, windingAround } from "./degrees.js";
+import { densified, windingAround } from "./degrees.js";
 
 /** Points closer than this, in the unit circle, touch. */
 export const TOUCHING = 1e-10;
