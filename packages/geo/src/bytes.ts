@@ -32,3 +32,16 @@ export async function throughZlib(
   await reader.cancel();
   return joinBytes(parts);
 }
+
+/**
+ * In Node this takes one call on another thread, so the caller can go on working; a stream would wait for the event
+ * loop after every 16 KiB. On floating-point cells the quickest level halves the time, for 4% more bytes.
+ */
+export function deflate(input: Uint8Array): Promise<Uint8Array> {
+  const zlib = globalThis.process?.getBuiltinModule?.("node:zlib");
+  if (!zlib) return throughZlib(new CompressionStream("deflate"), input);
+  return new Promise((resolve, reject) => {
+    const options = { level: zlib.constants.Z_BEST_SPEED, chunkSize: input.length + 1024 };
+    zlib.deflate(input, options, (error, packed) => (error ? reject(error) : resolve(packed)));
+  });
+}

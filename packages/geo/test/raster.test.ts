@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { createRandom } from "@graph-matern/core";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it, vi } from "vitest";
 import {
   cellCentres,
   collectChunks,
@@ -180,6 +180,13 @@ describe.skipIf(!hasGdal)("we read what GDAL writes", () => {
       /compression, JPEG, cannot/,
     );
   });
+});
+
+it("writes the same cells without Node's zlib, as in a browser", async () => {
+  const builtIn = vi.spyOn(process, "getBuiltinModule").mockReturnValue(undefined);
+  const bytes = await write().finally(() => builtIn.mockRestore());
+  expect(bytes.length).not.toBe((await write()).length);
+  expect([...(await (await openRaster("page.tif", bytes)).read(1))]).toEqual(cellsOf(1));
 });
 
 describe("a damaged TIFF", () => {

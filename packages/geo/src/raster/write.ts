@@ -1,5 +1,5 @@
 import { InputError, requireInteger, requireLength } from "@graph-matern/core";
-import { joinBytes, throughZlib } from "../bytes.js";
+import { deflate, joinBytes } from "../bytes.js";
 import { type Grid, tilesOf, type Window } from "./grid.js";
 import { formatMetadata, type MetadataItem } from "./metadata.js";
 import { toBytePlanes } from "./predictors.js";
@@ -72,7 +72,28 @@ function packTile(
     for (let column = 0; column < window.width; column++) samples[row * side + column] = values[at++];
   }
   const planes = toBytePlanes(new Uint8Array(samples.buffer), (side * bits) / 8, bits / 8);
-  return throughZlib(new CompressionStream("deflate"), planes);
+  return deflate(planes);
+}
+
+/** The bands of each tile. One tile is compressed while the next is computed. */
+async function* packedTiles(
+  content: GeoTiffContent,
+  side: number,
+  bits: number,
+): AsyncGenerator<Uint8Array[]> {
+  const { grid, bands } = content;
+  const empty = await packTile([], { column: 0, row: 0, width: 0, height: 0 }, side, bits);
+  let previous: Promise<Uint8Array[]> | undefined;
+  for (const window of tilesOf(grid, side)) {
+    const values = await content.tile(window);
+    if (values) requireLength("A tile's list of bands", values, bands.length);
+    for (const band of values ?? []) requireLength("A tile's band", band, window.width * window.height);
+    if (previous) yield await previous;
+    previous = Promise.all(
+      bands.map((_, band) => (values ? packTile(values[band], window, side, bits) : empty)),
+    );
+  }
+  if (previous) yield await previous;
 }
 
 function checkContent({ grid, bands }: GeoTiffContent, side: number): void {
@@ -84,7 +105,7 @@ function checkContent({ grid, bands }: GeoTiffContent, side: number): void {
 }
 
 /**
- * A tiled GeoTIFF of floating-point bands, compressed with Deflate, holding one tile in memory at a time. Its
+ * A tiled GeoTIFF of floating-point bands, compressed with Deflate, holding two tiles in memory at a time. Its
  * directory comes last, so the last chunk goes over the file's first bytes to point to it.
  */
 export async function* formatGeoTiff(content: GeoTiffContent): AsyncGenerator<FileChunk> {
@@ -94,17 +115,10 @@ export async function* formatGeoTiff(content: GeoTiffContent): AsyncGenerator<Fi
   const tileCount = Math.ceil(grid.width / side) * Math.ceil(grid.height / side);
   const offsets = new Float64Array(tileCount * bands.length);
   const byteCounts = new Float64Array(offsets.length);
-  const empty = await packTile([], { column: 0, row: 0, width: 0, height: 0 }, side, bits);
   yield new Uint8Array(HEADER_BYTES);
   let size = HEADER_BYTES;
   let tile = 0;
-  for (const window of tilesOf(grid, side)) {
-    const values = await content.tile(window);
-    if (values) requireLength("A tile's list of bands", values, bands.length);
-    for (const band of values ?? []) requireLength("A tile's band", band, window.width * window.height);
-    const packed = await Promise.all(
-      bands.map((_, band) => (values ? packTile(values[band], window, side, bits) : empty)),
-    );
+  for await (const packed of packedTiles(content, side, bits)) {
     packed.forEach(({ length }, band) => {
       offsets[band * tileCount + tile] = size;
       byteCounts[band * tileCount + tile] = length;
