@@ -223,3 +223,29 @@ it("finds a curve, and keeps it in the saved fit", async () => {
   });
   expect(far.warnings.join()).toMatch(/check their units/);
 });
+
+it("totals small counts by the posterior mean, which Laplace's approximation overstates", async () => {
+  // Under a flat prior and no field to speak of, a group's rate given n cases is Gamma(n), with the mean n.
+  const counts = perRow((row) => Number(row % 16 === 0));
+  const dataset = { rowCount: ROWS, sites: panel.sites, target: { name: "n", values: counts } };
+  const settings = {
+    likelihood: "poisson",
+    laplacian: "unnormalized",
+    smoothness: 2,
+    tau: 1,
+    amplitude: 1e-4,
+  } as const;
+  const totals = { by: { name: "all", values: perRow(() => 1) } };
+  const rows = { rowCount: ROWS, sites: { kind: "nodes", nodes: area } } as const;
+  for (const [inference, expected] of [
+    [undefined, 3],
+    ["map", 3 * Math.exp(1 / 6)],
+  ] as const) {
+    const fit = await fitDataset(dataset, { ...settings, inference }, { totals });
+    expect(fit.totals.total[0]).toBeCloseTo(expected, 1);
+    expect(predictFrom(decodeFit(encodeFit(fit.saved)), rows, { totals }).totals.total[0]).toBeCloseTo(
+      expected,
+      1,
+    );
+  }
+});

@@ -7,9 +7,9 @@ import { timeColumn } from "../terms/columns.js";
 import { type EuclideanTerm, euclideanPointsOf, rangeGroups } from "../terms/euclidean.js";
 import { MAIN } from "../terms/field.js";
 import { type ModelSearch, type SearchProblem, STRONG, TIE } from "./model-search.js";
-import { tryGuess } from "./moves.js";
 import { mayBeEuclidean } from "./off-plane.js";
 import { euclideanProposal, NO_GRAPH, RANGE_SPREAD } from "./off-plane-euclidean.js";
+import { tryEuclideanGuess } from "./off-plane-large.js";
 import { Pilot } from "./off-plane-pilot.js";
 import type { Scope } from "./scope.js";
 import { type Sampling, sharedKnots } from "./time-budget.js";
@@ -109,6 +109,9 @@ export async function searchScattered(search: ModelSearch, scope: Scope): Promis
   const single = pilot.withBestOrder(pilot.settle(first.kernels[0], first.noise));
   const estimate = pilot.nested(single) ?? single;
   const others = scope.guess.terms?.filter(({ name }) => name !== MAIN);
-  const { structure, start } = euclideanProposal({ ...scope.guess, terms: others }, pilot, estimate, space);
-  await tryGuess(search, { ...scope, guess: structure, start });
+  await tryEuclideanGuess(
+    search,
+    scope,
+    euclideanProposal({ ...scope.guess, terms: others }, pilot, estimate, space),
+  );
 }

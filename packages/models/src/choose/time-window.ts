@@ -5,7 +5,7 @@ import { timeColumn } from "../terms/columns.js";
 import { observedTimes } from "../terms/time-knots.js";
 
 /** A stretch shows how the field moves from one time to the next, and the gaps between stretches what lasts. */
-const SHORTEST_STRETCH = 6;
+const SHORTEST_STRETCH = 4;
 const MOST_STRETCHES = 4;
 
 /** The rows at about `count` of the observed times: a few stretches of consecutive ones, spread evenly over all. */

@@ -26,10 +26,12 @@ import {
 import { timeWindow } from "./time-window.js";
 
 /** Models are compared on as many times as these allow, so that each of a dozen fits takes a few seconds. */
-const SEARCH = { flops: 8e9, unknowns: 20_000 };
+const SEARCH = { flops: 8e9, unknowns: 5000 };
 const FEWEST_SEARCH_TIMES = 8;
 /** Where even so few times cost more flops than this, only the lasting field is tried. */
 const MOST_SEARCH_FLOPS = 4e10;
+/** A series for each station doubles the unknowns at each time, and is tried up to these flops for all the times. */
+const MOST_LOCAL_FLOPS = 1e11;
 /** Fewer times or stations than this do not show an sd. */
 const FEWEST_LEVELS = 4;
 /** A trend for times that are not shared. */
@@ -91,8 +93,8 @@ function nodesOf({ graph }: DraftStructure, { sites }: Sampling): number {
   return (graph.kind === "mesh" && graph.maxNodes) || sites;
 }
 
-/** From the guess, one term after another. `isWhole` says that the search sees all the times. */
-async function compareTerms(search: ModelSearch, scope: Scope, isWhole: boolean): Promise<void> {
+/** From the guess, one term after another. `allTimes` counts those of the whole table. */
+async function compareTerms(search: ModelSearch, scope: Scope, allTimes: number): Promise<void> {
   const { dataset, settings } = search.problem;
   const sampling = samplingOf(dataset);
   await tryGuess(search, scope);
@@ -108,11 +110,14 @@ async function compareTerms(search: ModelSearch, scope: Scope, isWhole: boolean)
   }
   if (isCheap && scope.isOpen) {
     await tryRangePerAxis(search);
-    if (sampling.isRevisited && sampling.times >= FEWEST_LEVELS) await tryLocal(search);
+    const nodes = nodesOf(scope.guess, sampling) + sampling.sites;
+    const fits =
+      scope.effort * spaceTimeFlops(nodes, (knots * allTimes) / sampling.times) <= MOST_LOCAL_FLOPS;
+    if (fits && sampling.isRevisited && sampling.times >= FEWEST_LEVELS) await tryLocal(search);
     await tryVaryingAmplitude(search, scope, sampling.stations);
   }
   // A few stretches of time cannot show that a slow trend, or a small effect of the stations, is absent.
-  if (isCheap && isWhole) {
+  if (isCheap && allTimes === sampling.times) {
     await tryWithout(search, TREND, 0);
     // In a tie the stations keep their effects, which widen the intervals at new ones.
     await tryWithout(search, STATION, TIE);
@@ -132,11 +137,16 @@ function windowLength({ guess, effort }: Scope, sampling: Sampling): number | un
 }
 
 /** Chooses on a few stretches of time, and fits only the winner to all of it. */
-async function chooseOnWindow(search: ModelSearch, scope: Scope, length: number): Promise<void> {
+async function chooseOnWindow(
+  search: ModelSearch,
+  scope: Scope,
+  length: number,
+  allTimes: number,
+): Promise<void> {
   const dataset = timeWindow(search.problem.dataset, length);
   const trial = new ModelSearch({ ...search.problem, dataset });
   try {
-    await compareTerms(trial, { ...scope, observed: samplingOf(dataset).observed }, false);
+    await compareTerms(trial, { ...scope, observed: samplingOf(dataset).observed }, allTimes);
   } catch (error) {
     // The stretches may lack what the whole has, such as a second value of a covariate. A fault of the whole comes again.
     if (error instanceof InputError) return;
@@ -163,8 +173,8 @@ async function searchInTime(search: ModelSearch, given: Scope): Promise<void> {
   if (isScattered(search.problem, onGraph, sampling)) return searchScattered(search, onGraph);
   const scope = { ...onGraph, guess: onStations(search.problem, onGraph, sampling) ?? onGraph.guess };
   const length = windowLength(scope, sampling);
-  if (length === undefined) await compareTerms(search, scope, true);
-  else await chooseOnWindow(search, scope, length);
+  if (length === undefined) await compareTerms(search, scope, sampling.times);
+  else await chooseOnWindow(search, scope, length, sampling.times);
   if (!search.hasModel) await tryGuess(search, scope);
 }
 
