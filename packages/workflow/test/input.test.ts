@@ -37,6 +37,12 @@ describe("guesses", () => {
     expect(table.warnings).toEqual([]);
   });
 
+  test("the file's name points to the target", async () => {
+    expect(guessFlags(await parseTable("x,y,wind,Ozone\n0,0,1,2\n1,1,2,3", "ny-ozone.csv")).target).toBe(
+      "Ozone",
+    );
+  });
+
   test("the threshold lies among the values, even where they differ only in late digits", async () => {
     const table = await tableOf(
       "p,kind",

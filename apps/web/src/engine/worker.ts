@@ -19,12 +19,12 @@ import { expose } from "comlink";
 import { blobOf, readersOf } from "./files.js";
 import { MEMORY_BYTES, requireFewRows, TooLarge } from "./limits.js";
 import { outlinesAround } from "./outlines.js";
-import type { Answer, Failure, Job, Preview, Result, Status } from "./protocol.js";
+import type { Answer, Failure, Job, Preview, Result, Status, Surface } from "./protocol.js";
 
 const PREVIEW_ROWS = 12;
 const PREVIEW_COLUMNS = 200;
-/** Along the map's longer side: a cell for every three or four pixels. */
-const SURFACE_CELLS = 200;
+/** Cells along the map's longer side: a few between two sites, and at most one for every three pixels. */
+const CELLS = { least: 200, most: 400, perSpacing: 3 };
 const STATUS_INTERVAL_MS = 100;
 
 const registry = createRegistry(builtInPlugins);
@@ -135,6 +135,13 @@ async function fit(job: Job, onStatus: (status: Status) => void): Promise<Result
   };
 }
 
+function surface(time: number | undefined): Surface | undefined {
+  if (!last) return undefined;
+  const { ids, picture } = last.outcome;
+  const across = CELLS.perSpacing * Math.sqrt(ids.length / Math.max(1, picture.steps.length));
+  return picture.surfaceAt?.(Math.round(Math.min(CELLS.most, Math.max(CELLS.least, across))), time);
+}
+
 /** What `map` writes for the last fit. */
 async function mapFile(at: string | undefined): Promise<{ content: Blob; warnings: readonly string[] }> {
   const { outcome, job } = last as NonNullable<typeof last>;
@@ -150,7 +157,7 @@ const engine = {
   demo: answering(demo),
   preview: answering(preview),
   fit: answering(fit),
-  surface: answering((time: number | undefined) => last?.outcome.picture.surfaceAt?.(SURFACE_CELLS, time)),
+  surface: answering(surface),
   raster: answering(mapFile),
 };
 

@@ -85,7 +85,9 @@ export function layersOf({ predictions, observed, target }: Result, between?: Pr
   ];
 }
 
-const percent = (chance: number): string => `${(100 * chance).toFixed(0)}%`;
+/** Never 0% or 100%, which would claim certainty. */
+const percent = (chance: number): string =>
+  chance < 0.01 ? "<1%" : chance > 0.99 ? ">99%" : `${(100 * chance).toFixed(0)}%`;
 
 /** All that is predicted for one row or cell, in words. */
 export function describePrediction(predictions: Predictions, at: number): string {

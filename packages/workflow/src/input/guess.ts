@@ -93,7 +93,7 @@ function guessTarget(table: Table, names: readonly string[]): string | undefined
   const columns = names.slice(0, MOST_CANDIDATES).flatMap((name) => targetColumn(table, name) ?? []);
   const meritOf = ({ name, values, labels }: Column): number[] => [
     1 - has([...ID_WORDS, ...TIME_WORDS], name),
-    has(TARGET_WORDS, name),
+    has(TARGET_WORDS, name) || named([table.file], [name.toLowerCase()]).length,
     Number(!labels),
     1 - has(SETTING_WORDS, name),
     Number(values.filter(Number.isNaN).length >= TELLING_GAPS * values.length),

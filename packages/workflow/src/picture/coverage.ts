@@ -26,7 +26,8 @@ function near(cells: Uint8Array, columns: number, radius: number): Uint8Array {
       let last = first;
       while (last + 1 < columns && cells[j * columns + last + 1] === 1) last++;
       for (let k = Math.max(0, j - radius); k < lines && k <= j + radius; k++) {
-        const half = Math.floor(Math.sqrt(radius ** 2 - (k - j) ** 2));
+        // Half a cell more, or the disc would end in four spikes.
+        const half = Math.floor(Math.sqrt((radius + 0.5) ** 2 - (k - j) ** 2));
         out.fill(
           1,
           k * columns + Math.max(0, first - half),
