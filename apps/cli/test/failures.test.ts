@@ -12,6 +12,16 @@ beforeAll(() => {
   write("negative.csv", "from,to,weight\na,b,1\nb,c,-2\n");
   write("stranger.csv", "from,to\na,b\nb,z\n");
   write("links.csv", "from,to\na,b\nb,c\n");
+  const square = [
+    [-1, -1],
+    [2, -1],
+    [2, 2],
+    [-1, 2],
+    [-1, -1],
+  ];
+  const shore = { type: "Feature", properties: {}, geometry: { type: "Polygon", coordinates: [square] } };
+  write("shore.geojson", JSON.stringify({ type: "FeatureCollection", features: [shore] }));
+  write("inland.csv", "id,x,y,v\na,0,0,1\nb,1,0,2\nc,0,1,3\nfar,9,9,4\n");
   write("typo.json", '{ "smothness": 2 }');
   write("torn.json", '{ "k": ');
 });
@@ -56,6 +66,7 @@ describe("bad input and usage", () => {
     [`fit ${POINTS} --target v --config torn.json`, /torn.json cannot be read/],
     ["fit nodes.csv --id id --edges links.csv --target v --k 2", /--k has no effect with --edges/],
     [`cv ${POINTS} --target v --folds 3 --holdout 0.1`, /--folds has no effect/],
+    ["fit inland.csv --id id --coords x,y --target v --boundary shore.geojson", /The site "far" in row 4/],
     [`fit ${POINTS} --target v --exceed high`, /--exceed needs numbers/],
     [`fit ${POINTS} --target v --quantiles 95`, /--quantiles/],
     [`fit ${POINTS} --target v --persistence 0.5`, /--persistence has no effect/],

@@ -34,7 +34,7 @@ export interface Preview {
 }
 
 export interface Result
-  extends Pick<FitOutcome, "ids" | "predictions" | "headline" | "lines" | "warnings">,
+  extends Pick<FitOutcome, "ids" | "censored" | "predictions" | "headline" | "lines" | "warnings">,
     Pick<Picture, "layout" | "steps"> {
   readonly target: string;
   readonly observed: Float64Array;

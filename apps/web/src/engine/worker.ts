@@ -115,13 +115,14 @@ async function fit(job: Job, onStatus: (status: Status) => void): Promise<Result
   const raster = await rasterOf(run);
   const outcome = await (raster ? fitRasterOutcome(raster, run) : fitOutcome(await tableOf(run), run));
   last = { outcome, job };
-  const { ids, target, predictions, headline, lines, warnings, picture } = outcome;
+  const { ids, target, censored, predictions, headline, lines, warnings, picture } = outcome;
   const { layout, steps, surfaceAt } = picture;
   const files: Record<string, Blob> = {};
   for (const [name, content] of Object.entries(outcome.files)) files[name] = await blobOf(content);
   return {
     target: target.name,
     observed: target.values,
+    censored,
     ids,
     predictions,
     layout,

@@ -1,4 +1,3 @@
-import { rounded } from "@graph-matern/workflow/flags";
 import { scaleLinear } from "d3-scale";
 import {
   interpolateMagma,
@@ -53,7 +52,7 @@ function uncertaintyOf(predictions: Predictions): Float64Array {
   return prediction.map((best, at) => 1 - probabilities[at * labels.length + best]);
 }
 
-const exceedancesOf = (predictions: Predictions) =>
+export const exceedancesOf = (predictions: Predictions) =>
   predictions.kind === "class" ? [] : (predictions.exceedances ?? []);
 
 /** `between` are the predictions of one surface, where the uncertainty is larger than at the rows. */
@@ -83,23 +82,4 @@ export function layersOf({ predictions, observed, target }: Result, between?: Pr
       ...ramp(interpolateYlOrRd, CHANCE_STOPS),
     })),
   ];
-}
-
-/** Never 0% or 100%, which would claim certainty. */
-const percent = (chance: number): string =>
-  chance < 0.01 ? "<1%" : chance > 0.99 ? ">99%" : `${(100 * chance).toFixed(0)}%`;
-
-/** All that is predicted for one row or cell, in words. */
-export function describePrediction(predictions: Predictions, at: number): string {
-  if (predictions.kind === "class") {
-    const { labels, prediction, probabilities } = predictions;
-    const chance = probabilities[at * labels.length + prediction[at]];
-    return `${labels[prediction[at]]}, with a chance of ${percent(chance)}`;
-  }
-  const { prediction, lower, upper, predictionSd } = predictions;
-  return [
-    `${rounded(prediction[at])} (95% interval ${rounded(lower[at])} to ${rounded(upper[at])})`,
-    `sd ${rounded(predictionSd[at])}`,
-    ...exceedancesOf(predictions).map(({ threshold, values }) => `${percent(values[at])} above ${threshold}`),
-  ].join(", ");
 }

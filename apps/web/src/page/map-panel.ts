@@ -16,9 +16,10 @@ interface Panel {
   /** The colour scales are set once by the first surface, and so stay the same at all times. */
   hasFinalScales: boolean;
   map?: ResultMap;
+  step?: number;
 }
 
-const HINT = "Point at the map to read it. Or give it the focus, and move it with the arrow keys, + and −.";
+const HINT = html`<span class="note">Point at the map to read it. Or give it the focus, and move it with the arrow keys, + and −.</span>`;
 /** Colours in the legend's gradient between two of its stops. */
 const SHADES = 4;
 
@@ -28,7 +29,6 @@ function createPanel(result: Result): Panel {
   const element = Object.assign(document.createElement("div"), { className: "map", role: "application" });
   element.ariaLabel = `Map of ${result.target}`;
   const readout = Object.assign(document.createElement("div"), { className: "readout", ariaLive: "polite" });
-  render(html`<span class="note">${HINT}</span>`, readout);
   return {
     result,
     element,
@@ -96,5 +96,8 @@ export function drawMap(shown: Shown): void {
   const { result, step, surface } = shown;
   const own = panelFor(shown);
   own.map ??= createResultMap(own.element, result, (text) => render(text, own.readout));
+  // A reading holds for one time only.
+  if (own.step !== step) render(HINT, own.readout);
+  own.step = step;
   own.map.show({ layer: own.layers[shown.layer], rows: result.steps[step]?.rows ?? own.allRows, surface });
 }

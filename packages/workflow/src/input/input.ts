@@ -67,15 +67,37 @@ export async function readInput(table: Table, run: Run): Promise<Input> {
   };
 }
 
-/** Runs `work`, and gives an error about a row its place in the file. */
-export async function locatingRows<T>(table: Table, flags: Flags, work: () => T | Promise<T>): Promise<T> {
+/** The models know rows only by their numbers. */
+function withSiteId(message: string, table: Table, { id }: Flags): string {
+  if (id === undefined) return message;
+  return message.replace(
+    /\bThe site in row (\d+)/,
+    (_, row) => `The site "${table.ids(id)[row - 1]}" in row ${row}`,
+  );
+}
+
+function located(error: unknown, table: Table, flags: Flags): unknown {
+  if (!(error instanceof InputError)) return error;
+  const details = { remedy: error.remedy, cause: error };
+  if (error.code === "outside-boundary")
+    return new InputError(error.code, withSiteId(error.message, table, flags), details);
+  if (!(error instanceof RowError)) return error;
+  const key = ROW_FLAGS.find((name) => name === error.column);
+  const column = (key && columnOf(flags, key)) ?? error.column;
+  const place = table.locate(error.row, table.has(column) ? table.resolve(column) : undefined);
+  return new InputError(error.code, `${place}: ${error.problem}.`, details);
+}
+
+/** Runs `work`, and gives an error or a warning about a row its place in the file, or its id. */
+export async function locatingRows<T extends { readonly warnings: readonly string[] }>(
+  table: Table,
+  flags: Flags,
+  work: () => T | Promise<T>,
+): Promise<T> {
   try {
-    return await work();
+    const result = await work();
+    return { ...result, warnings: result.warnings.map((warning) => withSiteId(warning, table, flags)) };
   } catch (error) {
-    if (!(error instanceof RowError)) throw error;
-    const key = ROW_FLAGS.find((name) => name === error.column);
-    const column = (key && columnOf(flags, key)) ?? error.column;
-    const place = table.locate(error.row, table.has(column) ? table.resolve(column) : undefined);
-    throw new InputError(error.code, `${place}: ${error.problem}.`, { remedy: error.remedy, cause: error });
+    throw located(error, table, flags);
   }
 }

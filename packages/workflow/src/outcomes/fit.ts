@@ -37,6 +37,7 @@ function withColumns(saved: SavedFit, { flags }: Run, { dataset: { sites }, site
 export interface FitOutcome extends Outcome {
   readonly ids: readonly string[];
   readonly target: Column;
+  readonly censored?: Float64Array;
   readonly predictions: Fit["predictions"];
   readonly draws: Fit["draws"];
   readonly saved?: SavedFit;
@@ -90,6 +91,7 @@ export async function fitOutcome(given: Table, asked: Run): Promise<FitOutcome> 
   return {
     ids,
     target,
+    censored: dataset.censored,
     predictions,
     draws,
     saved,
