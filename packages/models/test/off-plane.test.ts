@@ -8,7 +8,7 @@ import { largestGap, mean } from "./problems.js";
 vi.mock("../src/terms/euclidean-form.js", async (original) => {
   const actual = await original<typeof import("../src/terms/euclidean-form.js")>();
   // A table of 300 observations then takes the way of a large one.
-  return { ...actual, MOST_LEARNING: 300, euclideanForm: vi.fn(actual.euclideanForm) };
+  return { ...actual, mostLearning: () => 300, euclideanForm: vi.fn(actual.euclideanForm) };
 });
 
 const NOISE = 0.1;

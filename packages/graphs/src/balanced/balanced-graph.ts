@@ -10,7 +10,7 @@ import type { NearestEdges } from "../weights/apply.js";
 import { balanceInto } from "./balance.js";
 import { withBridges } from "./bridges.js";
 import { balanceConditions } from "./conditions.js";
-import { localFrames, typicalDimension } from "./frames.js";
+import { isOnLine, localFrames, typicalDimension } from "./frames.js";
 import { pointSpace, recordedSpace, type Space } from "./space.js";
 
 export interface BalancedOptions extends RunOptions {
@@ -90,7 +90,7 @@ export function balancedGraph(nodes: Points | DistanceList, options: BalancedOpt
   const { lengths: nearest, reach, space, points, warnings } = neighborhoods(nodes, options);
   const near = localFrames(space, nearest, kernelWeights(nearest, reach), options);
   const mayBranch = (options.dimension ?? near.axes) > 1;
-  const lengths = withBridges(space, nearest, (node) => mayBranch && near.localDimension[node] === 1);
+  const lengths = withBridges(space, nearest, (node) => mayBranch && isOnLine(near, nearest, node));
   const kernel = kernelWeights(lengths, reach);
   const frames = lengths === nearest ? near : localFrames(space, lengths, kernel, options);
   const dimension = options.dimension ?? typicalDimension(frames);

@@ -117,3 +117,14 @@ export function localFrames(
 export function typicalDimension({ localDimension }: Frames): number {
   return Math.max(1, localDimension.toSorted()[localDimension.length >> 1]);
 }
+
+/** A single neighbourhood may be thin by chance, so most of those around it must be too. */
+export function isOnLine(
+  { localDimension }: Frames,
+  { columnStart, rowIndex }: CscMatrix,
+  node: number,
+): boolean {
+  if (localDimension[node] !== 1) return false;
+  const neighbors = rowIndex.subarray(columnStart[node], columnStart[node + 1]);
+  return neighbors.filter((other) => localDimension[other] === 1).length > neighbors.length / 2;
+}

@@ -1,7 +1,7 @@
 import { GraphMaternError } from "@graph-matern/core";
 import { type Dataset, knownRows, type PointSites, requireTarget } from "../data/dataset.js";
 import { selectDataset } from "../data/select.js";
-import { MOST_LEARNING } from "../terms/euclidean-form.js";
+import { mostLearning } from "../terms/euclidean-form.js";
 import { type FittedModel, ModelSearch, type Proposal, TIE } from "./model-search.js";
 import { tryGuess } from "./moves.js";
 import { sampleRows } from "./sample.js";
@@ -46,6 +46,7 @@ export async function tryEuclideanGuess(
   { structure, start }: Proposal,
 ): Promise<void> {
   const own = { ...scope, guess: structure, start };
-  const learned = scope.observed > MOST_LEARNING ? await learnedOnSample(search, own) : undefined;
+  const { dimension } = search.problem.dataset.sites as PointSites;
+  const learned = scope.observed > mostLearning(dimension) ? await learnedOnSample(search, own) : undefined;
   if (!(learned && (await search.propose(learned, TIE)))) await tryGuess(search, own);
 }

@@ -23,7 +23,7 @@ const MOST_DENSE = 1500;
 /** In a sum with another field, or among many features, a sparse factor fills in, and the dense form pays for longer. */
 const MOST_DENSE_IN_SUM = 3000;
 /** On more places than this, or than `MOST_DENSE` in the dense form, the ranges keep their pilot estimates. */
-export const MOST_LEARNING = 10_000;
+const MOST_LEARNING = { space: 10_000, features: 4000 };
 /** Unobserved sites that are unknowns. They fill the gaps, so that what the others leave independent is small. */
 const GAP_FILLERS = 2000;
 
@@ -39,10 +39,18 @@ const MOST_SPATIAL = 4;
 /** Near points screen off far ones in the plane, less in space, and hardly among many features. */
 const STENCILS = { plane: 30, space: 60, features: 400 };
 
+export const mostLearning = (dimension: number): number =>
+  dimension <= MOST_SPATIAL ? MOST_LEARNING.space : MOST_LEARNING.features;
+
 /** Among many features a point is kriged from all the places, if they are few: that stencil is factored only once. */
 function denseStencil({ places, dimension }: FormRequest): number {
   if (dimension <= 2) return STENCILS.plane;
   return dimension > MOST_SPATIAL && places <= STENCILS.features ? STENCILS.features : STENCILS.space;
+}
+
+function neighborsFor({ places, dimension }: FormRequest): number {
+  if (places > MOST_LEARNING.space && dimension <= MOST_SPATIAL) return NEIGHBORS.many;
+  return dimension <= 2 ? NEIGHBORS.plane : NEIGHBORS.space;
 }
 
 function isDense({ places, dimension, isAlone, solver, neighbors }: FormRequest): boolean {
@@ -60,8 +68,7 @@ export function euclideanForm(request: FormRequest): { form: EuclideanForm; lear
   if (isDense(request)) {
     return { form: { stencilSize: denseStencil(request), mostUnknowns }, learnsRanges: places <= MOST_DENSE };
   }
-  const learnsRanges = places <= MOST_LEARNING;
-  const { neighbors = !learnsRanges ? NEIGHBORS.many : dimension <= 2 ? NEIGHBORS.plane : NEIGHBORS.space } =
-    request;
+  const learnsRanges = places <= mostLearning(dimension);
+  const neighbors = request.neighbors ?? neighborsFor(request);
   return { form: { neighbors, stencilSize: neighbors, mostUnknowns }, learnsRanges };
 }

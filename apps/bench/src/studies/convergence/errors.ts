@@ -42,7 +42,7 @@ export const SETTINGS = {
   "uneven, volume": { tilt: 0.7, graphOf: withinRadius(densityCorrected()), normalization: volume() },
   "uneven, balanced": {
     tilt: 0.7,
-    graphOf: (points: Points) => balancedGraph(points),
+    graphOf: (points: Points) => balancedGraph(points, { dimension: 1 }),
     normalization: volume(),
   },
 };
