@@ -157,6 +157,15 @@ describe("the edges of a balanced graph", () => {
     expect(graph.volumes?.every((volume) => volume > 0 && Number.isFinite(volume))).toBe(true);
   });
 
+  it("close a gap in a curve, and do not cross it", () => {
+    const ring = cloud(300, (i) => [Math.cos(i / 52), Math.sin(i / 52)]);
+    expect(neighborsOf(knnGraph(ring, { k: 14 }), 0)).not.toContain(299);
+    const graph = balancedGraph(ring, { dimension: 1 });
+    const bridged = neighborsOf(graph, 0).filter((j) => j > 14);
+    expect(bridged.length).toBeGreaterThan(0);
+    expect(Math.min(...bridged)).toBeGreaterThan(285);
+  });
+
   it("stay within a rolled-up sheet", () => {
     const angles = Array.from({ length: 1500 }, () => 5 + 10 * random.uniform());
     const graph = balancedGraph(

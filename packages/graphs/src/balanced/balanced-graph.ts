@@ -10,7 +10,7 @@ import type { NearestEdges } from "../weights/apply.js";
 import { balanceInto } from "./balance.js";
 import { withBridges } from "./bridges.js";
 import { balanceConditions } from "./conditions.js";
-import { isOnLine, localFrames, typicalDimension } from "./frames.js";
+import { isAtEnd, isOnLine, localFrames, typicalDimension } from "./frames.js";
 import { pointSpace, recordedSpace, type Space } from "./space.js";
 
 export interface BalancedOptions extends RunOptions {
@@ -27,6 +27,9 @@ const DEFAULT_K = 14;
 const DECAY = 2;
 /** λ. A smaller one balances more exactly, with weights that are less even and take more sweeps. */
 const SLACK = 0.005;
+
+/** Random points on a curve leave gaps that no neighbour spans. One of up to this many reaches is bridged. */
+const LONGEST_GAP = 4;
 
 /** One number for each stored entry. */
 function mapEntries(
@@ -90,7 +93,11 @@ export function balancedGraph(nodes: Points | DistanceList, options: BalancedOpt
   const { lengths: nearest, reach, space, points, warnings } = neighborhoods(nodes, options);
   const near = localFrames(space, nearest, kernelWeights(nearest, reach), options);
   const mayBranch = (options.dimension ?? near.axes) > 1;
-  const lengths = withBridges(space, nearest, (node) => mayBranch && isOnLine(near, nearest, node));
+  // A connected sheet gets no bridges, so its folds stay apart.
+  const lengths = withBridges(space, nearest, (node) => {
+    if (mayBranch) return isOnLine(near, nearest, node) ? Number.POSITIVE_INFINITY : 0;
+    return isAtEnd(near, nearest, node) ? LONGEST_GAP * reach[node] : 0;
+  });
   const kernel = kernelWeights(lengths, reach);
   const frames = lengths === nearest ? near : localFrames(space, lengths, kernel, options);
   const dimension = options.dimension ?? typicalDimension(frames);

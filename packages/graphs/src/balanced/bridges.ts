@@ -82,18 +82,22 @@ function connected(space: Space, given: CscMatrix): CscMatrix {
 }
 
 /**
- * Adds edges in the missing directions at nodes that lie along a line or are cut off from most others, and then
- * whatever else it takes to connect the graph. A connected sheet gets none, so its folds stay apart.
+ * Adds edges in the missing directions: of any length at nodes that are cut off from most others, and elsewhere up
+ * to `longestBridge`. Then adds whatever else it takes to connect the graph.
  */
 export function withBridges(
   space: Space,
   lengths: CscMatrix,
-  isOnLine: (node: number) => boolean,
+  longestBridge: (node: number) => number,
 ): CscMatrix {
   const { componentOfNode, sizes } = componentsOf(lengths);
-  const isCutOff = (node: number): boolean => sizes[componentOfNode[node]] <= lengths.columns / 2;
-  const nodes = Int32Array.from(componentOfNode.keys()).filter((node) => isCutOff(node) || isOnLine(node));
-  const candidates = nodes.length > 0 ? space.surroundings(nodes) : [];
-  const bridges = candidates.flatMap((links, i) => inNewDirections(space, lengths, nodes[i], links));
+  const limits = Float64Array.from(componentOfNode, (component, node) =>
+    sizes[component] <= lengths.columns / 2 ? Number.POSITIVE_INFINITY : longestBridge(node),
+  );
+  const nodes = Int32Array.from(limits.keys()).filter((node) => limits[node] > 0);
+  const bridges = (nodes.length > 0 ? space.surroundings(nodes) : []).flatMap((links, i) => {
+    const candidates = links.filter(({ length }) => length <= limits[nodes[i]]);
+    return inNewDirections(space, lengths, nodes[i], candidates);
+  });
   return connected(space, withLinks(lengths, bridges));
 }

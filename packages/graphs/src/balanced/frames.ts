@@ -128,3 +128,11 @@ export function isOnLine(
   const neighbors = rowIndex.subarray(columnStart[node], columnStart[node + 1]);
   return neighbors.filter((other) => localDimension[other] === 1).length > neighbors.length / 2;
 }
+
+/** Whether all neighbours lie to one side along the first axis. */
+export function isAtEnd({ axes, offsets }: Frames, { columnStart }: CscMatrix, node: number): boolean {
+  const first = offsets[columnStart[node] * axes];
+  for (let p = columnStart[node]; p < columnStart[node + 1]; p++)
+    if (offsets[p * axes] * first < 0) return false;
+  return true;
+}
