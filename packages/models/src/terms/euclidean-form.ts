@@ -37,7 +37,7 @@ const NEIGHBORS = { space: 30, plane: 20, many: 15 };
 /** Three coordinates and a time. More columns are features. */
 const MOST_SPATIAL = 4;
 /** Near points screen off far ones in the plane, less in space, and hardly among many features. */
-const STENCILS = { plane: 30, space: 60, features: 400 };
+const STENCILS = { plane: 16, space: 60, features: 400 };
 
 export const mostLearning = (dimension: number): number =>
   dimension <= MOST_SPATIAL ? MOST_LEARNING.space : MOST_LEARNING.features;
@@ -70,5 +70,6 @@ export function euclideanForm(request: FormRequest): { form: EuclideanForm; lear
   }
   const learnsRanges = places <= mostLearning(dimension);
   const neighbors = request.neighbors ?? neighborsFor(request);
-  return { form: { neighbors, stencilSize: neighbors, mostUnknowns }, learnsRanges };
+  const stencilSize = dimension <= 2 ? STENCILS.plane : neighbors;
+  return { form: { neighbors, stencilSize, mostUnknowns }, learnsRanges };
 }
