@@ -32,6 +32,9 @@ const LARGEST_SHARE = 0.7;
 const MOST_BASIS_ENTRIES = 3e6;
 const FEWEST_MODES = 8;
 
+/** With this many rows the sites alone resolve the field, and further nodes only fill gaps and the margin. */
+const SPACING = 1.2;
+
 export const isLarge = ({ rowCount }: Dataset): boolean => rowCount >= FEWEST_ROWS;
 
 /** The mean share of an observation's own value in its fitted one. Times the observations, the effective degrees of freedom. */
@@ -107,7 +110,8 @@ async function searchSample(
 
 /** Follows `strategy` on a sample of the rows, and fits only its best model to all of them. */
 export function onSample(strategy: Strategy): Strategy {
-  return async (search, scope) => {
+  return async (search, whole) => {
+    const scope: Scope = { ...whole, guess: { ...whole.guess, graph: { kind: "mesh", spacing: SPACING } } };
     const { dataset, run } = search.problem;
     const sample = sampleRows(dataset.sites as PointSites, knownRows(requireTarget(dataset).values), run);
     const trial = await searchSample(search.problem, scope, sample, strategy);
@@ -117,6 +121,6 @@ export function onSample(strategy: Strategy): Strategy {
       const start = without(trial.best.posterior.hyperparameters, /Mode/);
       if (await search.propose({ structure, start }, TIE)) return search.adoptCandidates(trial);
     }
-    await strategy(search, scope);
+    await strategy(search, whole);
   };
 }
