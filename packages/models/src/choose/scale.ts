@@ -47,8 +47,10 @@ interface Shape {
 /** Whatever is given in the target's units, or about its noise, takes the plain scale for granted. */
 function isLeftOpen({ dataset, settings }: Pick<SearchProblem, "dataset" | "settings">): boolean {
   const { transform, likelihood, noise, smoothness, randomSd, mean } = settings;
+  // Gibbs's exact draws cannot take censored zeros.
+  const isRuledOut = settings.sampler === "gibbs" && requireTarget(dataset).values.includes(0);
   const given = [transform, likelihood, noise, smoothness, randomSd, dataset.noise];
-  return given.every((value) => value === undefined) && mean !== "zero";
+  return given.every((value) => value === undefined) && mean !== "zero" && !isRuledOut;
 }
 
 const sdOf = (values: Float64Array, mean = average(values)): number =>
