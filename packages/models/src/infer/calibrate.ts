@@ -2,6 +2,7 @@ import type { RunOptions } from "@graph-matern/core";
 import { selectPoints } from "@graph-matern/graphs";
 import type { InlaPosterior, Posterior } from "@graph-matern/inference";
 import { isJoint, logNormalDistribution } from "@graph-matern/likelihoods";
+import { selectRows } from "@graph-matern/sparse-linalg";
 import { takesLocalSpread, takesSpread } from "../choose/spread.js";
 import type { Dataset, PointSites } from "../data/dataset.js";
 import type { AnyPosterior } from "../model/mode.js";
@@ -10,6 +11,7 @@ import { bindFitted } from "../response/bind.js";
 import { learnLocalSpread, type Residuals } from "../response/local-spread.js";
 import { linkedValues } from "../response/scale.js";
 import { type Spread, spreadAt, spreadPoints } from "../response/spread.js";
+import { learnStationSpread } from "../response/station-spread.js";
 import { hasTies } from "../response/ties.js";
 import type { Settings } from "../settings/settings.js";
 
@@ -93,7 +95,10 @@ export function calibrate(
   // Ties have no error, which would pass for a field that is calm there.
   const sites =
     takesLocalSpread(dataset, settings) && !hasTies(model) ? (dataset.sites as PointSites) : undefined;
-  const learned = sites && learnLocalSpread(residualsOf(model, posterior, sites), run);
+  const residuals = sites && residualsOf(model, posterior, sites);
+  const times = dataset.time && selectRows(dataset.time.values, rows);
+  const learned =
+    residuals && ((times && learnStationSpread(residuals, times)) ?? learnLocalSpread(residuals, run));
   if (!learned && widening === 1) return fitted;
 
   const spread: Spread = { widening, local: learned?.local, scales: learned && model.structure.scales };

@@ -23,6 +23,8 @@ export interface LocalSpread {
   readonly factors: Float64Array;
   /** The variance of a prediction among the observations there, for which the factor was measured. */
   readonly variances: Float64Array;
+  /** Each factor holds at its own site only. */
+  readonly isPerSite?: boolean;
 }
 
 interface Smoother {
@@ -136,8 +138,9 @@ export function localFactors(
   variances: Float64Array,
   run: RunOptions,
 ): Float64Array {
-  const factors = new Float64Array(points.count);
-  forNearest(local.points, points, BLENDED, run, (query, index, distance) => {
+  const factors = new Float64Array(points.count).fill(1);
+  forNearest(local.points, points, local.isPerSite ? 1 : BLENDED, run, (query, index, distance) => {
+    if (local.isPerSite && distance[0] > 0) return;
     // The farthest has no weight, so that the blend is continuous.
     const radius = distance[distance.length - 1];
     let total = 0;

@@ -18,7 +18,12 @@ export interface Spread {
 export const spreadSchema = v.object({
   widening: v.number(),
   local: v.optional(
-    v.object({ points: v.object({ coordinates: floats }), factors: floats, variances: floats }),
+    v.object({
+      points: v.object({ coordinates: floats }),
+      factors: floats,
+      variances: floats,
+      isPerSite: v.optional(v.boolean()),
+    }),
   ),
   scales: v.optional(v.array(v.number())),
 });
