@@ -36,6 +36,20 @@ describe("the local spread", () => {
     expect(mean(squares.filter((_, at) => xOf(sites, Math.floor(at / 1500)) < 0.35))).toBeCloseTo(1, 1);
   });
 
+  it("raises a log-normal's mean by at most 16%", async () => {
+    const data = withValues(uneven, (x) => Math.exp(3 * x));
+    const fit = await fitDataset(data, { ...GRAPH, transform: "log" });
+    const { prediction } = predictFrom({ ...fit.saved, spread: { widening: 1 } }, data).predictions;
+    const capped = predictFrom(
+      { ...fit.saved, spread: { ...fit.saved.spread, widening: 1 } },
+      data,
+    ).predictions;
+    expect(Math.max(...capped.prediction.map((x, row) => x / prediction[row]))).toBeCloseTo(
+      Math.exp(0.15),
+      8,
+    );
+  });
+
   it("is not found where the noise is even", async () => {
     const fit = await fitDataset(
       withValues(sites, (x, row) => x + 0.5 * noise[row]),

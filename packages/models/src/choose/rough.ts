@@ -18,7 +18,7 @@ import { leftOutErrors } from "./spread.js";
 /** On fewer observations a mesh is fine enough, and on more the Euclidean field costs several times as much. */
 const OBSERVED = { fewest: 500, most: 10_000 };
 /** A difference in the errors counts from this many standard errors. */
-const SIGNIFICANT = 2;
+const SIGNIFICANT = 1;
 /** Terms of the pilot's likelihood: enough to choose the order, and the fit learns the rest. */
 const PILOT_TERMS = 1500;
 /** A mesh that stretches an axis this much, as on a section by distance and depth, may not have gone far enough. */

@@ -10,7 +10,7 @@ import type { Model } from "../model/model.js";
 import { bindFitted } from "../response/bind.js";
 import { learnLocalSpread, type Residuals } from "../response/local-spread.js";
 import { linkedValues } from "../response/scale.js";
-import { type Spread, spreadAt, spreadPoints } from "../response/spread.js";
+import { capped, type Spread, spreadAt, spreadPoints } from "../response/spread.js";
 import { learnStationSpread } from "../response/station-spread.js";
 import { hasTies } from "../response/ties.js";
 import type { Settings } from "../settings/settings.js";
@@ -24,6 +24,8 @@ const WIDENING_PER_HYPERPARAMETER = 3;
 const HYPERPARAMETERS = 3;
 /** A smaller factor than this is not worth departing from the model for. */
 const LEAST_WIDENING = 1.02;
+/** A log-normal's mean grows like exp(variance / 2), so this keeps a few large residuals from raising it by over 16%. */
+const MOST_ADDED_ON_LOG_SCALE = 0.3;
 
 /** E[r² | r < z] for a standard normal r, and a weight that falls to 0 as that event becomes certain. */
 function censoredSquare(z: number): { square: number; weight: number } {
@@ -101,7 +103,14 @@ export function calibrate(
     residuals && ((times && learnStationSpread(residuals, times)) ?? learnLocalSpread(residuals, run));
   if (!learned && widening === 1) return fitted;
 
-  const spread: Spread = { widening, local: learned?.local, scales: learned && model.structure.scales };
+  const { scale } = model.response;
+  const mostAdded =
+    learned && scale?.power === 0 ? MOST_ADDED_ON_LOG_SCALE * (scale.pivot ?? 1) ** 2 : undefined;
+  const spread: Spread = {
+    widening,
+    local: learned && { ...learned.local, mostAdded },
+    scales: learned && model.structure.scales,
+  };
   const { noise, stretch } = spreadAt(
     spread,
     sites,
@@ -110,7 +119,7 @@ export function calibrate(
   );
   // Leave-one-out keeps the hyperparameters that all rows gave, so their error does not show in it.
   const leftOut = Float64Array.from(rows, (row, j) =>
-    learned ? Math.sqrt(learned.leftOut[j]) || stretch[row] : 1,
+    learned ? Math.sqrt(capped(learned.leftOut[j], residuals.variances[j], mostAdded)) || stretch[row] : 1,
   );
   const calibrated = {
     ...model,

@@ -23,6 +23,8 @@ export interface LocalSpread {
   readonly factors: Float64Array;
   /** The variance of a prediction among the observations there, for which the factor was measured. */
   readonly variances: Float64Array;
+  /** The most variance that a factor may add. */
+  readonly mostAdded?: number;
   /** Each factor holds at its own site only. */
   readonly isPerSite?: boolean;
 }

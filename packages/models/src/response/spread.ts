@@ -22,6 +22,7 @@ export const spreadSchema = v.object({
       points: v.object({ coordinates: floats }),
       factors: floats,
       variances: floats,
+      mostAdded: v.optional(v.number()),
       isPerSite: v.optional(v.boolean()),
     }),
   ),
@@ -30,6 +31,9 @@ export const spreadSchema = v.object({
 
 export const spreadPoints = (sites: PointSites, scales?: readonly number[]): Points =>
   pointsOf(sites, { scales });
+
+export const capped = (factor: number, variance: number, mostAdded = Number.POSITIVE_INFINITY): number =>
+  Math.min(factor, 1 + mostAdded / variance);
 
 /**
  * The sd of the predictor and of the noise at each of the sites, both stretched by the spread there. Given as each
@@ -44,7 +48,9 @@ export function spreadAt(
   const variances = fitted.sd.map((sd) => sd * sd + fitted.noise ** 2);
   const factors =
     local && sites ? localFactors(local, spreadPoints(sites, scales), variances, run) : variances.fill(1);
-  const stretch = factors.map((factor) => Math.sqrt(widening * factor));
+  const stretch = factors.map((factor, row) =>
+    Math.sqrt(widening * capped(factor, variances[row], local?.mostAdded)),
+  );
   return {
     sd: stretch.map((by, row) => by * fitted.sd[row]),
     noise: stretch.map((by) => by * fitted.noise),
