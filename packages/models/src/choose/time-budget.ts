@@ -66,6 +66,13 @@ export function spaceTimeFlops(nodes: number, knots: number): number {
   return PLANE_FLOPS * nodes ** 1.5 * knots * Math.min(knots ** 2, SLAB * nodes);
 }
 
+/** Each time's block is eliminated against those of two other times and of the stations' effects. */
+const DENSE_BLOCK_FLOPS = 12;
+
+/** The same for a field whose unknowns are the stations, and whose factor has a dense block for each knot. */
+export const stationFlops = (stations: number, knots: number): number =>
+  DENSE_BLOCK_FLOPS * stations ** 3 * knots;
+
 /** The largest count from `least` to `most` that passes; `least` if none does. */
 export function largest(least: number, most: number, passes: (count: number) => boolean): number {
   let low = least;

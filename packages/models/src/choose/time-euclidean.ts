@@ -7,12 +7,13 @@ import { timeColumn } from "../terms/columns.js";
 import { type EuclideanTerm, euclideanPointsOf, rangeGroups } from "../terms/euclidean.js";
 import { MAIN } from "../terms/field.js";
 import { type ModelSearch, type SearchProblem, STRONG, TIE } from "./model-search.js";
+import { tryGuess } from "./moves.js";
 import { mayBeEuclidean } from "./off-plane.js";
 import { euclideanProposal, NO_GRAPH, RANGE_SPREAD } from "./off-plane-euclidean.js";
 import { tryEuclideanGuess } from "./off-plane-large.js";
 import { Pilot } from "./off-plane-pilot.js";
 import type { Scope } from "./scope.js";
-import { type Sampling, sharedKnots } from "./time-budget.js";
+import { type Sampling, sharedKnots, stationFlops } from "./time-budget.js";
 import { overTime } from "./time-guess.js";
 import { spaceTimeOf, termsOf, withSpace } from "./time-moves.js";
 
@@ -21,10 +22,12 @@ import { spaceTimeOf, termsOf, withSpace } from "./time-moves.js";
 /** Up to this many stations their precision is dense. Beyond, each is conditioned on a few neighbours. */
 const MOST_DENSE_STATIONS = 100;
 const STATION_NEIGHBORS = 15;
-/** With more stations than this share of the nodes that a mesh could have, the mesh is cheaper. */
-const SHARE_OF_MESH = 0.9;
+/** Stations fill each other in completely. Beyond these flops for a factorization, a mesh is about twice as fast. */
+const MOST_STATION_FLOPS = 5e10;
 /** A table with more unobserved sites than this holds a grid. A mesh keeps its cells' errors correlated, as totals need. */
 const MOST_UNOBSERVED_SITES = 200;
+/** Up to this many observations the sds and the noise are learned from all of them, and beyond from a sample. */
+const MOST_LEARNED_ROWS = 50_000;
 
 function isEligible(problem: SearchProblem, scope: Scope): boolean {
   const { sites } = problem.dataset;
@@ -39,9 +42,9 @@ export function onStations(
 ): DraftStructure | undefined {
   const { graph, terms = [] } = scope.guess;
   const { stations, sites, isRevisited } = sampling;
-  const most =
-    graph.kind === "mesh" ? Math.max(MOST_DENSE_STATIONS, SHARE_OF_MESH * (graph.maxNodes ?? 0)) : sites;
-  const suits = isRevisited && sites <= most && sites - stations <= MOST_UNOBSERVED_SITES;
+  const flops = scope.effort * stationFlops(sites, spaceTimeOf(terms).knots ?? sampling.times);
+  const isAffordable = graph.kind !== "mesh" || sites <= MOST_DENSE_STATIONS || flops <= MOST_STATION_FLOPS;
+  const suits = isRevisited && isAffordable && sites - stations <= MOST_UNOBSERVED_SITES;
   if (!(suits && isEligible(problem, scope))) return undefined;
   const space: EuclideanTerm = {
     kind: "euclidean",
@@ -109,9 +112,7 @@ export async function searchScattered(search: ModelSearch, scope: Scope): Promis
   const single = pilot.withBestOrder(pilot.settle(first.kernels[0], first.noise));
   const estimate = pilot.nested(single) ?? single;
   const others = scope.guess.terms?.filter(({ name }) => name !== MAIN);
-  await tryEuclideanGuess(
-    search,
-    scope,
-    euclideanProposal({ ...scope.guess, terms: others }, pilot, estimate, space),
-  );
+  const proposal = euclideanProposal({ ...scope.guess, terms: others }, pilot, estimate, space);
+  if (scope.observed > MOST_LEARNED_ROWS) await tryEuclideanGuess(search, scope, proposal);
+  else await tryGuess(search, { ...scope, guess: proposal.structure, start: proposal.start });
 }

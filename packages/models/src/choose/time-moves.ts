@@ -39,6 +39,12 @@ function graphField(search: ModelSearch): FieldStructure | undefined {
   return space.kind === "field" ? (space as FieldTerm).field : undefined;
 }
 
+const stationary = (field: FieldStructure): FieldStructure => ({
+  ...field,
+  nonstationary: "none",
+  modes: undefined,
+});
+
 function withField(search: ModelSearch, field: FieldStructure, start?: Hyperparameters): Proposal {
   return withSpace(search, { ...spaceTimeOf(termsOf(search)).space, field }, start);
 }
@@ -87,7 +93,7 @@ export function tryLasting(search: ModelSearch): Promise<boolean> {
   const lasting = {
     ...space,
     name: LASTING,
-    ...(field && { field: { ...field, nonstationary: "none", modes: undefined } }),
+    ...(field && { field: stationary(field) }),
   };
   const reach: Hyperparameters = field ? { [`tau.${LASTING}`]: tau } : { [`range.${LASTING}`]: range };
   const start = { ...hyperparameters, ...reach, [`amplitude.${LASTING}`]: amplitude / 2 };
@@ -131,4 +137,19 @@ export function tryLocal(search: ModelSearch): Promise<boolean> {
 export async function tryWithout(search: ModelSearch, name: string, margin: number): Promise<void> {
   const terms = termsOf(search).filter((term) => term.name !== name);
   if (terms.length < termsOf(search).length) await search.propose(search.vary({ terms }), margin);
+}
+
+/** The last move: the field is the same at all times. On a graph it becomes the structure's first. */
+export async function tryWithoutChange(search: ModelSearch): Promise<void> {
+  const { space } = spaceTimeOf(termsOf(search));
+  const field = graphField(search);
+  const terms = termsOf(search).filter(({ name }) => ![MAIN, LASTING, LOCAL].includes(name));
+  const isAsked = search.problem.settings.nonstationary !== undefined;
+  const changes = field
+    ? { fields: [isAsked ? field : stationary(field)], terms }
+    : { terms: [space, ...terms] };
+  await search.propose(
+    search.vary(changes, without(search.best.posterior.hyperparameters, /^(tau|range|amplitude)/)),
+    0,
+  );
 }

@@ -1,17 +1,14 @@
 import { InputError } from "@graph-matern/core";
-import type { Dataset } from "../data/dataset.js";
-import type { DraftStructure, TermStructure } from "../structure/structure.js";
-import { type FieldTerm, LASTING, MAIN } from "../terms/field.js";
-import { stationsOf } from "../terms/groups.js";
-import { LOCAL, STATION, TREND } from "../terms/requested.js";
+import type { DraftStructure } from "../structure/structure.js";
+import { STATION, TREND } from "../terms/requested.js";
 import { timeKnots } from "../terms/time-knots.js";
-import { ModelSearch, type Proposal, TIE } from "./model-search.js";
+import { ModelSearch, TIE } from "./model-search.js";
 import { tryGeometries, tryGuess, without } from "./moves.js";
 import { scaleForAll } from "./scale.js";
 import type { Scope, Strategy } from "./scope.js";
-import { largest, type Sampling, samplingOf, spaceTimeFlops } from "./time-budget.js";
+import { largest, type Sampling, samplingOf, spaceTimeFlops, stationFlops } from "./time-budget.js";
 import { isScattered, onStations, searchScattered, tryOrders, tryRangePerAxis } from "./time-euclidean.js";
-import { withTime } from "./time-guess.js";
+import { cheapTerms, FEWEST_LEVELS, withTime } from "./time-guess.js";
 import {
   keepResolved,
   levelSpaceTime,
@@ -22,6 +19,7 @@ import {
   tryRougher,
   tryVaryingAmplitude,
   tryWithout,
+  tryWithoutChange,
 } from "./time-moves.js";
 import { timeWindow } from "./time-window.js";
 
@@ -31,62 +29,7 @@ const FEWEST_SEARCH_TIMES = 8;
 /** Where even so few times cost more flops than this, only the lasting field is tried. */
 const MOST_SEARCH_FLOPS = 4e10;
 /** A series for each station doubles the unknowns at each time, and is tried up to these flops for all the times. */
-const MOST_LOCAL_FLOPS = 1e11;
-/** Fewer times or stations than this do not show an sd. */
-const FEWEST_LEVELS = 4;
-/** A trend for times that are not shared. */
-const MOST_TREND_KNOTS = 50;
-const STATIONARY = { nonstationary: "none", modes: undefined } as const;
-
-/** Whether one of the columns already gives each group an effect of its own. */
-function isCovered(groupOfRow: ArrayLike<number>, columns: Dataset["covariates"] = []): boolean {
-  return columns.some(({ values }) => {
-    const groups = new Map<number, number>();
-    return values.every((value, row) => {
-      if (!groups.has(value)) groups.set(value, groupOfRow[row]);
-      return groups.get(value) === groupOfRow[row];
-    });
-  });
-}
-
-/** The terms that cost little, and that shrink away when the data have no use for them. */
-function cheapTerms(
-  dataset: Dataset,
-  { times, stations, isRevisited }: Sampling,
-  knots?: number,
-): TermStructure[] {
-  const { covariates = [], random = [], time } = dataset;
-  const groupings = [...covariates.filter(({ labels }) => labels), ...random];
-  const hasTrend = time && times >= FEWEST_LEVELS && !isCovered(time.values, groupings);
-  const hasStations =
-    isRevisited && stations >= FEWEST_LEVELS && !isCovered(stationsOf(dataset).levelOfRow, groupings);
-  return [
-    ...(hasTrend
-      ? [{ kind: "trend", name: TREND, knots: knots && Math.max(knots, Math.min(times, MOST_TREND_KNOTS)) }]
-      : []),
-    ...(hasStations ? [{ kind: "station", name: STATION }] : []),
-  ];
-}
-
-/** The best model with its field the same at all times. */
-function lastingOnly(search: ModelSearch): Proposal {
-  const { space } = spaceTimeOf(termsOf(search));
-  const terms = termsOf(search).filter(({ name }) => ![MAIN, LASTING, LOCAL].includes(name));
-  const start = without(search.best.posterior.hyperparameters, /^(tau|range|amplitude)/);
-  if (space.kind !== "field") return search.vary({ terms: [space, ...terms] }, start);
-  return search.vary(
-    {
-      fields: [
-        {
-          ...(space as FieldTerm).field,
-          ...(search.problem.settings.nonstationary === undefined && STATIONARY),
-        },
-      ],
-      terms,
-    },
-    start,
-  );
-}
+const MOST_LOCAL_FLOPS = 1.5e11;
 
 /** The size of the space-time field in space. */
 function nodesOf({ graph }: DraftStructure, { sites }: Sampling): number {
@@ -111,8 +54,8 @@ async function compareTerms(search: ModelSearch, scope: Scope, allTimes: number)
   if (isCheap && scope.isOpen) {
     await tryRangePerAxis(search);
     const nodes = nodesOf(scope.guess, sampling) + sampling.sites;
-    const fits =
-      scope.effort * spaceTimeFlops(nodes, (knots * allTimes) / sampling.times) <= MOST_LOCAL_FLOPS;
+    const flopsOf = scope.guess.graph.kind === "none" ? stationFlops : spaceTimeFlops;
+    const fits = scope.effort * flopsOf(nodes, (knots * allTimes) / sampling.times) <= MOST_LOCAL_FLOPS;
     if (fits && sampling.isRevisited && sampling.times >= FEWEST_LEVELS) await tryLocal(search);
     await tryVaryingAmplitude(search, scope, sampling.stations);
   }
@@ -122,7 +65,7 @@ async function compareTerms(search: ModelSearch, scope: Scope, allTimes: number)
     // In a tie the stations keep their effects, which widen the intervals at new ones.
     await tryWithout(search, STATION, TIE);
   }
-  if (settings.persistence === undefined) await search.propose(lastingOnly(search), 0);
+  if (settings.persistence === undefined) await tryWithoutChange(search);
 }
 
 /** The number of times to compare models on; nothing if that is about all of them. */
