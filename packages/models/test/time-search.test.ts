@@ -1,0 +1,163 @@
+import { createRandom } from "@graph-matern/core";
+import { describe, expect, it } from "vitest";
+import { affordableKnots, meshResolution, samplingOf } from "../src/choose/time-budget.js";
+import { timeWindow } from "../src/choose/time-window.js";
+import { decodeFit, encodeFit, fitDataset, predictFrom } from "../src/index.js";
+
+const WAVES = 6;
+const NOISE = 0.2;
+
+interface Recipe {
+  readonly stations: number;
+  readonly days: number;
+  readonly persistence?: number;
+  readonly stationSd?: number;
+  /** Of the first station, over that of the others. */
+  readonly noiseRatio?: number;
+  /** Each row is at a new place and a time of its own. */
+  readonly moves?: boolean;
+}
+
+/** Waves in the unit square whose heights follow an autoregression. A fifth of each station's weeks are unknown. */
+function network({
+  stations,
+  days,
+  persistence = 0.8,
+  stationSd = 0,
+  noiseRatio = 1,
+  moves = false,
+}: Recipe) {
+  const random = createRandom(1);
+  const rowCount = stations * days;
+  const places = Float64Array.from({ length: 2 * (moves ? rowCount : stations) }, random.uniform);
+  const sites = Float64Array.from({ length: 2 * rowCount }, (_, at) => places[at % places.length]);
+  const effects = Array.from({ length: stations }, () => stationSd * random.normal());
+  const waves = Array.from({ length: WAVES }, () => [
+    3 * random.normal(),
+    3 * random.normal(),
+    7 * random.uniform(),
+  ]);
+  let heights = waves.map(random.normal);
+  const time = Float64Array.from({ length: rowCount }, (_, row) =>
+    moves ? row / stations : Math.floor(row / stations),
+  );
+  const truth = time.map((now, row) => {
+    const kept = persistence ** (now - (time[row - 1] ?? now));
+    heights = heights.map((height) => kept * height + Math.sqrt(1 - kept ** 2) * random.normal());
+    const field = waves.reduce(
+      (sum, [u, v, phase], k) =>
+        sum + heights[k] * Math.cos(u * sites[2 * row] + v * sites[2 * row + 1] + phase),
+      0,
+    );
+    return (
+      field / Math.sqrt(WAVES / 2) +
+      effects[row % stations] +
+      NOISE * (row % stations ? 1 : noiseRatio) * random.normal()
+    );
+  });
+  const values = truth.map((value, row) =>
+    ((row % stations) + Math.floor(time[row] / 7)) % 5 === 0 ? Number.NaN : value,
+  );
+  const dataset = {
+    rowCount,
+    sites: { kind: "coordinates", dimension: 2, values: sites },
+    time: { name: "day", values: time },
+    target: { name: "v", values },
+  } as const;
+  return { dataset, truth, hidden: [...values.keys()].filter((row) => Number.isNaN(values[row])) };
+}
+
+const rootMeanSquare = (values: number[]) => Math.hypot(...values) / Math.sqrt(values.length);
+const names = (fit) => fit.terms.map(({ name }) => name);
+
+/** The hidden rows are predicted better than by the field's own sd of 1, with errors of about the stated size. */
+function expectSkill({ predictions }, { truth, hidden }, largestError: number) {
+  const errors = hidden.map((row) => predictions.prediction[row] - truth[row]);
+  expect(rootMeanSquare(errors)).toBeLessThan(largestError);
+  const standardized = rootMeanSquare(errors.map((error, k) => error / predictions.predictionSd[hidden[k]]));
+  expect(Math.abs(Math.log(standardized))).toBeLessThan(0.3);
+}
+
+function expectSameFromFile(fit, dataset, digits: number) {
+  const { rowCount, sites, time } = dataset;
+  const { predictions } = predictFrom(decodeFit(encodeFit(fit.saved)), { rowCount, sites, time });
+  for (const column of ["prediction", "predictionSd"]) {
+    expect([...predictions[column]]).toEqual(
+      Array.from(fit.predictions[column], (value: number) => expect.closeTo(value, digits)),
+    );
+  }
+}
+
+describe("the search in time", () => {
+  it("finds the stations' effects, the persistence and a noisy station of a network", async () => {
+    const made = network({ stations: 16, days: 42, stationSd: 1, noiseRatio: 4 });
+    const fit = await fitDataset(made.dataset);
+    expect(names(fit)).toEqual(expect.arrayContaining(["field", "site"]));
+    expect(Math.abs(fit.hyperparameters.persistence - 0.8)).toBeLessThan(0.15);
+    expect(fit.predictions.predictionSd[0] / fit.predictions.predictionSd[5]).toBeGreaterThan(1.5);
+    expectSkill(fit, made, 0.6);
+    expectSameFromFile(fit, made.dataset, 6);
+  });
+
+  it("drops the time from a field that lasts", async () => {
+    const fit = await fitDataset(network({ stations: 20, days: 8, persistence: 1 }).dataset, {
+      k: 4,
+      laplacian: "volume",
+    });
+    expect(fit.structure.fields).toHaveLength(1);
+    expect(fit.hyperparameters.persistence).toBeUndefined();
+  });
+
+  it("takes the time as a coordinate where sites move, and shares knots on a mesh", async () => {
+    const made = network({ stations: 40, days: 5, moves: true });
+    const free = await fitDataset(made.dataset);
+    expect(free.structure.terms[0]).toMatchObject({ kind: "euclidean", withTime: true });
+    expectSkill(free, made, 0.6);
+    const meshed = await fitDataset(made.dataset, { smoothness: 2 });
+    expect(meshed.warnings.join()).toMatch(/1\d knots for 200 distinct times/);
+    expectSkill(meshed, made, 0.6);
+  });
+
+  it("chooses on a few stretches of a long series, and fits all of it", async () => {
+    const made = network({ stations: 8, days: 1300 });
+    const fit = await fitDataset(made.dataset);
+    expect(fit.candidates[0].scores.sampledRows).toBeLessThan(made.dataset.rowCount / 2);
+    expect(Math.abs(fit.hyperparameters.persistence - 0.8)).toBeLessThan(0.03);
+    expectSkill(fit, made, 0.8);
+  });
+
+  it("forecasts with growing sds, and classes too", async () => {
+    const { dataset } = network({ stations: 8, days: 10 });
+    const fit = await fitDataset(dataset, { smoothness: 2, k: 3, laplacian: "volume" });
+    const sites = { ...dataset.sites, values: Float64Array.of(0.5, 0.5, 0.5, 0.5, 0.5, 0.5) };
+    const { sd } = fit.predict({
+      rowCount: 3,
+      sites,
+      time: { name: "day", values: Float64Array.of(9, 10, 30) },
+    }).predictions;
+    expect(sd[0] < sd[1] && sd[1] < sd[2]).toBe(true);
+    const target = {
+      name: "v",
+      labels: ["a", "b", "c"],
+      values: dataset.target.values.map((value) => Math.sign(Math.round(value)) + 1),
+    };
+    const classes = await fitDataset({ ...dataset, target }, { smoothness: 2, k: 3, laplacian: "volume" });
+    expect(classes.terms.map(({ label }) => label)).toEqual(target.labels);
+  });
+});
+
+it("keeps whole times in a window, in stretches spread over the series", () => {
+  const { time, rowCount } = timeWindow(network({ stations: 3, days: 100 }).dataset, 12);
+  expect([...new Set(time.values)]).toEqual([15, 16, 17, 18, 48, 49, 50, 51, 81, 82, 83, 84]);
+  expect(rowCount).toBe(36);
+});
+
+it("gives up nodes before knots, and knots only when a given graph is too large", () => {
+  const { dataset } = network({ stations: 3, days: 365 });
+  const sampling = { ...samplingOf(dataset), observed: 150_000, stations: 500 };
+  const { nodes, knots } = meshResolution(dataset, sampling, 1, false);
+  expect(nodes > 500 && nodes < 1000 && knots === undefined).toBe(true);
+  expect(affordableKnots(500, sampling, false)).toBeUndefined();
+  expect(affordableKnots(5000, sampling, false)).toBeLessThan(50);
+  expect(affordableKnots(5000, sampling, true)).toBeUndefined();
+});
