@@ -95,7 +95,7 @@ function termTimes(
   const count = block.length / sides.length;
   let current = block.slice();
   scaleRowsInto(current, sides);
-  let next = current.slice();
+  let next = rational.shifts[t] > 0 ? current.slice() : new Float64Array(block.length);
   for (let j = 0; j <= rational.power; j++) {
     const scale = j === 0 ? 1 / rational.weights[t] : 1;
     const keep = j === 0 ? scale * rational.shifts[t] : 0;

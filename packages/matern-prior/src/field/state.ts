@@ -57,15 +57,11 @@ function smoothnessAt(f: NodeFunction, point: Float64Array): number {
 
 type Operator = Pick<FieldState, "operator" | "lower" | "upper">;
 
-function operatorOf({ size, diagonal, spec }: BoundField, tau: Float64Array, kappa: Float64Array): Operator {
+function operatorOf(field: BoundField, tau: Float64Array, kappa: Float64Array): Operator {
+  const { size, diagonal, spec } = field;
   const { matrix, operatorScale } = spec.laplacian;
   const { columnStart, rowIndex, values: unit } = matrix;
-  const root = new Float64Array(size);
-  const inverseScale = new Float64Array(size);
-  for (let i = 0; i < size; i++) {
-    root[i] = Math.sqrt(kappa[i]);
-    inverseScale[i] = 1 / operatorScale[i];
-  }
+  const root = isUniform(field.kappa) ? undefined : kappa.map(Math.sqrt);
   const values = new Float64Array(unit.length);
   let lower = Number.POSITIVE_INFINITY;
   let upper = 0;
@@ -76,8 +72,8 @@ function operatorOf({ size, diagonal, spec }: BoundField, tau: Float64Array, kap
     for (let p = columnStart[j], end = columnStart[j + 1]; p < end; p++) {
       const i = rowIndex[p];
       if (i === j) continue;
-      values[p] = unit[p] * root[i] * root[j];
-      const weight = -values[p] * inverseScale[i];
+      values[p] = unit[p] * (root ? root[i] * root[j] : kappa[j]);
+      const weight = -values[p] / operatorScale[i];
       degree += weight;
       reach += Math.abs(weight);
     }

@@ -7,6 +7,7 @@ import {
   cholesky,
   dot,
   logDeterminant,
+  multiplyTransposeVectorInto,
   refactorInto,
   sampleInto,
   scaleRowsInto,
@@ -44,6 +45,9 @@ interface Workspace {
   readonly system: System;
   readonly terms: readonly PriorTerms[];
   readonly data: DataTerm;
+  /** Scratch with an entry for each row. The second stays zero at those that are not observed. */
+  readonly atRows: Float64Array;
+  readonly atObserved: Float64Array;
   /** Q̃, and after it Q̃⁻¹, on the system's pattern. */
   readonly entries: Float64Array;
   factor?: CholeskyFactor;
@@ -100,6 +104,8 @@ export class PrecisionSolver implements Solver {
       system,
       terms,
       data: new DataTerm(system),
+      atRows: new Float64Array(this.#design.rows),
+      atObserved: new Float64Array(this.#design.rows),
       entries: new Float64Array(system.pattern.rowIndex.length),
     };
   }
@@ -137,14 +143,18 @@ export class PrecisionSolver implements Solver {
     return this.#workspace.terms.map((terms) => terms.unknowns(states, states.length / this.#system.size));
   }
 
-  predictor(states: Float64Array): Float64Array {
-    const { loadings, observed, size } = this.#system;
-    return selectRows(transposeTimes(loadings, states), observed, states.length / size);
+  predictor(state: Float64Array): Float64Array {
+    const { system, atRows } = this.#workspace;
+    multiplyTransposeVectorInto(atRows, system.loadings, state);
+    return selectRows(atRows, system.observed);
   }
 
   /** Aᵀ·vector. */
   #collect(vector: Float64Array): Float64Array {
-    return transposeTimes(this.#system.projection, atSystemRows(this.#system, vector));
+    const { system, atObserved } = this.#workspace;
+    const { observed } = system;
+    for (let j = 0; j < observed.length; j++) atObserved[observed[j]] = vector[j];
+    return transposeTimes(system.projection, atObserved);
   }
 
   #priorTimes(state: Float64Array): Float64Array {
