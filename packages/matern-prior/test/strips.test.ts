@@ -33,7 +33,10 @@ test("sds and draws have the dense covariance", () => {
   const dense = denseCovariance(operator, options);
   const prior = maternPrior(operator, options);
   expect(worstError(priorSd(prior), dense.diag().map(Math.sqrt))).toBeLessThan(1e-9);
-  expect(covarianceErrorOfDraws(samplePrior(prior, { draws: 2000 }), dense)).toBeLessThan(4.5);
+  const draws = samplePrior(prior, { draws: 2000 });
+  expect(covarianceErrorOfDraws(draws, dense)).toBeLessThan(4.5);
+  // Strips that were added on top of one another would keep that covariance, and leave columns empty.
+  expect(draws.includes(0)).toBe(false);
 });
 
 test("a dense covariance that is solved for again has the right gradient", () => {
