@@ -16,7 +16,7 @@ const PLANAR_K = [6];
 const KERNEL_K = [10, 5];
 
 /** Three or more coordinates, or features. */
-export const isOffPlane = (sites: Sites): sites is PointSites =>
+const isOffPlane = (sites: Sites): sites is PointSites =>
   hasPoints(sites) && (sites.kind === "features" || sites.dimension > 2);
 
 /** A value of τ, κ or the amplitude means something for one metric, one Laplacian and one smoothness only. */

@@ -22,7 +22,7 @@ export const NO_GRAPH = {
   fields: [],
 } as const;
 
-export const isCompared = ({ observed, effort }: Scope): boolean => observed * effort <= MOST_COMPARED;
+const isCompared = ({ observed, effort }: Scope): boolean => observed * effort <= MOST_COMPARED;
 
 export const euclideanTerms = ({ terms = [] }: DraftStructure): EuclideanTerm[] =>
   terms.filter((term): term is EuclideanTerm => term.kind === "euclidean");
@@ -67,7 +67,7 @@ export function euclideanProposal(
 }
 
 /** The fitted model's first Euclidean field with another order. */
-export function withOrder({ model: { structure }, posterior }: FittedModel, order: MaternOrder): Proposal {
+function withOrder({ model: { structure }, posterior }: FittedModel, order: MaternOrder): Proposal {
   const [first] = euclideanTerms(structure);
   const terms = structure.terms?.map((term) => (term === first ? { ...first, order } : term));
   return { structure: { ...structure, terms }, start: posterior.hyperparameters };
@@ -86,7 +86,7 @@ export function better(
 }
 
 /** Tries the other orders on a model of order 3/2; the rough one only if the smooth one does not pay. */
-export async function bestOrder(search: ModelSearch, given: FittedModel): Promise<FittedModel> {
+async function bestOrder(search: ModelSearch, given: FittedModel): Promise<FittedModel> {
   for (const order of [2.5, 0.5] as const) {
     const best = better(search, given, await search.fit(withOrder(given, order)), 0) as FittedModel;
     if (best !== given) return best;
