@@ -36,23 +36,31 @@ export function pickPoint(points: readonly DesignPoint[], random: Random): numbe
   return k;
 }
 
+/** By the number of hyperparameters. */
+const MOST_NODES_FOR_GRID = [Number.POSITIVE_INFINITY, 200_000, 20_000, 2000, 300];
+
 /**
  * A grid takes about 20, 100 and 450 points in one, two and three dimensions. Many nodes make it costly, but
  * they also make the posterior nearly normal.
  */
 export const isGridWorthwhile = (hyperparameters: number, nodes: number): boolean =>
-  nodes <= ([Number.POSITIVE_INFINITY, 200_000, 20_000, 2000, 300][hyperparameters] ?? 0);
+  nodes <= (MOST_NODES_FOR_GRID[hyperparameters] ?? 0);
 
 const MOST_GRID_POINTS = 4000;
 
-/** In standard deviations. A lattice sum over a smooth density is accurate at surprisingly long steps. */
-export const gridStep = (size: number): number => [1, 0.5, 0.75, 1][size] ?? 1.25;
+/** In standard deviations, by dimension. A lattice sum over a smooth density is accurate even at long steps. */
+const GRID_STEPS = [1, 0.5, 0.75, 1, 1.25];
+
+export const gridStep = (size: number): number => GRID_STEPS[Math.min(size, GRID_STEPS.length - 1)];
+
+/** Beyond this drop of its log density, a normal distribution has about 0.1% of its mass. */
+const NEGLIGIBLE_DROP = { base: 4.6, perDimension: 1.1 };
 
 /** The lattice points connected to the mode whose density is not negligible, whatever shape they make. */
 export function gridDesign(logPosterior: LogPosterior, normal: NormalFit): Design {
   const step = gridStep(normal.size);
-  // Beyond this drop a normal distribution has about 0.1% of its mass.
-  const floor = logPosterior.at(logPosterior.mode) - (4.6 + 1.1 * normal.size);
+  const floor =
+    logPosterior.at(logPosterior.mode) - (NEGLIGIBLE_DROP.base + NEGLIGIBLE_DROP.perDimension * normal.size);
   const queue = [new Array<number>(normal.size).fill(0)];
   const seen = new Set([queue[0].join()]);
   const found: Candidate[] = [];
@@ -79,13 +87,15 @@ function parity(word: number): number {
   return odd;
 }
 
+const MOST_FACTORS_AT_RESOLUTION_V = 8;
+
 /**
  * Corners of the cube as a fractional factorial design, whose columns are Walsh functions. No product of up to
  * four columns is constant (resolution V); beyond 8 factors, to keep the runs few, of up to three (IV).
  */
 export function factorialCorners(size: number): number[][] {
   const columns: number[] = [];
-  const depth = size > 8 ? 2 : 3;
+  const depth = size > MOST_FACTORS_AT_RESOLUTION_V ? 2 : 3;
   // The products of k columns, for each k up to `depth`.
   const products = Array.from({ length: depth + 1 }, (_, k) => new Set(k === 0 ? [0] : []));
   for (let index = 1; columns.length < size; index++) {
@@ -99,6 +109,9 @@ export function factorialCorners(size: number): number[][] {
 
 /** Beyond this many hyperparameters, a few points of the sphere would get all the weight. */
 const MOST_WEIGHED = 5;
+
+/** A point of the sphere design with more weight than this stands for too much of the posterior. */
+const GREATEST_WEIGHT = { center: 0.85, other: 0.4 };
 
 const FAR_FROM_NORMAL =
   "The hyperparameters' posterior is far from normal, so the composite design is rough.";
@@ -150,6 +163,6 @@ export function compositeDesign(logPosterior: LogPosterior, atMode: NormalFit): 
       };
     }),
   );
-  const lopsided = points.some(({ weight }, k) => weight > (k === 0 ? 0.85 : 0.4));
+  const lopsided = points.some(({ weight }, k) => weight > GREATEST_WEIGHT[k === 0 ? "center" : "other"]);
   return { points, warnings: lopsided ? [`${FAR_FROM_NORMAL} Use the grid design or MCMC.`] : [] };
 }

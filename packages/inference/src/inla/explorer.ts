@@ -78,9 +78,11 @@ export class Explorer {
   }
 }
 
-/** A few failures among far-fetched points are expected; more mean that part of the posterior is cut off. */
+/** A few failures among far-fetched points are expected; a larger share cuts off part of the posterior. */
+const HARMLESS_FAILURES = 0.02;
+
 export function failureWarnings(failures: number, evaluations: number): string[] {
-  if (!(failures > 0.02 * evaluations)) return [];
+  if (!(failures > HARMLESS_FAILURES * evaluations)) return [];
   const share = Math.round((100 * failures) / evaluations);
   return [
     `The model could not be evaluated at ${share}% of the hyperparameters tried, so part of their posterior may be missing. Use a smaller smoothness or narrower hyperpriors.`,

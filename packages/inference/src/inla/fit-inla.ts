@@ -43,9 +43,17 @@ function chooseDesign(asked: InlaOptions["design"], parameters: number, size: nu
   return isGridWorthwhile(parameters, size) ? "grid" : "composite";
 }
 
+/** A design point keeps a mean, an sd, a slope and a weight for each row. */
+const BYTES_PER_ROW = 32;
+/** Under expectation propagation, the grid is taken for models this many times smaller. */
+const PROPAGATION_COST = 2;
+/** Points that cannot be evaluated are left out, as long as the others hold this much of the weight. */
+const LEAST_MASS = 0.5;
+
 function requireMemory(points: number, rows: number): void {
-  if (32 * points * rows < availableMemory()) return;
-  const gigabytes = ((32 * points * rows) / 1e9).toFixed(1);
+  const bytes = BYTES_PER_ROW * points * rows;
+  if (bytes < availableMemory()) return;
+  const gigabytes = (bytes / 1e9).toFixed(1);
   throw new InputError("too-large", `${points} design points on ${rows} rows need ${gigabytes} GB.`, {
     remedy: "Use the composite design, or keep the hyperparameters at their mode.",
   });
@@ -82,7 +90,7 @@ export function fitInla(
   const explorer = new Explorer(problem, atMode.solver, makeModel);
   const logPosterior = explorer.logPosterior(mode);
   const normal = fitNormal(logPosterior);
-  const cost = Math.max(prior.size, model.design.rows) * (propagated ? 2 : 1);
+  const cost = Math.max(prior.size, model.design.rows) * (propagated ? PROPAGATION_COST : 1);
   const design = chooseDesign(options.design, normal.size, cost);
   const { points, warnings } = (design === "grid" ? gridDesign : compositeDesign)(logPosterior, normal);
   const marginals = model.parameters.map(({ isCoefficient }, j) => {
@@ -96,11 +104,14 @@ export function fitInla(
     return conditionalAt(explorer, point, options.seed ?? 0) ?? [];
   });
   const mass = reached.reduce((sum, { weight }) => sum + weight, 0);
-  if (!(mass > 0.5)) throw beyondReach();
+  if (!(mass > LEAST_MASS)) throw beyondReach();
   const parts = reached.map((part) => ({ ...part, weight: part.weight / mass }));
   const mixed = mix(parts);
   const skewed = propagated ? skewedRows(problem.likelihood, parts) : undefined;
-  for (const [row, { lower, upper }] of skewed ?? []) [mixed.lower[row], mixed.upper[row]] = [lower, upper];
+  for (const [row, { lower, upper }] of skewed ?? []) {
+    mixed.lower[row] = lower;
+    mixed.upper[row] = upper;
+  }
   const widening = mixed.sd.map((sd, row) => sd / atMode.sd[row] || 0);
   // An explorer remembers where it has been, so only a new one gives the same results again.
   const explore = (): Explorer => new Explorer(problem, atMode.solver, makeModel);

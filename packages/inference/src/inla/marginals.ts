@@ -5,6 +5,13 @@ import type { LogPosterior, NormalFit } from "./log-posterior.js";
 /** The quantile function of one coordinate. */
 export type Marginal = (probability: number) => number;
 
+/** In sds of each component: no quantile that is asked for lies farther out. */
+const BRACKET = 6;
+/** The slope of the line through a standard normal's 2.5% and 97.5% quantiles, which gives the first guess. */
+const QUANTILE_SLOPE = 4.1;
+const MOST_QUANTILE_STEPS = 60;
+const PROBABILITY_TOLERANCE = 1e-5;
+
 /** A quantile of a mixture of normal distributions, by Newton's method within a shrinking bracket. */
 export function mixtureQuantile(
   weights: Float64Array,
@@ -16,11 +23,11 @@ export function mixtureQuantile(
   let high = Number.NEGATIVE_INFINITY;
   let x = 0;
   for (let k = 0; k < weights.length; k++) {
-    low = Math.min(low, means[k] - 6 * sds[k]);
-    high = Math.max(high, means[k] + 6 * sds[k]);
-    x += weights[k] * (means[k] + 4.1 * (probability - 0.5) * sds[k]);
+    low = Math.min(low, means[k] - BRACKET * sds[k]);
+    high = Math.max(high, means[k] + BRACKET * sds[k]);
+    x += weights[k] * (means[k] + QUANTILE_SLOPE * (probability - 0.5) * sds[k]);
   }
-  for (let turn = 0; turn < 60 && low < high; turn++) {
+  for (let turn = 0; turn < MOST_QUANTILE_STEPS && low < high; turn++) {
     let excess = -probability;
     let density = 0;
     for (let k = 0; k < weights.length; k++) {
@@ -29,7 +36,7 @@ export function mixtureQuantile(
       density += (weights[k] * Math.exp(-0.5 * z * z)) / sds[k];
     }
     const next = x - (excess * Math.sqrt(2 * Math.PI)) / density;
-    if (Math.abs(excess) < 1e-5) return next;
+    if (Math.abs(excess) < PROBABILITY_TOLERANCE) return next;
     if (excess < 0) low = x;
     else high = x;
     x = next > low && next < high ? next : (low + high) / 2;
@@ -48,6 +55,9 @@ export function normalMarginal(points: readonly DesignPoint[], coordinate: numbe
   return (probability) => mean + sd * normalQuantile(probability);
 }
 
+/** The sd of a uniform distribution on a cell, in steps: about 1/√12. */
+const CELL_SD = 0.3;
+
 /** Each grid point is blurred to fill its cell, and all are drawn in so that the variance stays as it was. */
 export function gridMarginal(
   points: readonly DesignPoint[],
@@ -57,7 +67,7 @@ export function gridMarginal(
   const weights = Float64Array.from(points, ({ weight }) => weight);
   const values = Float64Array.from(points, ({ point }) => point[coordinate]);
   const [mean, sd] = designMoments(points, (k) => values[k]);
-  const blur = 0.3 * gridStep(size) * Math.min(1, Math.sqrt(covariance[coordinate * (size + 1)]) / sd);
+  const blur = CELL_SD * gridStep(size) * Math.min(1, Math.sqrt(covariance[coordinate * (size + 1)]) / sd);
   const means = values.map((x) => mean + (x - mean) * Math.sqrt(1 - blur ** 2));
   const sds = values.map(() => blur * sd);
   return (probability) => mixtureQuantile(weights, means, sds, probability);
@@ -68,8 +78,14 @@ interface ProfilePoint {
   readonly logDensity: number;
 }
 
+const MOST_NEWTON_STEPS = 4;
+/** In nats: a Newton step that promises less is not taken. */
+const LEAST_GAIN = 0.1;
+/** A step that fails is divided by this. */
+const BACKTRACKING = 3;
+
 /** Raises the log density with `coordinate` held, by Newton steps under the normal fit's conditional covariance. */
-function climb(
+function maximizeOthers(
   logPosterior: LogPosterior,
   normal: NormalFit,
   coordinate: number,
@@ -79,21 +95,30 @@ function climb(
   const own = covariance.subarray(coordinate * size, (coordinate + 1) * size);
   let point = start;
   let here = logPosterior.withGradient(point);
-  for (let turn = 0, length = 1; turn < 4 && here; turn++) {
+  let length = 1;
+  for (let turn = 0; turn < MOST_NEWTON_STEPS && here; turn++) {
     const { gradient } = here;
     const full = point.map((_, i) => gradient.reduce((sum, g, j) => sum + covariance[i * size + j] * g, 0));
     const step = full.map((x, i) => x - (own[i] * full[coordinate]) / own[coordinate]);
-    if (length * step.reduce((sum, x, i) => sum + x * gradient[i], 0) < 0.1) break;
+    if (length * step.reduce((sum, x, i) => sum + x * gradient[i], 0) < LEAST_GAIN) break;
     const moved = point.map((x, i) => x + length * step[i]);
     const there = logPosterior.withGradient(moved);
-    if (there && there.logDensity > here.logDensity) [point, here] = [moved, there];
-    else length /= 3;
+    if (there && there.logDensity > here.logDensity) {
+      point = moved;
+      here = there;
+    } else length /= BACKTRACKING;
   }
   return { point, logDensity: here?.logDensity ?? Number.NEGATIVE_INFINITY };
 }
 
-/** The ridge on one side of the mode, until its density is negligible. */
-function followRidge(
+const MOST_PROFILE_POINTS = 12;
+/** In nats under the mode: where a profile ends, and what stands for a point that cannot be evaluated. */
+const PROFILE_DROP = { last: 5.5, failed: 50 };
+/** After a step over which the log density falls by less than `drop`, the next is `growth` times as long. */
+const FLAT_STEP = { drop: 0.4, growth: 1.5 };
+
+/** The profile on one side of the mode, until its density is negligible. */
+function followProfile(
   logPosterior: LogPosterior,
   normal: NormalFit,
   coordinate: number,
@@ -101,28 +126,30 @@ function followRidge(
 ): ProfilePoint[] {
   const { size, covariance } = normal;
   const own = covariance.subarray(coordinate * size, (coordinate + 1) * size);
-  const top = logPosterior.at(logPosterior.mode);
-  const ridge: ProfilePoint[] = [];
-  let last: ProfilePoint = { point: logPosterior.mode, logDensity: top };
+  const atMode = logPosterior.at(logPosterior.mode);
+  const profile: ProfilePoint[] = [];
+  let last: ProfilePoint = { point: logPosterior.mode, logDensity: atMode };
   let stride = own.map((entry) => (sign * entry) / Math.sqrt(own[coordinate]));
-  while (ridge.length < 12 && top - last.logDensity < 5.5) {
+  while (profile.length < MOST_PROFILE_POINTS && atMode - last.logDensity < PROFILE_DROP.last) {
     const from = last;
-    last = climb(
+    last = maximizeOthers(
       logPosterior,
       normal,
       coordinate,
       from.point.map((x, i) => x + stride[i]),
     );
-    ridge.push({ ...last, logDensity: Math.max(last.logDensity, top - 50) });
-    const growth = from.logDensity - last.logDensity < 0.4 ? 1.5 : 1;
+    profile.push({ ...last, logDensity: Math.max(last.logDensity, atMode - PROFILE_DROP.failed) });
+    const growth = from.logDensity - last.logDensity < FLAT_STEP.drop ? FLAT_STEP.growth : 1;
     stride = last.point.map((x, i) => growth * (x - from.point[i]));
   }
-  return [{ point: logPosterior.mode, logDensity: top }, ...ridge];
+  return [{ point: logPosterior.mode, logDensity: atMode }, ...profile];
 }
 
+/** Between two points of a profile. */
 const SLICES = 50;
 /** In nats from one end of a profile to the other. */
 const MOST_TILT = 6;
+const TILT_TOLERANCE = 1e-3;
 
 /** Multiplies the masses by exp(tilt · center), with the tilt that gives them this mean. */
 function tiltedTo(mean: number, centers: readonly number[], masses: readonly number[]): number[] {
@@ -131,7 +158,7 @@ function tiltedTo(mean: number, centers: readonly number[], masses: readonly num
     masses.map((mass, k) => mass * Math.exp((tilt * (centers[k] - mean)) / reach));
   let low = -MOST_TILT;
   let high = MOST_TILT;
-  while (high - low > 1e-3) {
+  while (high - low > TILT_TOLERANCE) {
     const tilt = (low + high) / 2;
     if (tiltedBy(tilt).reduce((sum, mass, k) => sum + mass * (centers[k] - mean), 0) < 0) low = tilt;
     else high = tilt;
@@ -141,7 +168,7 @@ function tiltedTo(mean: number, centers: readonly number[], masses: readonly num
 
 /**
  * The profile posterior: the other coordinates are maximized over, which is exact for a normal distribution. It
- * leaves out how their spread changes along the ridge; a tilt to the design's `mean` stands in for that.
+ * leaves out how their spread changes along the profile; a tilt to the design's `mean` stands in for that.
  */
 export function profileMarginal(
   logPosterior: LogPosterior,
@@ -149,7 +176,7 @@ export function profileMarginal(
   coordinate: number,
   mean: number,
 ): Marginal {
-  const [below, above] = [-1, 1].map((sign) => followRidge(logPosterior, normal, coordinate, sign));
+  const [below, above] = [-1, 1].map((sign) => followProfile(logPosterior, normal, coordinate, sign));
   // The signed root of twice the drop is linear for a normal distribution, so that is what is interpolated.
   const knot = ({ point, logDensity }: ProfilePoint, sign: number): number[] => [
     point[coordinate],
@@ -165,7 +192,8 @@ export function profileMarginal(
   const edges = [knots[0][0]];
   const slices: number[] = [];
   for (let k = 1; k < knots.length; k++) {
-    const [[from, rootFrom], [to, rootTo]] = [knots[k - 1], knots[k]];
+    const [from, rootFrom] = knots[k - 1];
+    const [to, rootTo] = knots[k];
     for (let slice = 1; slice <= SLICES; slice++) {
       const root = rootFrom + ((slice - 0.5) / SLICES) * (rootTo - rootFrom);
       edges.push(from + (slice / SLICES) * (to - from));

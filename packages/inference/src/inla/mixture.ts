@@ -58,6 +58,9 @@ export const beyondReach = (): NumericalError =>
     remedy: "Use a smaller smoothness or narrower hyperpriors.",
   });
 
+/** A narrow side of the level takes a node's variance down to this share at most. */
+const LEAST_VARIANCE_SHARE = 0.25;
+
 /**
  * A field's logarithm is its level plus a sum over many coefficients, which is nearly normal. The level is often
  * skewed, so on each side its variance is replaced by the one that gives its own quantile.
@@ -77,7 +80,7 @@ export function fieldIntervals(
       const z = normalQuantile(probability);
       const own = level < 0 || z === 0 ? levelSd : (marginals[level](probability) - levelMean) / z;
       const widened = (sd: number): number =>
-        Math.sqrt(Math.max(sd * sd + own * own - levelSd * levelSd, 0.25 * sd * sd));
+        Math.sqrt(Math.max(sd * sd + own * own - levelSd * levelSd, LEAST_VARIANCE_SHARE * sd * sd));
       return Float64Array.from(moments, ([mean, sd]) => Math.exp(mean + z * widened(sd)));
     });
     return { name, median, lower, upper };
@@ -97,7 +100,10 @@ export function mix(
 ): Pick<Posterior & CredibleIntervals, "mean" | "sd" | "lower" | "upper" | "coefficients"> {
   const column = (read: (part: Conditional) => number): Float64Array => Float64Array.from(parts, read);
   const weights = column(({ weight }) => weight);
-  const [mean, sd, lower, upper] = [0, 1, 2, 3].map(() => new Float64Array(parts[0].mean.length));
+  const mean = new Float64Array(parts[0].mean.length);
+  const sd = mean.slice();
+  const lower = mean.slice();
+  const upper = mean.slice();
   const means = weights.slice();
   const sds = weights.slice();
   for (let row = 0; row < mean.length; row++) {
@@ -137,7 +143,10 @@ export function momentsOverMixture(
     let total = 0;
     for (const { point, weight } of parts.filter((part) => part.weight > 0)) {
       const { mean: means, sd: sds } = read(gaussianOf(explorer, point, seed));
-      if (total === 0) [mean, squares] = [new Float64Array(means.length), new Float64Array(means.length)];
+      if (total === 0) {
+        mean = new Float64Array(means.length);
+        squares = new Float64Array(means.length);
+      }
       total += weight;
       for (let i = 0; i < mean.length; i++) {
         const gap = means[i] - mean[i];

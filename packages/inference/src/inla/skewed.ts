@@ -38,7 +38,8 @@ export function skewedRows(likelihood: BoundLikelihood, parts: readonly Conditio
   const skewed = new Map<number, Slices>();
   likelihood.observedRows.forEach((row, j) => {
     if (parts.every(({ sd }) => sd[row] < likelihood.predictorScale)) return;
-    const [values, masses]: number[][] = [[], []];
+    const values: number[] = [];
+    const masses: number[] = [];
     for (const { mean, sd, slope, weights, weight, parameters } of parts) {
       const marginal = { mean: mean[row], sd: sd[row], slope: slope[j], weight: weights[j] };
       const first = masses.length;

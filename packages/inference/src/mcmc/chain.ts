@@ -53,13 +53,16 @@ export interface Chain {
 
 const LONGEST_TRACE = 5000;
 const WATCHED_ROWS = 6;
+const GOLDEN_RATIO = 0.618034;
 
 function watchedQuantities(model: LatentModel): { name: string; read: (position: Position) => number }[] {
   const { rows, fixed, observedRows } = model.design;
   const count = Math.min(rows, WATCHED_ROWS);
   // Steps of the golden ratio spread the rows out without falling in with a regular pattern of gaps.
   const watched = new Set(
-    Array.from({ length: count }, (_, k) => (count === rows ? k : Math.floor(((k * 0.618034) % 1) * rows))),
+    Array.from({ length: count }, (_, k) =>
+      count === rows ? k : Math.floor(((k * GOLDEN_RATIO) % 1) * rows),
+    ),
   );
   return [
     ...model.parameters.map(({ name }, j) => ({ name, read: ({ point }: Position) => point[j] })),
@@ -132,7 +135,6 @@ export function sampleChain(
       },
     );
   }
-  const { evaluations = 0, failures = 0 } = target.explorer ?? {};
   return {
     sampler: sampler.name,
     chain,
@@ -142,8 +144,7 @@ export function sampleChain(
     draws: draws.records,
     traces: quantities.map(({ name }, q) => ({ name, values: traceOf(q) })),
     acceptance,
-    evaluations,
-    failures,
+    ...target.tally(),
   };
 }
 

@@ -87,20 +87,27 @@ function run(sampler: Sampler, chain: number, warmup: number, iterations: number
   return series;
 }
 
+/** A sampler that is worth fewer draws could not be told from a wrong one. */
+const LEAST_ESS = 100;
+const RUN = { chains: [0, 1, 2, 3], warmup: 500, iterations: 4000 };
+const STANDARD_ERRORS = 5;
+
 function checkDraws(sampler: Sampler): string[] {
   const [first, again] = [0, 0].map((chain) => concatenate(run(sampler, chain, 10, 20)));
   if (!first.every(Number.isFinite)) return ["its point or its latent values are not finite numbers"];
   if (first.some((x, t) => x !== again[t])) return ["the same seed gives different draws"];
-  const chains = [0, 1, 2, 3].map((chain) => run(sampler, chain, 500, 4000));
+  const chains = RUN.chains.map((chain) => run(sampler, chain, RUN.warmup, RUN.iterations));
   return QUANTITIES.flatMap(({ name, given }, q) => {
     const series = chains.map((chain) => chain[q]);
     const { bulkEss } = diagnoseChains(series);
-    if (!(bulkEss >= 100))
-      return [`${name} hardly moves: 16000 steps are worth ${Math.floor(bulkEss)} draws`];
+    if (!(bulkEss >= LEAST_ESS))
+      return [
+        `${name} hardly moves: ${RUN.chains.length * RUN.iterations} steps are worth ${Math.floor(bulkEss)} draws`,
+      ];
     const values = concatenate(series);
     const got = average(values);
     const want = exactMean(given);
-    if (Math.abs(got - want) <= 5 * Math.sqrt(variance(values) / bulkEss)) return [];
+    if (Math.abs(got - want) <= STANDARD_ERRORS * Math.sqrt(variance(values) / bulkEss)) return [];
     return [`the mean of ${name} is ${got.toFixed(3)} where ${want.toFixed(3)} is exact`];
   });
 }

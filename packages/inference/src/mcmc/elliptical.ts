@@ -1,5 +1,12 @@
 import { InputError, NumericalError } from "@graph-matern/core";
-import { accepts, blockMove, coordinateMove, type PointMove, StepLength } from "./metropolis.js";
+import {
+  accepts,
+  blockMove,
+  coordinateMove,
+  freshShare,
+  type PointMove,
+  type StepLength,
+} from "./metropolis.js";
 import {
   type Position,
   type Reference,
@@ -29,6 +36,8 @@ interface Place extends Position {
 interface EllipticalState extends Place {
   white: Float64Array;
   readonly reference: Reference;
+  /** The posterior at any point, against `reference`, and given the rows' scales if those are drawn. */
+  whiten: (point: Float64Array) => Whitened | undefined;
   readonly movePoint: PointMove | undefined;
   readonly step: StepLength;
   /** The warm-up's running mean of 1 − cos(angle): the share of the field that one move renews. */
@@ -37,6 +46,18 @@ interface EllipticalState extends Place {
 
 /** `weigh` gives the log weight at an angle. Returns the angle last weighed, or 0 to stay. */
 type ChooseAngle = (state: EllipticalState, weigh: (angle: number) => number, context: StepContext) => number;
+
+/** The weight of the latest move in the running mean `renewal`. */
+const RENEWAL_GAIN = 0.01;
+/** The field is moved until about this share of it is new. */
+const WANTED_RENEWAL = 0.9;
+/** A move of the field needs no factorization. About this many cost as much as one of the hyperparameters. */
+const MOST_FIELD_MOVES = 8;
+const STARTING_ATTEMPTS = 200;
+/** Each attempt shrinks the field by this factor towards the centre, where a forward model is likelier to be defined. */
+const STARTING_SHRINKAGE = 0.95;
+/** A slice that has shrunk to this angle holds only the present field. */
+const NARROWEST_SLICE = 1e-12;
 
 function moveField(state: EllipticalState, chooseAngle: ChooseAngle, context: StepContext): boolean {
   const { whitened, white, latent } = state;
@@ -54,7 +75,7 @@ function moveField(state: EllipticalState, chooseAngle: ChooseAngle, context: St
     return logDensity;
   };
   const angle = chooseAngle(state, weigh, context);
-  if (context.warmup > 0) state.renewal += 0.01 * (1 - Math.cos(angle) - state.renewal);
+  if (context.warmup > 0) state.renewal += RENEWAL_GAIN * (1 - Math.cos(angle) - state.renewal);
   if (angle === 0) return false;
   const cos = Math.cos(angle);
   const sin = Math.sin(angle);
@@ -69,33 +90,62 @@ function placeAt(point: Float64Array, white: Float64Array, whitened: Whitened): 
   return { point, whitened, latent, logDensity: whitened.logWeight(latent) };
 }
 
-function firstState(
-  { target, random }: StepContext,
-  reference: Reference,
-  step: StepLength,
-): EllipticalState {
+/** Returns the share of the moves that were accepted. */
+function moveFieldRepeatedly(state: EllipticalState, chooseAngle: ChooseAngle, context: StepContext): number {
+  const wanted = Math.ceil(WANTED_RENEWAL / state.renewal);
+  const moves = state.movePoint ? Math.min(MOST_FIELD_MOVES + state.point.length, wanted) : 1;
+  let moved = 0;
+  for (let turn = 0; turn < moves; turn++) moved += Number(moveField(state, chooseAngle, context));
+  return moved / moves;
+}
+
+/**
+ * Gibbs steps under heavy-tailed noise: the rows' scales given the field, then the field given the scales, which is
+ * Gaussian. False if the target has no scales, or the numerics fail at the new ones and the old ones stay.
+ */
+function redrawGivenScales(state: EllipticalState, { target, random }: StepContext): boolean {
+  const whiten = state.reference === "posterior" ? target.givenScales?.(state, random) : undefined;
+  const whitened = whiten?.(state.point);
+  if (!whiten || !whitened) return false;
+  const white = standardNormal(whitened.size, random);
+  Object.assign(state, placeAt(state.point, white, whitened), { white, whiten });
+  return true;
+}
+
+/** With the field's white noise held. Returns the share of the proposals that were accepted. */
+function moveHyperparameters(state: EllipticalState, move: PointMove, context: StepContext): number {
+  const evaluate = (point: Float64Array): Place | undefined => {
+    const whitened = state.whiten(point);
+    return whitened && placeAt(point, state.white, whitened);
+  };
+  const { next, acceptance } = move<Place>(state, evaluate, context);
+  Object.assign(state, next);
+  return acceptance;
+}
+
+function firstState({ target, random }: StepContext, reference: Reference): EllipticalState {
   // Whitened by the prior, each coordinate has a step length of its own, which the marginal posterior does not show.
   const move = reference === "prior" ? coordinateMove : blockMove;
-  for (let attempt = 0; attempt < 200; attempt++) {
+  for (let attempt = 0; attempt < STARTING_ATTEMPTS; attempt++) {
     const point = target.start(random);
     const whitened = target.whiten(point, reference);
     if (!whitened) continue;
-    // Later attempts shrink towards the centre, where a forward model is likelier to be defined.
-    const white = standardNormal(whitened.size, random).map((z) => z * 0.95 ** attempt);
+    const white = standardNormal(whitened.size, random).map((z) => z * STARTING_SHRINKAGE ** attempt);
     const place = placeAt(point, white, whitened);
     if (!Number.isFinite(place.logDensity)) continue;
     return {
       ...place,
       white,
       reference,
-      step,
+      whiten: (at) => target.whiten(at, reference),
+      step: freshShare(),
       renewal: 1,
       movePoint: point.length > 0 ? move(target) : undefined,
     };
   }
   throw new NumericalError(
     "no-starting-point",
-    "The likelihood is zero or not a number at 200 starting points.",
+    `The likelihood is zero or not a number at ${STARTING_ATTEMPTS} starting points.`,
     {
       remedy: "Make the likelihood finite for a typical draw of the prior.",
     },
@@ -115,23 +165,12 @@ function ellipticalSampler(
   }
   return {
     name,
-    init: (context) =>
-      firstState(context, options.reference ?? context.target.reference, new StepLength(0.5, 0.3, 1)),
+    init: (context) => firstState(context, options.reference ?? context.target.reference),
     step(state, context) {
-      const { target } = context;
-      // A move of the field needs no factorization, so several cost less than one of the hyperparameters.
-      const moves = state.movePoint ? Math.min(8 + state.point.length, Math.ceil(0.9 / state.renewal)) : 1;
-      let moved = 0;
-      for (let turn = 0; turn < moves; turn++) moved += Number(moveField(state, chooseAngle, context));
-      const rates: Record<string, number> = { field: moved / moves };
-      if (!state.movePoint) return rates;
-      const evaluate = (point: Float64Array): Place | undefined => {
-        const whitened = target.whiten(point, state.reference);
-        return whitened && placeAt(point, state.white, whitened);
-      };
-      const { next, acceptance } = state.movePoint<Place>(state, evaluate, context);
-      Object.assign(state, next);
-      return { ...rates, hyperparameters: acceptance };
+      const field = redrawGivenScales(state, context) ? 1 : moveFieldRepeatedly(state, chooseAngle, context);
+      const rates: Record<string, number> = { field };
+      if (state.movePoint) rates.hyperparameters = moveHyperparameters(state, state.movePoint, context);
+      return rates;
     },
   };
 }
@@ -141,7 +180,7 @@ export function ellipticalSlice(options: EllipticalOptions = {}): Sampler {
   return ellipticalSampler("elliptical-slice", options, (state, weigh, { random }) => {
     const level = state.logDensity + Math.log(random.uniform());
     let angle = 2 * Math.PI * random.uniform();
-    for (let low = angle - 2 * Math.PI, high = angle; high - low > 1e-12; ) {
+    for (let low = angle - 2 * Math.PI, high = angle; high - low > NARROWEST_SLICE; ) {
       if (weigh(angle) > level) return angle;
       if (angle < 0) low = angle;
       else high = angle;

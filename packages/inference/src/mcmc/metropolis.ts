@@ -15,6 +15,13 @@ export type PointMove = <T extends Evaluated>(
   context: StepContext,
 ) => { readonly next: T; readonly acceptance: number };
 
+/** The rates of acceptance at which a random walk mixes best: in one dimension, and in a few. */
+const BEST_ACCEPTANCE = { single: 0.44, block: 0.28 };
+/** A random walk's best step is this many sds, over the root of the dimension. */
+const BEST_WALK = 2.38;
+/** The gain is scale / (delay + updates)^decay. A decay between ½ and 1 makes the recursion converge. */
+const GAIN = { scale: 2, delay: 4, decay: 0.6 };
+
 /** A step length steered towards a rate of acceptance, by the Robbins–Monro recursion on its logarithm. */
 export class StepLength {
   private updates = 0;
@@ -26,10 +33,16 @@ export class StepLength {
   ) {}
 
   tune(accepted: boolean): void {
-    const gain = 2 / (4 + this.updates++) ** 0.6;
+    const gain = GAIN.scale / (GAIN.delay + this.updates++) ** GAIN.decay;
     this.value = Math.min(this.longest, this.value * Math.exp(gain * (Number(accepted) - this.goal)));
   }
 }
+
+/** A Crank–Nicolson proposal is tuned like a random walk, until it is all fresh noise. */
+const FRESH_SHARE = { first: 0.5, acceptance: 0.3, most: 1 };
+
+export const freshShare = (): StepLength =>
+  new StepLength(FRESH_SHARE.first, FRESH_SHARE.acceptance, FRESH_SHARE.most);
 
 export const accepts = (logRatio: number, random: Random): boolean => Math.log(random.uniform()) < logRatio;
 
@@ -49,7 +62,9 @@ function decide<T extends Evaluated>(
 
 /** Metropolis within Gibbs: a random walk on each coordinate in turn. */
 export function coordinateMove({ names, covariance }: SamplerTarget): PointMove {
-  const steps = names.map((_, j) => new StepLength(Math.sqrt(covariance[j * names.length + j]), 0.44));
+  const steps = names.map(
+    (_, j) => new StepLength(Math.sqrt(covariance[j * names.length + j]), BEST_ACCEPTANCE.single),
+  );
   return (current, evaluate, context) => {
     let next = current;
     let accepted = 0;
@@ -64,11 +79,15 @@ export function coordinateMove({ names, covariance }: SamplerTarget): PointMove 
   };
 }
 
+/** The guess at a covariance is worth this many points for each coordinate, and one for each entry. */
+const GUESS_POINTS = 10;
+/** The axes are renewed once in this many points. */
+const POINTS_PER_DECOMPOSITION = 10;
+
 /** A running normal fit to the points of the warm-up, which starts from a guess worth a few points. */
 class RunningShape {
   mean: Float64Array | undefined;
   private readonly covariance: Float64Array;
-  /** In points. A covariance has size² entries to learn. */
   private readonly guessWorth: number;
   private count = 0;
   private axes: { values: Float64Array; vectors: Float64Array };
@@ -78,7 +97,7 @@ class RunningShape {
     private readonly size: number,
   ) {
     this.covariance = guess.slice();
-    this.guessWorth = 10 * size + size * size;
+    this.guessWorth = GUESS_POINTS * size + size * size;
     this.axes = symmetricEigen(guess, size);
   }
 
@@ -92,7 +111,7 @@ class RunningShape {
     for (let at = 0; at < covariance.length; at++) {
       covariance[at] += gain * (gap[Math.floor(at / size)] * gap[at % size] - covariance[at]);
     }
-    if (this.count % 10 === 0) this.axes = symmetricEigen(covariance, size);
+    if (this.count % POINTS_PER_DECOMPOSITION === 0) this.axes = symmetricEigen(covariance, size);
   }
 
   /** `from` plus `length` times a draw from the fitted normal. */
@@ -110,10 +129,14 @@ class RunningShape {
   }
 }
 
+/** Of the t that proposals follow. Tails heavier than the posterior's keep a chain from sticking in those. */
 const DEGREES_OF_FREEDOM = 6;
-
-const WALK_SHARE = 0.25;
+/** The share of the proposals that come from the target's own distribution, if it has one. */
 const MAPPED_SHARE = 0.7;
+/** The share of the others that are a random walk. */
+const WALK_SHARE = 0.25;
+/** An iteration makes one more proposal for every so many coordinates. */
+const COORDINATES_PER_PROPOSAL = 4;
 
 /**
  * Moves all coordinates at once, by proposals shaped like the points of the warm-up. Most leave a Student's t
@@ -124,9 +147,9 @@ const MAPPED_SHARE = 0.7;
 export function blockMove({ names, covariance, proposal: mapped }: SamplerTarget): PointMove {
   const size = names.length;
   const shape = new RunningShape(covariance, size);
-  const walk = new StepLength(2.38 / Math.sqrt(size), size === 1 ? 0.44 : 0.28);
-  const freshness = new StepLength(0.5, 0.3, 1);
-  const proposals = 1 + (size >> 2);
+  const walk = new StepLength(BEST_WALK / Math.sqrt(size), BEST_ACCEPTANCE[size === 1 ? "single" : "block"]);
+  const freshness = freshShare();
+  const proposals = 1 + Math.floor(size / COORDINATES_PER_PROPOSAL);
   const degrees = DEGREES_OF_FREEDOM + size;
 
   const aroundMean = (
@@ -134,14 +157,14 @@ export function blockMove({ names, covariance, proposal: mapped }: SamplerTarget
     mean: Float64Array,
     random: Random,
   ): Parameters<typeof decide>[1] => {
-    const reach = (x: Float64Array): number => DEGREES_OF_FREEDOM + shape.squaredDistance(x, mean);
+    const squaredRadius = (x: Float64Array): number => DEGREES_OF_FREEDOM + shape.squaredDistance(x, mean);
     // A t is a normal distribution with a random variance, which is drawn given the present point.
     let squares = 0;
     for (let k = 0; k < degrees; k++) squares += random.normal() ** 2;
     const kept = Math.sqrt(1 - freshness.value ** 2);
     const drawnIn = from.map((x, j) => mean[j] + kept * (x - mean[j]));
-    const point = shape.scatter(drawnIn, freshness.value * Math.sqrt(reach(from) / squares), random);
-    return { point, correction: 0.5 * degrees * Math.log(reach(point) / reach(from)) };
+    const point = shape.scatter(drawnIn, freshness.value * Math.sqrt(squaredRadius(from) / squares), random);
+    return { point, correction: 0.5 * degrees * Math.log(squaredRadius(point) / squaredRadius(from)) };
   };
 
   return (current, evaluate, context) => {

@@ -58,6 +58,14 @@ export interface SamplerTarget {
   logHyperprior(point: Float64Array): number;
   /** Undefined where the numerics fail; reject such a point. `start` never returns one. */
   whiten(point: Float64Array, reference: Reference): Whitened | undefined;
+  /**
+   * Where the noise is normal with a random scale in each row, as Student's t is: draws the scales given the position,
+   * and returns `whiten` for the posterior given them, whose `logWeight` is constant. Undefined for other noise.
+   */
+  givenScales?(
+    position: Position,
+    random: Random,
+  ): ((point: Float64Array) => Whitened | undefined) | undefined;
   /** log p(data | point); −∞ where the numerics fail. For a Gaussian likelihood only. */
   logEvidence(point: Float64Array): number;
   /** For a Gaussian likelihood only. */

@@ -26,23 +26,37 @@ export interface Schedule {
 const KEPT_DRAWS = 3000;
 const KEPT_ENTRIES = 2 ** 25;
 
+const CHAINS = 4;
+/** Of the warm-up, and of a chain before any doubling. */
+const USUAL_LENGTH = 1000;
+/** The warm-up stays within these shares of a given number of iterations. */
+const WARMUP_SHARE = { least: 0.1, most: 0.5 };
+/** A kept draw is held twice: in its chain, and in what `draw` returns. */
+const BYTES_PER_ENTRY = 16;
+
+function usualWarmup(iterations: number | undefined): number {
+  if (!iterations) return USUAL_LENGTH;
+  const { least, most } = WARMUP_SHARE;
+  return Math.ceil(Math.max(Math.min(most * iterations, USUAL_LENGTH), least * iterations));
+}
+
 export function scheduleOf(options: ScheduleOptions, rows: number): Schedule {
-  const chains = requireInteger("The number of chains", options.chains ?? 4, 1);
+  const chains = requireInteger("The number of chains", options.chains ?? CHAINS, 1);
   const draws = requireInteger("The number of draws", options.draws ?? 0);
   const iterations = requireInteger(
     "The number of iterations",
-    options.iterations ?? Math.max(1000, Math.ceil(draws / chains)),
+    options.iterations ?? Math.max(USUAL_LENGTH, Math.ceil(draws / chains)),
     4,
   );
-  const usualWarmup = options.iterations
-    ? Math.ceil(Math.max(Math.min(iterations / 2, 1000), iterations / 10))
-    : 1000;
-  const warmup = requireInteger("The length of the warm-up", options.warmup ?? usualWarmup);
+  const warmup = requireInteger(
+    "The length of the warm-up",
+    options.warmup ?? usualWarmup(options.iterations),
+  );
   if (draws > iterations * chains) {
     const message = `${chains} chains of ${iterations} iterations cannot give ${draws} draws.`;
     throw new InputError("invalid-argument", message, { remedy: "Ask for fewer draws or more iterations." });
   }
-  if (16 * draws * rows > availableMemory()) {
+  if (BYTES_PER_ENTRY * draws * rows > availableMemory()) {
     throw new InputError("too-large", `${draws} draws of ${rows} rows do not fit in memory.`, {
       remedy: "Ask for fewer draws.",
     });
@@ -51,22 +65,36 @@ export function scheduleOf(options: ScheduleOptions, rows: number): Schedule {
   return { iterations, warmup, chains, kept: Math.min(iterations, Math.ceil(wanted / chains)) };
 }
 
+/** Of one chain, in nodes times factorizations. */
+const MOST_WORK = 8e6;
+/** The overhead of a factorization, in nodes. */
+const OVERHEAD_NODES = 100;
+/** In factorizations: what a hyperparameter adds to an iteration, and what one costs that moves only the field. */
+const ITERATION_COST = { perHyperparameter: 1 / 4, fieldOnly: 1 / 8 };
+
 /** The limit of doubling. It counts work and not seconds, so that a seed gives the same chain on any machine. */
 export function mostIterations(size: number, hyperparameters: number): number {
-  const factorizations = hyperparameters > 0 ? 1 + hyperparameters / 4 : 1 / 8;
-  return 8e6 / ((size + 100) * factorizations);
+  const { perHyperparameter, fieldOnly } = ITERATION_COST;
+  const factorizations = hyperparameters > 0 ? 1 + perHyperparameter * hyperparameters : fieldOnly;
+  return MOST_WORK / ((size + OVERHEAD_NODES) * factorizations);
 }
 
-/**
- * How much of its share one chain has done; 1 is all. Among a dozen quantities some R̂ exceeds 1.01 by chance,
- * unless each chain is worth about 300 draws.
- */
+/** Among a dozen quantities some R̂ exceeds 1.01 by chance, unless each chain is worth about 300 draws. */
+const WANTED_DRAWS = { each: 300, together: 600 };
+/** The tails' effective size is noisier, and need only reach this share of that. */
+const TAIL_SHARE = 0.7;
+/** From this length on, a chain stops if even the longest run would give less than this share of the wanted draws. */
+const HOPELESS = { iterations: 4000, share: 0.15 };
+
+/** How much of its share one chain has done; 1 is all. */
 function shareDone(traces: readonly Float64Array[], chains: number): number {
   const sizes = traces
     .filter((values) => values.some((x) => x !== values[0]))
     .map((values) => diagnoseChains([values]))
-    .map(({ bulkEss, tailEss }) => Math.min(bulkEss, tailEss / 0.7));
-  return sizes.length > 0 ? Math.min(...sizes) / Math.max(300, 600 / chains) : 0;
+    .map(({ bulkEss, tailEss }) => Math.min(bulkEss, tailEss / TAIL_SHARE));
+  return sizes.length > 0
+    ? Math.min(...sizes) / Math.max(WANTED_DRAWS.each, WANTED_DRAWS.together / chains)
+    : 0;
 }
 
 /** Not when the chain has mixed, nor when it is clear that even the longest run would fall far short. */
@@ -77,7 +105,7 @@ export function isWorthDoubling(
   most: number,
 ): boolean {
   const done = shareDone(traces, chains);
-  return done < 1 && (iterations < 4000 || (done * most) / iterations > 0.15);
+  return done < 1 && (iterations < HOPELESS.iterations || (done * most) / iterations > HOPELESS.share);
 }
 
 /** `count` evenly spaced records of a run whose length may double. */

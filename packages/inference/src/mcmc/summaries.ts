@@ -8,6 +8,8 @@ import type { ChainMoments } from "./moments.js";
 
 /** Below this many draws, the extreme quantiles are taken from a normal distribution. */
 const FEWEST_FOR_QUANTILES = 100;
+/** A length-scale field's intervals come from at most so many draws, and so many entries: 128 MB. */
+const FIELD_DRAWS = 2000;
 const FIELD_ENTRIES = 2 ** 24;
 
 const GREATEST_R_HAT = 1.01;
@@ -21,7 +23,9 @@ export interface NamedDiagnostics extends ChainDiagnostics {
 
 /** The 2.5%, 50% and 97.5% quantiles of each entry of the draws. */
 function entryQuantiles(draws: readonly Float64Array[]): Record<"lower" | "median" | "upper", Float64Array> {
-  const [lower, median, upper] = [0, 1, 2].map(() => new Float64Array(draws[0].length));
+  const lower = new Float64Array(draws[0].length);
+  const median = lower.slice();
+  const upper = lower.slice();
   const column = new Float64Array(draws.length);
   for (let i = 0; i < lower.length; i++) {
     for (let k = 0; k < draws.length; k++) column[k] = draws[k][i];
@@ -44,7 +48,8 @@ export interface RowSummary {
 
 /** The moments of all chains together, and the number of entries that they disagree about. */
 export function poolMoments(chains: readonly ChainMoments[]): MeanAndSd & { readonly disputed: number } {
-  const [mean, sd] = [0, 1].map(() => new Float64Array(chains[0].mean.length));
+  const mean = new Float64Array(chains[0].mean.length);
+  const sd = mean.slice();
   let disputed = 0;
   for (let row = 0; row < mean.length; row++) {
     let within = 0;
@@ -85,7 +90,11 @@ export function fieldIntervals(
   pointAt: (index: number) => Float64Array,
 ): CredibleInterval<Float64Array>[] {
   return learnedFields(model).map(({ name, size, at }) => {
-    const used = Math.min(count, 2000, Math.max(FEWEST_FOR_QUANTILES, Math.floor(FIELD_ENTRIES / size)));
+    const used = Math.min(
+      count,
+      FIELD_DRAWS,
+      Math.max(FEWEST_FOR_QUANTILES, Math.floor(FIELD_ENTRIES / size)),
+    );
     const draws = Array.from({ length: used }, (_, k) => at(pointAt(Math.floor((k * count) / used))));
     return { name, ...entryQuantiles(draws) };
   });

@@ -2,17 +2,19 @@ import { InputError, NumericalError, type Random } from "@graph-matern/core";
 import { selectRows } from "@graph-matern/sparse-linalg";
 import { boundedLogHyperprior, Explorer } from "../inla/explorer.js";
 import type { LatentModel } from "../model.js";
-import { laplaceModel, type ModelMaker, type Problem, unlessNumerical } from "../problem.js";
-import { SweptModel } from "../propagation/models.js";
+import { laplaceModel, type Problem, unlessNumerical } from "../problem.js";
 import type { Pilot } from "./pilot.js";
+import { referenceModel } from "./reference.js";
 import {
   type FieldDraw,
   type PointProposal,
+  type Position,
   type Reference,
   type SamplerTarget,
   standardNormal,
   type Whitened,
 } from "./sampler.js";
+import { ScaleMixture } from "./scale-mixture.js";
 import { orImpossible, type PosteriorWhitened, whitenByPosterior, whitenByPrior } from "./whiten.js";
 
 /** So few labels leave the posterior a truncated prior, whose tails a Gaussian approximation underrates. */
@@ -20,6 +22,8 @@ const FEW_LABELS = 20;
 
 /** How many standard deviations apart chains start. */
 const SCATTER = 1.5;
+/** A start that cannot be evaluated is drawn again at half the distance, down to this one. */
+const LEAST_SCATTER = 0.01;
 
 const OTHER_SAMPLER = "Use the elliptical-slice or the pcn sampler.";
 
@@ -31,7 +35,8 @@ export class ModelTarget implements SamplerTarget {
   readonly reference: Reference;
   readonly covariance: Float64Array;
   readonly proposal: PointProposal | undefined;
-  readonly explorer: Explorer | undefined;
+  readonly #explorer: Explorer | undefined;
+  readonly #mixture: ScaleMixture | undefined;
   readonly #pilot: Pilot;
   /** Gibbs asks for the same point again whenever the hyperparameters have not moved. */
   #last: { point: Float64Array; whitened: PosteriorWhitened | undefined } | undefined;
@@ -48,15 +53,21 @@ export class ModelTarget implements SamplerTarget {
     const fewLabels = likelihood.response === "binary" && likelihood.observedRows.length <= FEW_LABELS;
     this.reference = approximation && !fewLabels ? "posterior" : "prior";
     if (!approximation) return;
-    // Laplace's approximation suits counts. It is far too narrow for labels, and under heavy tails the mode that
-    // Newton's method finds would depend on the chain's past.
-    const swept: ModelMaker = (other) => new SweptModel(other, approximation.sites);
-    const byLaplace =
-      likelihood.quadratic ||
-      likelihood.response === "count" ||
-      likelihood.response === "nonnegative" ||
-      likelihood.normalNoise;
-    this.explorer = new Explorer(problem, approximation.solver, byLaplace ? laplaceModel : swept);
+    this.#explorer = new Explorer(problem, approximation.solver, referenceModel(likelihood, pilot));
+    this.#mixture = ScaleMixture.of(
+      problem,
+      approximation.solver,
+      this.model.likelihoodParameters(pilot.point),
+    );
+  }
+
+  /** How often the model was evaluated, and how often that failed. */
+  tally(): { evaluations: number; failures: number } {
+    const explorers = [this.#explorer, this.#mixture?.explorer].filter((explorer) => explorer !== undefined);
+    return {
+      evaluations: explorers.reduce((sum, { evaluations }) => sum + evaluations, 0),
+      failures: explorers.reduce((sum, { failures }) => sum + failures, 0),
+    };
   }
 
   logHyperprior(point: Float64Array): number {
@@ -64,7 +75,7 @@ export class ModelTarget implements SamplerTarget {
   }
 
   start(random: Random): Float64Array {
-    for (let reach = SCATTER; reach > 0.01; reach /= 2) {
+    for (let reach = SCATTER; reach > LEAST_SCATTER; reach /= 2) {
       const point = this.#pilot.pointAt(standardNormal(this.names.length, random).map((z) => reach * z));
       if (Number.isFinite(this.logHyperprior(point)) && this.whiten(point, this.reference)) return point;
     }
@@ -72,7 +83,7 @@ export class ModelTarget implements SamplerTarget {
   }
 
   #posterior(point: Float64Array): PosteriorWhitened | undefined {
-    const { explorer } = this;
+    const explorer = this.#explorer;
     const [likelihood] = this.model.likelihoods;
     if (!explorer) {
       throw new InputError(
@@ -103,6 +114,13 @@ export class ModelTarget implements SamplerTarget {
       for (const [c, { size }] of model.design.components.entries()) states[c].color(new Float64Array(size));
       return whitenByPrior(model, states, model.likelihoodParameters(point), this.#pilot.coefficients);
     });
+  }
+
+  givenScales(
+    position: Position,
+    random: Random,
+  ): ((point: Float64Array) => Whitened | undefined) | undefined {
+    return this.#mixture?.givenScales(position, random);
   }
 
   #requireGaussian(): void {

@@ -47,6 +47,9 @@ function latentOf(design: Design, fields: readonly Float64Array[], coefficients:
   return latent;
 }
 
+/** The sd of the coefficients' stand-in prior, in units of the predictor's scale. */
+const COEFFICIENT_SD = 2;
+
 /**
  * The fields are the prior's colouring of white noise. The coefficients' flat prior has no white form, so they
  * get a normal one around `coefficients`, which the weight divides out again.
@@ -60,7 +63,7 @@ export function whitenByPrior(
   const { design } = model;
   const [likelihood] = model.likelihoods;
   const nodes = countUnknowns(design);
-  const scale = 2 * likelihood.predictorScale;
+  const scale = COEFFICIENT_SD * likelihood.predictorScale;
   return {
     size: nodes + coefficients.length,
     center: latentOf(design, [], coefficients),

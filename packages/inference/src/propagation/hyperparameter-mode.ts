@@ -13,6 +13,9 @@ export interface HyperparameterMode {
   readonly propagated: boolean;
 }
 
+/** In nats. The sites are settled to a few digits only, and so is the evidence. */
+const LEAST_TOLERANCE = 0.01;
+
 /** Laplace's approximation, and from its mode expectation propagation unless the likelihood is Gaussian. */
 export function findHyperparameterMode(problem: Problem, options: SearchOptions): HyperparameterMode {
   const laplace = laplaceModel(problem);
@@ -22,7 +25,7 @@ export function findHyperparameterMode(problem: Problem, options: SearchOptions)
 
   const model = new PropagatedModel(problem, laplaceSites(first.evaluation.modes[0]));
   const start = laplace.hyperparameters(first.evaluation.point);
-  const tolerance = Math.max(options.tolerance ?? 0, 0.01);
+  const tolerance = Math.max(options.tolerance ?? 0, LEAST_TOLERANCE);
   const maximum = unlessNumerical(() => complete(maximize(model, { ...options, start, tolerance })));
   if (!maximum) return fallback;
   const sites = laplaceSites(maximum.evaluation.modes[0]);

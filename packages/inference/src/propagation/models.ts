@@ -23,10 +23,15 @@ import {
 const TOLERANCE = 2e-3;
 /** Of a whole update, which would overshoot. */
 const SHARE = 0.9;
+/** The share shrinks when the residual grows, and recovers slowly when it falls. */
+const DAMPING = { shrink: 0.6, recover: 1.1, least: 0.1 };
 const MOST_SWEEPS = 150;
+/** Over all points: 24 MB. */
+const MOST_REMEMBERED_SITES = 2 ** 20;
+/** For differences of tilted masses, which quadrature gives to about five digits. */
 const PARAMETER_STEP = 0.02;
 
-function marginalsOf(evaluation: Evaluation, sites: Sites): Marginals {
+export function marginalsOf(evaluation: Evaluation, sites: Sites): Marginals {
   return {
     sites,
     mean: evaluation.modes[0].predictor,
@@ -47,7 +52,7 @@ function recondition(solver: Solver, state: Float64Array, sites: Sites): Margina
 }
 
 /** A model whose likelihood is replaced by sites. */
-class SiteModel extends LatentModel {
+export class SiteModel extends LatentModel {
   protected readonly likelihood: BoundLikelihood;
   readonly #current: { sites: Sites };
 
@@ -66,18 +71,39 @@ class SiteModel extends LatentModel {
 
 /** Its evaluations are those at the fixed point of expectation propagation, evidence and gradient included. */
 export class PropagatedModel extends SiteModel {
-  /** Of the last evaluation, from which the next one starts. */
-  #sites: Sites;
+  readonly #start: Sites;
+  readonly #tolerance: number;
+  /** Earlier fixed points, the latest first. An evaluation starts from the nearest. */
+  readonly #settled: { readonly point: Float64Array; readonly sites: Sites }[] = [];
 
-  constructor(problem: Problem, start: Sites) {
+  constructor(problem: Problem, start: Sites, tolerance = TOLERANCE) {
     super(problem, start);
-    this.#sites = start;
+    this.#start = start;
+    this.#tolerance = tolerance;
+  }
+
+  #nearestSites(point: Float64Array): Sites {
+    let nearest = this.#start;
+    let least = Number.POSITIVE_INFINITY;
+    for (const known of this.#settled) {
+      const distance = point.reduce((sum, x, j) => sum + (x - known.point[j]) ** 2, 0);
+      if (distance >= least) continue;
+      nearest = known.sites;
+      least = distance;
+    }
+    return nearest;
+  }
+
+  #remember(point: Float64Array, sites: Sites): void {
+    const count = this.#settled.unshift({ point: point.slice(), sites });
+    if (count > 1 && count * sites.weights.length > MOST_REMEMBERED_SITES) this.#settled.pop();
   }
 
   override evaluate(point: Float64Array): Evaluation {
     const parameters = this.likelihoodParameters(point);
-    const first = this.evaluateAt(this.#sites, point);
-    let marginals = marginalsOf(first, this.#sites);
+    const start = this.#nearestSites(point);
+    const first = this.evaluateAt(start, point);
+    let marginals = marginalsOf(first, start);
     const solver = first.conditioned();
     const state = first.modes[0].state.slice();
     let share = SHARE;
@@ -85,10 +111,10 @@ export class PropagatedModel extends SiteModel {
     for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) {
       const tilted = tiltRows(this.likelihood, parameters, marginals);
       const { sites, residual } = updateSites(marginals, tilted, share);
-      if (residual < TOLERANCE) {
-        this.#sites = marginals.sites;
-        const evaluation = sweep === 0 ? first : this.evaluateAt(this.#sites, point);
-        const replaced = evaluation.logEvidence - sitesLogDensity(this.#sites, marginals.mean);
+      if (residual < this.#tolerance) {
+        this.#remember(point, marginals.sites);
+        const evaluation = sweep === 0 ? first : this.evaluateAt(marginals.sites, point);
+        const replaced = evaluation.logEvidence - sitesLogDensity(marginals.sites, marginals.mean);
         return {
           ...evaluation,
           logEvidence: tilted.reduce((sum, { logMass }) => sum + logMass, replaced),
@@ -96,7 +122,10 @@ export class PropagatedModel extends SiteModel {
         };
       }
       // Sites that are updated together overshoot where their rows are strongly correlated.
-      share = residual < previous ? Math.min(SHARE, 1.1 * share) : Math.max(0.1, 0.6 * share);
+      share =
+        residual < previous
+          ? Math.min(SHARE, DAMPING.recover * share)
+          : Math.max(DAMPING.least, DAMPING.shrink * share);
       previous = residual;
       marginals = recondition(solver, state, sites);
     }
@@ -125,24 +154,5 @@ export class PropagatedModel extends SiteModel {
       information[i * (point.length + 1)] = dot(scores, scores);
     }
     return { gradient, information };
-  }
-}
-
-/**
- * One sweep from the same sites every time. The Gaussian is then a function of the point alone, as a sampler
- * needs, and not of the points before it. Its evidence is the sites', not the data's.
- */
-export class SweptModel extends SiteModel {
-  readonly #start: Sites;
-
-  constructor(problem: Problem, start: Sites) {
-    super(problem, start);
-    this.#start = start;
-  }
-
-  override evaluate(point: Float64Array): Evaluation {
-    const marginals = marginalsOf(this.evaluateAt(this.#start, point), this.#start);
-    const tilted = tiltRows(this.likelihood, this.likelihoodParameters(point), marginals);
-    return this.evaluateAt(updateSites(marginals, tilted, SHARE).sites, point);
   }
 }

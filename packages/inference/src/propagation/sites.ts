@@ -20,6 +20,8 @@ export interface Marginals {
 
 /** The least share of a row's posterior precision that its own site holds. */
 const LEAST_SHARE = 1e-9;
+/** Changes that all rows share add up in the evidence's gradient, so the typical change counts this many times. */
+const TYPICAL_CHANGE_WEIGHT = 5;
 
 export const laplaceSites = ({ predictor, slope, weights }: Mode): Sites => ({
   anchor: predictor,
@@ -75,6 +77,29 @@ export function tiltedLogDensity(
   return (z) => logDensity(mean + sd * z) - atMean - z * (pull + 0.5 * rest * z);
 }
 
+/** Those of `tiltedLogDensity` where the log density is a parabola, with this slope at the mean and this curvature. */
+function tiltedByParabola({ sd, slope, weight }: RowMarginal, trueSlope: number, curvature: number): Tilted {
+  const variance = 1 / (Math.max(0, 1 - weight * sd * sd) + curvature * sd * sd);
+  const pull = (trueSlope - slope) * sd;
+  const logMass = 0.5 * (Math.log(2 * Math.PI * variance) + variance * pull * pull);
+  return { logMass, mean: variance * pull, variance };
+}
+
+/** For each row, its slope and curvature if its log density is a parabola, as that of an uncensored normal value is. */
+function parabolasAt(
+  likelihood: BoundLikelihood,
+  parameters: Float64Array,
+  predictor: Float64Array,
+): ({ slope: number; curvature: number } | undefined)[] {
+  if (!likelihood.normalNoise) return [];
+  const [slope, curvature, curvatureSlope] = [0, 1, 2].map(() => new Float64Array(predictor.length));
+  likelihood.derivativesInto({ slope, curvature, curvatureSlope }, predictor, parameters);
+  // Far inside its range, a censored row has no curvature at all.
+  return Array.from(curvature, (own, j) =>
+    own > 0 && curvatureSlope[j] === 0 ? { slope: slope[j], curvature: own } : undefined,
+  );
+}
+
 /**
  * Each row's tilted moments. `logMass` is the log of the marginal's expectation of the likelihood over the site,
  * the site being taken as 1 at the mean.
@@ -86,6 +111,7 @@ export function tiltRows(
 ): Tilted[] {
   const { sites, mean, variance } = marginals;
   const slopes = slopesAt(sites, mean);
+  const parabolas = parabolasAt(likelihood, parameters, mean);
   return Array.from(likelihood.observedRows, (row, j) => {
     const logDensity = likelihood.rowLogDensity(row, parameters);
     const atMean = logDensity(mean[j]);
@@ -97,7 +123,10 @@ export function tiltRows(
       slope: slopes[j],
       weight: sites.weights[j],
     };
-    const tilted = tiltedMoments(tiltedLogDensity(logDensity, marginal));
+    const parabola = parabolas[j];
+    const tilted = parabola
+      ? tiltedByParabola(marginal, parabola.slope, parabola.curvature)
+      : tiltedMoments(tiltedLogDensity(logDensity, marginal));
     const logMass = tilted.logMass + atMean - 0.5 * Math.log(2 * Math.PI);
     if (Number.isFinite(logMass) && tilted.variance > 0) return { ...tilted, logMass };
     throw new NumericalError("no-approximation", `The posterior of row ${row} is too far from normal.`, {
@@ -108,8 +137,7 @@ export function tiltRows(
 
 /**
  * Moves every site by `share` of the way to where its marginal would have the tilted mean and variance.
- * `residual` is the largest change that a whole step asks of a marginal, in its sds. Changes that all rows
- * share add up in the evidence's gradient, so it is also at least five times the typical one.
+ * `residual` is the largest change that a whole step asks of a marginal, in its sds, or a multiple of the typical one.
  */
 export function updateSites(
   marginals: Marginals,
@@ -133,6 +161,6 @@ export function updateSites(
   });
   return {
     sites: { anchor: mean, slope, weights },
-    residual: Math.max(largest, 5 * Math.sqrt(squares / mean.length)),
+    residual: Math.max(largest, TYPICAL_CHANGE_WEIGHT * Math.sqrt(squares / mean.length)),
   };
 }

@@ -5,14 +5,26 @@ export interface Tilted {
   readonly variance: number;
 }
 
+/** Relative to the mass. */
 const TOLERANCE = 2e-5;
+/** The most halvings of a panel. */
 const DEEPEST = 14;
 /** A tail is followed until its share of the second moment is about this small. */
 const NEGLIGIBLE = 1e-6;
+/** The trapezoid rule reaches 6 sds to each side. */
 const STEP = 0.5;
 const STEPS = 12;
 /** The second difference of a log density between nodes; a standard normal's is 0.25. */
 const SHARPEST_BEND = 3;
+/** A bend does not matter where the log density is below this. */
+const NEGLIGIBLE_LOG_DENSITY = -10;
+/** The rule of twice the step may err by this much, since halving the step squares the error. */
+const COARSE_TOLERANCE = 10 * TOLERANCE;
+/** In sds. Later panels double. */
+const FIRST_PANEL = 1.5;
+const MOST_PANELS = 40;
+/** An error at z counts 1 + this · z² times, for what it does to the variance. */
+const TAIL_WEIGHT = 0.1;
 
 const tiltedOf = (mass: number, first: number, second: number): Tilted => ({
   logMass: Math.log(mass),
@@ -33,7 +45,11 @@ function bellMoments(logDensity: (z: number) => number): Tilted | undefined {
     const z = k * STEP;
     const value = logDensity(z);
     // A step that falls midway between two nodes would pass the test below.
-    if (k > 1 - STEPS && last > -10 && !(Math.abs(value - 2 * last + before) < SHARPEST_BEND))
+    if (
+      k > 1 - STEPS &&
+      last > NEGLIGIBLE_LOG_DENSITY &&
+      !(Math.abs(value - 2 * last + before) < SHARPEST_BEND)
+    )
       return undefined;
     before = last;
     last = value;
@@ -44,7 +60,7 @@ function bellMoments(logDensity: (z: number) => number): Tilted | undefined {
     alternating += k & 1 ? -density : density;
     if (Math.abs(k) === STEPS) ends += density;
   }
-  const smooth = Math.abs(alternating) < 10 * TOLERANCE * mass && ends < TOLERANCE * mass;
+  const smooth = Math.abs(alternating) < COARSE_TOLERANCE * mass && ends < TOLERANCE * mass;
   return smooth ? tiltedOf(mass, first, second) : undefined;
 }
 
@@ -75,7 +91,7 @@ export function roughMoments(
     // The fourth difference can vanish by accident at a step, which shows as a bend in the logarithm.
     const bent = isBent(a, b, c) || isBent(b, c, d) || isBent(c, d, e);
     const roughness = bent ? Math.max(a, b, c, d, e) : Math.abs(a - 4 * b + 6 * c - 4 * d + e);
-    const error = (size * roughness * (1 + 0.1 * from * from)) / 180;
+    const error = (size * roughness * (1 + TAIL_WEIGHT * from * from)) / 180;
     if (error > TOLERANCE * Math.max(mass, 1, size * c) && depth < DEEPEST) {
       panel(from, width / 2, a, b, c, depth + 1);
       panel(from + width / 2, width / 2, c, d, e, depth + 1);
@@ -91,11 +107,12 @@ export function roughMoments(
   for (const sign of [-1, 1]) {
     let from = 0;
     let atFrom = f(0);
-    for (let turn = 0; turn < 40; turn++) {
-      const width = sign * Math.max(1.5, Math.abs(from));
+    for (let turn = 0; turn < MOST_PANELS; turn++) {
+      const width = sign * Math.max(FIRST_PANEL, Math.abs(from));
       const atEnd = f(from + width);
       panel(from, width, atFrom, f(from + width / 2), atEnd, 0);
-      [from, atFrom] = [from + width, atEnd];
+      from += width;
+      atFrom = atEnd;
       if (!(atEnd * Math.abs(from) ** 3 > NEGLIGIBLE * second)) break;
     }
   }
