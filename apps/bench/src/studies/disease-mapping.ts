@@ -63,7 +63,8 @@ interface Risk {
 }
 
 function riskFigure(risks: readonly Risk[]): Figure {
-  const [smoothed, raw] = ["relative risk, with its 95% interval", "observed over expected"];
+  const smoothed = "relative risk, with its 95% interval";
+  const raw = "observed over expected";
   return {
     name: "disease-mapping",
     caption: "Relative risks by INLA, beside the raw ratios.",

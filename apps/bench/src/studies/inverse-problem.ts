@@ -122,7 +122,8 @@ function timedChain(
   const sampler = registry.create<Sampler>("sampler", MODELS[model].sampler ?? setting.sampler);
   const options = { mean: "zero", sampler, seed, chains, chain, iterations, warmup, signal } as const;
   const { models } = buildProblem(setting);
-  const [start, before] = [performance.now(), process.cpuUsage()];
+  const start = performance.now();
+  const before = process.cpuUsage();
   const result = runChain(...models[model], options);
   // The clock counts waiting on a busy machine, and the process's CPU time counts other threads.
   const { user, system } = process.cpuUsage(before);
