@@ -63,7 +63,8 @@ function anchorsOf(page: string): string[] {
   return tokensOf(page).flatMap((token) => (token.type === "heading" ? [slugger.slug(token.text)] : []));
 }
 
-function* brokenLinks(page: string, root: string): Generator<string> {
+function* brokenLinks(page: string, root: string, packages: Package[]): Generator<string> {
+  const owner = packages.find(({ folder }) => folder === dirname(page));
   for (const token of tokensOf(page)) {
     if ((token.type !== "link" && token.type !== "image") || URL.canParse(token.href)) continue;
     const [path, anchor] = decodeURI(token.href).split("#");
@@ -71,6 +72,9 @@ function* brokenLinks(page: string, root: string): Generator<string> {
     const isFound =
       existsSync(target) && (!anchor || !target.endsWith(".md") || anchorsOf(target).includes(anchor));
     if (!isFound) yield `${relative(root, page)} links to ${token.href}, which does not exist`;
+    else if (owner && relative(owner.folder, target).startsWith("..")) {
+      yield `${relative(root, page)} links to ${token.href}, which an installed package does not have`;
+    }
   }
 }
 
@@ -142,7 +146,7 @@ export function checkDocs(root: string, names: string[]): string[] {
     linkPackages(scratch, packages);
     return [
       ...wanted.filter((page) => !pages.includes(page)).map((page) => `${relative(root, page)} is missing`),
-      ...pages.flatMap((page) => [...brokenLinks(page, root)]),
+      ...pages.flatMap((page) => [...brokenLinks(page, root, packages)]),
       ...packages.filter(({ manifest }) => manifest.bin).flatMap((app) => [...unknownFlags(shell, app)]),
       ...failingExamples(examples, scratch),
     ];

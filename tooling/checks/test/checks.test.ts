@@ -61,11 +61,14 @@ it("finds broken links, and examples that fail or have wrong types", () => {
   const block = (language: string, text: string) => `\`\`\`${language}\n${text}\n\`\`\`\n`;
   const root = tree({
     "README.md": "[a](docs/a.md#the-title) [b](docs/a.md#another) [c](docs/c.md) [d](https://example.org)",
+    "packages/core/package.json": manifest("core"),
+    "packages/core/README.md": "[in](package.json) [out](../../docs/a.md)",
     "docs/a.md": `# The title\n${block("ts", "const x: number = 1;")}${block("ts fragment", "f(")}${block("ts", 'throw new Error("thrown");')}${block("ts", "const x: string = 1;")}`,
   });
   expect(checkDocs(root, [])).toEqual([
     expect.stringContaining("#another"),
     expect.stringContaining("docs/c.md"),
+    expect.stringContaining("an installed package does not have"),
     expect.stringMatching(/^docs\/a.md:8 fails.*thrown/s),
     expect.stringMatching(/^docs\/a.md:11: .*not assignable/),
   ]);
