@@ -8,6 +8,7 @@ import { heaton } from "./accuracy/heaton.js";
 import { january, monthsAndMeuse, stations1981 } from "./accuracy/kriging.js";
 import { pems } from "./accuracy/pems.js";
 import { tenDigits, tenLabels } from "./accuracy/ten-digits.js";
+import { calibration } from "./calibration/study.js";
 import { convergence } from "./convergence/study.js";
 import { diseaseMapping } from "./disease-mapping.js";
 import { inverseProblem } from "./inverse-problem.js";
@@ -40,6 +41,7 @@ export const studies: readonly Study[] = [
   stationPrecipitation,
   mnist,
   diseaseMapping,
+  calibration,
   january,
   monthsAndMeuse,
   stations1981,

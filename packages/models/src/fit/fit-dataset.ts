@@ -4,7 +4,7 @@ import { suggest } from "@graph-matern/inference";
 import type { Column } from "../data/dataset.js";
 import { type Dataset, requireTarget, withOwnSites } from "../data/dataset.js";
 import { graphSize, spectralLayout, unreachedWarnings } from "../domain/overview.js";
-import { infer } from "../infer/infer.js";
+import { CHAINS, infer } from "../infer/infer.js";
 import type { AnyPosterior, ModePosterior } from "../model/mode.js";
 import { singleField } from "../model/mode.js";
 import type { Model } from "../model/model.js";
@@ -23,6 +23,7 @@ import type { GivenSettings } from "../settings/objects.js";
 import { withObjectsNamed } from "../settings/objects.js";
 import type { DatasetOptions } from "../settings/plugins.js";
 import { resolveSettings } from "../settings/resolve.js";
+import type { Settings } from "../settings/settings.js";
 import type { Structure } from "../structure/structure.js";
 import { fitTotals } from "../totals/of-fit.js";
 import { checkTotals, SAMPLED_DRAWS, type TotalsRequest } from "../totals/totals.js";
@@ -71,6 +72,10 @@ function drawsOf(posterior: AnyPosterior, count: number, seed?: number): Float64
   const hasManyFields = "byClass" in posterior && posterior.classes > 2;
   return hasManyFields ? posterior.drawClasses(count, seed) : singleField(posterior)?.draw(count, seed);
 }
+
+/** Short chains give all that they have. */
+const drawsForTotals = ({ iterations = SAMPLED_DRAWS, chains = CHAINS }: Settings): number =>
+  Math.min(SAMPLED_DRAWS, iterations * chains);
 
 function integration(model: Model, posterior: AnyPosterior): Pick<Fit, "credible" | "mcmc"> {
   if (!("hyperparameterIntervals" in posterior)) return {};
@@ -134,7 +139,8 @@ export async function fitDataset(
     checkPredictionOptions(buildResponse(dataset, settings, registry), options);
   const { draws, suggest: count, totals } = options;
   if (totals) checkTotals(totals, dataset.rowCount, dataset.target?.labels?.length);
-  const keptDraws = totals && settings.inference === "mcmc" ? Math.max(draws ?? 0, SAMPLED_DRAWS) : undefined;
+  const keptDraws =
+    totals && settings.inference === "mcmc" ? Math.max(draws ?? 0, drawsForTotals(settings)) : undefined;
   const { run, finishing } = withOverallProgress(options);
   const { choice, model, posterior } = await infer(dataset, settings, {
     ...options,

@@ -45,7 +45,7 @@ export interface ChainJob {
   readonly chain: number;
 }
 
-const CHAINS = 4;
+export const CHAINS = 4;
 
 function mcmcOptions(settings: Settings, { registry, draws, onProgress, signal }: InferOptions): McmcOptions {
   const { mean, solver, seed, iterations, warmup, chains = CHAINS, sampler: name, samplerOptions } = settings;

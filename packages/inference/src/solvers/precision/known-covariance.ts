@@ -9,6 +9,7 @@ import {
   columnStrips,
   selectColumns,
   selectedInverseInto,
+  transpose,
 } from "@graph-matern/sparse-linalg";
 import { lowerPattern, positionsOf } from "./pattern.js";
 import type { System } from "./system.js";
@@ -39,6 +40,13 @@ function find({ columnStart, rowIndex }: CscPattern, i: number, j: number): numb
     else high = middle - 1;
   }
   return -1;
+}
+
+/** The rows that hold an entry, ascending. */
+function unknownsRead({ rows, rowIndex }: CscMatrix): Int32Array {
+  const isRead = new Uint8Array(rows);
+  for (let p = 0; p < rowIndex.length; p++) isRead[rowIndex[p]] = 1;
+  return new Int32Array(rows).map((_, i) => i).filter((i) => isRead[i]);
 }
 
 /**
@@ -102,11 +110,36 @@ export class KnownCovariance {
     return out;
   }
 
-  /** Returns whether that was cheaper than solves, and has been done. */
-  #widen(loadings: CscMatrix): boolean {
+  /** One solve for each unknown that is read, which gives its column of Q̃⁻¹. The cells of a map's tile share few. */
+  #solvedByUnknown(loadings: CscMatrix, unknowns: Int32Array): Float64Array {
+    const { size } = this.#source.system;
+    const { columnStart, rowIndex, values } = loadings;
+    const readers = transpose(loadings);
+    const out = new Float64Array(loadings.columns);
+    for (const { first, count } of columnStrips(size, unknowns.length)) {
+      checkpoint(this.#run, "Computing variances", first, unknowns.length);
+      const block = new Float64Array(size * count);
+      for (let k = 0; k < count; k++) block[unknowns[first + k] * count + k] = 1;
+      this.#source.solveInto(block);
+      for (let k = 0; k < count; k++) {
+        const j = unknowns[first + k];
+        for (let p = readers.columnStart[j]; p < readers.columnStart[j + 1]; p++) {
+          const r = readers.rowIndex[p];
+          let sum = 0;
+          for (let q = columnStart[r]; q < columnStart[r + 1]; q++)
+            sum += values[q] * block[rowIndex[q] * count + k];
+          out[r] += readers.values[p] * sum;
+        }
+      }
+    }
+    return out;
+  }
+
+  /** Returns whether that was cheaper than so many solves, and has been done. */
+  #widen(loadings: CscMatrix, solves: number): boolean {
     const { system } = this.#source;
     const { dense, solve, scalar } = OPERATIONS_PER_SECOND;
-    const solving = loadings.columns * ((4 * system.symbolic.nonzeros) / solve + system.size / scalar);
+    const solving = solves * ((4 * system.symbolic.nonzeros) / solve + system.size / scalar);
     const isCheaper = ({ flops, nonzeros }: System["symbolic"]): boolean =>
       (3 * flops) / dense + (OPERATIONS_PER_FACTOR_ENTRY * nonzeros) / scalar < solving;
     if (!isCheaper(system.symbolic)) return false;
@@ -132,7 +165,10 @@ export class KnownCovariance {
     }
     if (missing.length === 0) return out;
     const rest = selectColumns(loadings, Int32Array.from(missing));
-    const solved = this.#widen(rest) ? undefined : this.#solved(rest);
+    const unknowns = unknownsRead(rest);
+    const solve = (): Float64Array =>
+      unknowns.length < rest.columns ? this.#solvedByUnknown(rest, unknowns) : this.#solved(rest);
+    const solved = this.#widen(rest, Math.min(unknowns.length, rest.columns)) ? undefined : solve();
     missing.forEach((r, k) => {
       out[r] = solved ? solved[k] : this.#lookUp(rest, k);
     });
