@@ -1,8 +1,11 @@
 import { createRandom } from "@graph-matern/core";
 import { describe, expect, it } from "vitest";
+import { ModelSearch } from "../src/choose/model-search.js";
 import { affordableKnots, meshResolution, samplingOf } from "../src/choose/time-budget.js";
+import { keepResolved } from "../src/choose/time-moves.js";
 import { timeWindow } from "../src/choose/time-window.js";
 import { decodeFit, encodeFit, fitDataset, predictFrom } from "../src/index.js";
+import { builtInRegistry } from "../src/settings/plugins.js";
 
 const WAVES = 6;
 const NOISE = 0.2;
@@ -160,4 +163,76 @@ it("gives up nodes before knots, and knots only when a given graph is too large"
   expect(affordableKnots(500, sampling, false)).toBeUndefined();
   expect(affordableKnots(5000, sampling, false)).toBeLessThan(50);
   expect(affordableKnots(5000, sampling, true)).toBeUndefined();
+});
+
+it("holds a log-link field's range at what a thinned mesh resolves", async () => {
+  const random = createRandom(2);
+  const rowCount = 300;
+  const sites = {
+    kind: "coordinates",
+    dimension: 2,
+    values: Float64Array.from({ length: 2 * rowCount }, random.uniform),
+  } as const;
+  // Counts with no pattern but their own scatter draw the range down to nothing.
+  const target = {
+    name: "n",
+    values: Float64Array.from({ length: rowCount }, () => Math.round(Math.exp(2 + random.normal()))),
+  };
+  const dataset = {
+    rowCount,
+    sites,
+    target,
+    time: { name: "year", values: target.values.map((_, row) => row % 2) },
+  };
+  const search = new ModelSearch({
+    dataset,
+    settings: { likelihood: "poisson" },
+    registry: builtInRegistry(),
+    run: {},
+  });
+  const space = { kind: "field", name: "field", field: { smoothness: 2, nonstationary: "none" } };
+  const terms = [{ kind: "space-time", name: "field", space }];
+  await search.propose(
+    {
+      structure: { graph: { kind: "mesh", maxNodes: 100 }, laplacian: { name: "volume" }, fields: [], terms },
+    },
+    0,
+  );
+  const range = () => Math.sqrt(8 / search.best.posterior.hyperparameters.tau);
+  expect(range()).toBeLessThan(0.3);
+  await keepResolved(search, { effort: 3 } as never);
+  const { coordinates } = search.best.model.domain.layout.points;
+  const inside = coordinates.filter(
+    (x, at) => at % 2 === 0 && Math.max(Math.abs(x - 0.5), Math.abs(coordinates[at + 1] - 0.5)) < 0.5,
+  );
+  const edge = Math.sqrt(2 / (Math.sqrt(3) * inside.length));
+  // Three edges, give or take the nodes on the rim of the square.
+  expect(Math.abs(range() / edge - 3)).toBeLessThan(0.75);
+});
+
+it("saves a varying coefficient that lives on a mesh's coarse level", async () => {
+  const { dataset } = network({ stations: 30, days: 3 });
+  const varying = [{ name: "w", values: dataset.time.values.map((_, row) => Math.sin(row ** 2)) }];
+  const field = { smoothness: 2, nonstationary: "none" } as const;
+  const terms = [
+    {
+      kind: "varying",
+      name: "w",
+      column: "w",
+      space: { kind: "field", name: "w", field: { ...field, coarse: true } },
+    },
+  ];
+  const structure = {
+    graph: { kind: "mesh" },
+    laplacian: { name: "volume" },
+    dimension: 2,
+    fields: [field],
+    terms,
+  } as const;
+  const { rowCount, sites, target } = dataset;
+  const fit = await fitDataset({ rowCount, sites, target, varying }, {}, { structure });
+  const { predictions } = predictFrom(decodeFit(encodeFit(fit.saved)), { rowCount, sites, varying });
+  expect([...predictions.mean]).toEqual(
+    Array.from(fit.predictions.mean, (value) => expect.closeTo(value, 6)),
+  );
 });
