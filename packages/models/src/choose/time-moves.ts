@@ -116,7 +116,10 @@ export async function keepResolved(search: ModelSearch, { effort }: Scope): Prom
   const range = planeRange(tau, kappa, smoothness);
   if (range >= shortest) return;
   const held = { kind: "field", name: MAIN, field, tau: tau * (range / shortest) ** 2 };
-  await search.propose(withSpace(search, held), Number.NEGATIVE_INFINITY);
+  if (!(await search.propose(withSpace(search, held), Number.NEGATIVE_INFINITY))) return;
+  // A range of the lasting field's own is one more parameter, which must earn its place.
+  const terms = termsOf(search).map((term) => (term.name === LASTING ? { ...term, tau: held.tau } : term));
+  if (terms.some(({ name }) => name === LASTING)) await search.propose(search.vary({ terms }), -STRONG);
 }
 
 /** Each station's own departure, which fades in time. It starts with most of what has passed for noise. */
