@@ -89,6 +89,26 @@ describe.each([
     expect(worstError(posterior.covarianceWith(Int32Array.of(7, 2)), columns)).toBeLessThan(EXACT);
   });
 
+  // As the cells of a map's tile do. Each unknown is then solved for, in place of each row.
+  test("predicts many new rows that read the same few unknowns", () => {
+    const count = 40;
+    const maps = parts.map(({ covariance: { rows: size } }, c) => ({
+      rows: count,
+      columns: size,
+      columnStart: Int32Array.from({ length: size + 1 }, (_, j) =>
+        j === 0 ? 0 : j < size ? count : 2 * count,
+      ),
+      rowIndex: Int32Array.from({ length: 2 * count }, (_, p) => p % count),
+      values: Float64Array.from({ length: 2 * count }, (_, p) => Math.sin(p * p + c)),
+    }));
+    const x = Float64Array.from({ length: count }, (_, row) => Math.cos(row));
+    const projections = Object.fromEntries(parts.map(({ name }, c) => [name, maps[c]]));
+    expectMoments(
+      posterior.predictAt({ projections, covariates: [{ name: "x", values: x }] }),
+      dense.at(maps.map(toDense), x),
+    );
+  });
+
   // A few rows whose pairs the selected inverse lacks are solved for; many widen it.
   test.each([3, 400, 5])("predicts %i new rows", (count) => {
     const maps = parts.map(({ covariance }) => randomProjection(count, covariance.rows, 3));

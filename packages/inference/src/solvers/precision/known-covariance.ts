@@ -51,7 +51,8 @@ function unknownsRead({ rows, rowIndex }: CscMatrix): Int32Array {
 
 /**
  * Exact posterior variances of any combinations. They come from the selected inverse where it holds all their pairs.
- * A few others are solved for; for many, the pattern is widened and inverted anew, and then serves later calls too.
+ * The others are solved for, by row or by unknown, whichever are fewer. Where that would cost more, the pattern is
+ * widened and inverted anew, and then serves later calls too.
  */
 export class KnownCovariance {
   readonly #source: Conditioned;
