@@ -8,6 +8,7 @@ export {
   edgeGraph,
 } from "./builders/listed.js";
 export { type EpsilonOptions, epsilonGraph, type KnnOptions, knnGraph } from "./builders/proximity.js";
+export { checkKernel } from "./conformance.js";
 export { delaunayGraph, triangleGraph } from "./delaunay/delaunay-graph.js";
 export {
   type Components,
@@ -34,7 +35,6 @@ export {
   selectPoints,
 } from "./points/points.js";
 export { type UniqueOptions, type UniquePoints, uniquePoints } from "./points/unique.js";
-export { checkKernel } from "./weights/conformance.js";
 export {
   continuum,
   densityCorrected,

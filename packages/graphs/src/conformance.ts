@@ -1,7 +1,7 @@
 import { createRandom } from "@graph-matern/core";
-import { epsilonGraph, knnGraph } from "../builders/proximity.js";
-import { euclideanPoints } from "../points/points.js";
-import type { EdgeContext, WeightKernel } from "./kernels.js";
+import { epsilonGraph, knnGraph } from "./builders/proximity.js";
+import { euclideanPoints } from "./points/points.js";
+import type { EdgeContext, WeightKernel } from "./weights/kernels.js";
 
 /** The same edge seen from its other end. */
 function reversed(edge: EdgeContext): EdgeContext {
