@@ -6,7 +6,7 @@ import { testUniformity, type Uniformity } from "./uniformity.js";
 
 const TASK = "calibration/repeat";
 const FULL = { repeats: 100, sampledRepeats: 40, iterations: 400 };
-const QUICK = { repeats: 2, sampledRepeats: 2, iterations: 40 };
+const QUICK = { repeats: 1, sampledRepeats: 1, iterations: 40 };
 const APPROXIMATIONS = ["map", "inla"];
 const HYPERPARAMETERS = ["tau", "amplitude", "noise"];
 const QUANTITIES = [...HYPERPARAMETERS, "observed node", "unobserved node"];
