@@ -128,6 +128,16 @@ describe("the file", () => {
     expect(largestGap(predictions.predictionSd, expected.predictionSd)).toBeLessThan(1e-6);
   });
 
+  const typed = (key, value) => ({ values: Float64Array, nodes: Int32Array })[key]?.from(value) ?? value;
+  const second = JSON.parse(readFileSync(new URL("fixtures/version-2.json", import.meta.url), "utf8"), typed);
+
+  it.each(Object.keys(second))("of version 2 predicts as the release that wrote it did: %s", (name) => {
+    const saved = decodeFit(readFileSync(new URL(`fixtures/version-2-${name}.gmfit`, import.meta.url)));
+    const { predictions } = predictFrom(saved, second[name].rows);
+    expect(largestGap(predictions.prediction, second[name].prediction)).toBeLessThan(1e-6);
+    expect(largestGap(predictions.predictionSd, second[name].predictionSd)).toBeLessThan(1e-6);
+  });
+
   it("is refused when any byte changes, or when it is cut short", () => {
     const refusal = expect.objectContaining({
       code: expect.stringMatching(/^(damaged-fit|not-a-fit|newer-fit)$/),
