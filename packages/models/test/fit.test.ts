@@ -224,3 +224,16 @@ describe("without a target", () => {
     expect(new Set(draws).size).toBe(180);
   });
 });
+
+it("lets Gibbs sampling take the square root of zeros as measured", async () => {
+  const roots = withValues(scattered(60), (value) => Math.max(value, 0));
+  const squares = withValues(roots, (value) => value * value);
+  const settings = { ...FIXED, sampler: "gibbs", iterations: 20, chains: 1 };
+  const [plain, rooted] = [
+    await fitDataset(roots, settings),
+    await fitDataset(squares, { ...settings, transform: "sqrt" }),
+  ];
+  expect(largestGap(rooted.predictions.mean, plain.predictions.mean)).toBeLessThan(1e-9);
+  const jacobian = roots.target.values.reduce((sum, root) => sum - (root > 0 ? Math.log(2 * root) : 0), 0);
+  expect(rooted.logEvidence).toBeCloseTo(plain.logEvidence + jacobian, 8);
+});

@@ -16,6 +16,8 @@ export interface TransformOptions {
    * pivot · (1 + ((y / pivot)^power − 1) / power). The noise and the predictor thus keep the values' units.
    */
   readonly pivot?: number;
+  /** Takes a zero as a measured value in place of a censored one, which keeps the likelihood Gaussian. */
+  readonly hasExactZeros?: boolean;
 }
 
 /** An increasing map of the values, for any power. */
@@ -86,7 +88,8 @@ function scaledTerm(base: RowTerm, scale: Scale, { power, pivot = Number.NaN }: 
   return {
     logDensity: (datum, predictor, parameters) =>
       base.logDensity(onScale(datum, parameters), predictor, own(parameters)) +
-      scale.logSlope(datum.value, powerOf(parameters)),
+      // The slope is infinite at 0, and the same for every model, so exact zeros are left on the scale.
+      (datum.value > 0 ? scale.logSlope(datum.value, powerOf(parameters)) : 0),
     derivativesInto: (out, datum, predictor, parameters) =>
       base.derivativesInto(out, onScale(datum, parameters), predictor, own(parameters)),
     parameterDerivativesInto(out, datum, predictor, parameters, which) {
@@ -122,12 +125,12 @@ function baseParameters(isFixed: boolean): (parameters: Float64Array) => Float64
  */
 export function transformed(base: PointwiseLikelihood, options: TransformOptions): PointwiseLikelihood {
   checkOptions(base, options);
-  const { power, pivot } = options;
+  const { power, pivot, hasExactZeros } = options;
   const scale = pivot === undefined ? plainScale : pivotedScale(pivot);
   const isFixed = typeof power === "number";
   const parabola = scaledTerm(completeTerm(base, pivot ?? 1), scale, options);
   const zero = censoredNormal(parabola, 1);
-  const termOf = ({ value }: Datum): RowTerm => (value === 0 ? zero : parabola);
+  const termOf = ({ value }: Datum): RowTerm => (value === 0 && !hasExactZeros ? zero : parabola);
   const own = baseParameters(isFixed);
   const { moments } = marginalOf(base, pivot ?? 1);
   const lawOf = (datum: Datum, mean: number, sd: number, parameters: Float64Array): SkewedLaw => {
@@ -139,7 +142,7 @@ export function transformed(base: PointwiseLikelihood, options: TransformOptions
 
   return {
     name: base.name,
-    response: "nonnegative",
+    response: hasExactZeros ? "real" : "nonnegative",
     quadratic: true,
     uses: base.uses,
     predictorScale: base.predictorScale,

@@ -32,6 +32,14 @@ function matrixOf([a, b]: Stretch): number[] {
   return [even + odd * a, odd * b, odd * b, even - odd * a];
 }
 
+/** The inverse of `matrixOf`. */
+function stretchOf([first, odd, , last]: readonly number[] = [1, 0, 0, 1]): Stretch {
+  const even = (first - last) / 2;
+  const sinh = Math.hypot(even, odd);
+  const factor = sinh > 0 ? (2 * Math.asinh(sinh)) / sinh : 0;
+  return [factor * even, factor * odd];
+}
+
 const logPrior = ([a, b]: Stretch): number => -(a * a + b * b) / (2 * PRIOR_SD ** 2);
 
 const logPosterior = (position?: Position): number =>
@@ -77,10 +85,13 @@ function stepOf({ slopes, curvatures }: Derivatives): number[] | undefined {
  * Learns a linear anisotropy for the best model by Newton's method on differences: the triangles change with it,
  * so the evidence has no exact gradient. The two parameters are integrated out by Laplace's method, like the rest.
  */
-export async function learnAnisotropy(search: ModelSearch): Promise<FittedModel | undefined> {
-  let here: Position = { stretch: [0, 0], fitted: search.best };
+export async function learnAnisotropy(
+  search: ModelSearch,
+  rounds = ROUNDS,
+): Promise<FittedModel | undefined> {
+  let here: Position = { stretch: stretchOf(search.best.model.structure.anisotropy), fitted: search.best };
   let derivatives: Derivatives | undefined;
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     derivatives = await derivativesAt(search, here, derivatives);
     const step = stepOf(derivatives);
     const next = step && (await moved(search, here, step));

@@ -9,13 +9,15 @@ import { selectDataset } from "../data/select.js";
 import { pointsOf } from "../domain/layout.js";
 import { fieldVariogram } from "../fields/variogram.js";
 import type { DraftStructure } from "../structure/structure.js";
+import { learnAnisotropy } from "./anisotropy.js";
 import type { FittedModel, SearchProblem } from "./model-search.js";
 import { ModelSearch, TIE } from "./model-search.js";
 import { without } from "./moves.js";
 import type { Sample } from "./sample.js";
 import { SAMPLE_ROWS, sampleRows } from "./sample.js";
 import { scaleForAll } from "./scale.js";
-import type { Scope, Strategy } from "./scope.js";
+import type { Scope, StepLimits, Strategy } from "./scope.js";
+import { affords } from "./scope.js";
 
 /** From this many rows on, a search on a sample and one fit of all rows are cheaper than a search on all. */
 const FEWEST_ROWS = 2.5 * SAMPLE_ROWS;
@@ -34,6 +36,9 @@ const FEWEST_MODES = 8;
 
 /** With this many rows the sites alone resolve the field, and further nodes only fill gaps and the margin. */
 const SPACING = 1.2;
+
+/** One more step for the anisotropy on all rows about doubles the time. */
+const REFINED_ANISOTROPY: StepLimits = { observed: FEWEST_ROWS, work: 400_000 };
 
 export const isLarge = ({ rowCount }: Dataset): boolean => rowCount >= FEWEST_ROWS;
 
@@ -119,7 +124,14 @@ export function onSample(strategy: Strategy): Strategy {
       const scale = scaleForAll(trial.best.model.structure.scale, search.problem);
       const structure = { ...scaledUp(trial.best, sample, search.problem, scope), scale };
       const start = without(trial.best.posterior.hyperparameters, /Mode/);
-      if (await search.propose({ structure, start }, TIE)) return search.adoptCandidates(trial);
+      await search.propose({ structure, start }, TIE);
+    }
+    if (trial && search.hasModel) {
+      // A few patches can be stretched otherwise than the whole.
+      if (search.best.model.structure.anisotropy && affords(search, scope, REFINED_ANISOTROPY)) {
+        search.consider(await learnAnisotropy(search, 1), TIE);
+      }
+      return search.adoptCandidates(trial);
     }
     await strategy(search, whole);
   };

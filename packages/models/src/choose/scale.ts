@@ -2,6 +2,7 @@ import { createRandom, InputError, logNormal } from "@graph-matern/core";
 import { average } from "../data/arrays.js";
 import { hasPoints, knownRows, requireTarget } from "../data/dataset.js";
 import { selectDataset } from "../data/select.js";
+import { CENSORING_SAMPLERS } from "../response/scale.js";
 import type { ScaleStructure } from "../structure/scale.js";
 import {
   type FittedModel,
@@ -48,7 +49,10 @@ interface Shape {
 function isLeftOpen({ dataset, settings }: Pick<SearchProblem, "dataset" | "settings">): boolean {
   const { transform, likelihood, noise, smoothness, randomSd, mean } = settings;
   // Gibbs's exact draws cannot take censored zeros.
-  const isRuledOut = settings.sampler === "gibbs" && requireTarget(dataset).values.includes(0);
+  const isRuledOut =
+    settings.sampler !== undefined &&
+    !CENSORING_SAMPLERS.includes(settings.sampler) &&
+    requireTarget(dataset).values.includes(0);
   const given = [transform, likelihood, noise, smoothness, randomSd, dataset.noise];
   return given.every((value) => value === undefined) && mean !== "zero" && !isRuledOut;
 }

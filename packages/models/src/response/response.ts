@@ -36,7 +36,14 @@ export const responseSchema = v.object({
   likelihood: v.object({ name: v.string() }),
   labels: v.optional(names),
   transform: v.optional(v.picklist(["log", "sqrt"])),
-  scale: v.optional(v.object({ name: v.string(), power: v.number(), pivot: v.optional(v.number()) })),
+  scale: v.optional(
+    v.object({
+      name: v.string(),
+      power: v.number(),
+      pivot: v.optional(v.number()),
+      hasExactZeros: v.optional(v.boolean()),
+    }),
+  ),
 });
 
 export interface BuiltResponse {

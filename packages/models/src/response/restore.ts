@@ -10,9 +10,6 @@ interface Fitted<Data> {
   readonly observations: Data;
 }
 
-/** Format 1 took a zero's root as an exact value, as that of a number this small is. */
-const ALMOST_ZERO = 1e-300;
-
 /** The likelihood of a saved fit with its parameters fixed, and the observations as that likelihood takes them. */
 export function restoreResponse<Data extends ResponseData>(
   { response, hyperparameters, observations }: Fitted<Data>,
@@ -25,10 +22,10 @@ export function restoreResponse<Data extends ResponseData>(
   );
   const { scale, transform } = response;
   if (scale || !transform) return { likelihood: onScale(likelihood, scale), observations };
-  // Format 1 has no `scale`, and holds the transformed values.
-  const values = observations.values.map((x) => (transform === "log" ? Math.exp(x) : x * x || ALMOST_ZERO));
+  // Format 1 has no `scale`, holds the transformed values, and took the root of a zero as measured.
+  const values = observations.values.map((x) => (transform === "log" ? Math.exp(x) : x * x));
   return {
-    likelihood: onScale(likelihood, { power: POWERS[transform] }),
+    likelihood: onScale(likelihood, { power: POWERS[transform], hasExactZeros: true }),
     observations: { ...observations, values },
   };
 }

@@ -12,9 +12,14 @@ export interface Scale extends Pick<ScaleStructure, "power"> {
   readonly name: string;
   /** Only where the scale was chosen. It then has the target's units, and its slope is 1 at this value. */
   readonly pivot?: number;
+  /** Zeros are measured values, and not censored ones. Gibbs sampling needs that. */
+  readonly hasExactZeros?: boolean;
 }
 
 export const POWERS = { log: 0, sqrt: 0.5 };
+
+/** Any other sampler may rely on exact draws of the field, which censored values rule out. */
+export const CENSORING_SAMPLERS = ["elliptical-slice", "pcn"];
 
 export const isGaussian = (likelihood: Likelihood): boolean =>
   !isJoint(likelihood) && likelihood.quadratic === true;
@@ -32,17 +37,24 @@ function checkDomain(target: Column, name: TransformName): void {
 }
 
 /** The scale that the settings ask for, or else the one that was chosen. */
-export function scaleOf(target: Column, { transform }: Settings, chosen?: ScaleStructure): Scale | undefined {
+export function scaleOf(
+  target: Column,
+  { transform, sampler }: Settings,
+  chosen?: ScaleStructure,
+): Scale | undefined {
   if (transform === "none") return undefined;
   if (!transform) return chosen && { name: scaleName(chosen.power), ...chosen };
   checkDomain(target, transform);
-  return { name: scaleName(POWERS[transform]), power: POWERS[transform] };
+  const hasExactZeros =
+    sampler !== undefined && !CENSORING_SAMPLERS.includes(sampler) && target.values.includes(0);
+  return {
+    name: scaleName(POWERS[transform]),
+    power: POWERS[transform],
+    ...(hasExactZeros && { hasExactZeros }),
+  };
 }
 
-export function onScale(
-  likelihood: Likelihood,
-  scale: Pick<Scale, "power" | "pivot"> | undefined,
-): Likelihood {
+export function onScale(likelihood: Likelihood, scale: Omit<Scale, "name"> | undefined): Likelihood {
   if (!scale) return likelihood;
   if (!isJoint(likelihood) && isGaussian(likelihood)) return transformed(likelihood, scale);
   throw new InputError(
