@@ -3,7 +3,7 @@ import { FRONT_COST, type Fronts, STORED_COST, UPDATE_COST } from "../symbolic/s
 /** Which fronts are worked on by one thread alone, and which by all threads together. */
 export interface Schedule {
   readonly threads: number;
-  /** Each holds whole subtrees, in postorder, for one thread. The costliest comes first. */
+  /** None, or at least two. Each holds whole subtrees, in postorder, for one thread. The costliest comes first. */
   readonly branches: readonly Int32Array[];
   /** The other fronts, in postorder. Their panels are shared among the threads. */
   readonly trunk: Int32Array;
@@ -53,6 +53,11 @@ function branchRoots(
   });
 }
 
+function scheduleOnTrunk(count: number, threads: number): Schedule {
+  const trunk = Int32Array.from({ length: count }, (_, front) => front);
+  return { threads, branches: [], trunk, handedOver: new Uint8Array(count) };
+}
+
 export function scheduleFronts(fronts: Fronts, availableThreads: number): Schedule {
   const { count, parent, childStart, child } = fronts;
   const { cost, total } = subtreeCosts(fronts);
@@ -75,6 +80,8 @@ export function scheduleFronts(fronts: Fronts, availableThreads: number): Schedu
     for (let front = first; front <= root; front++) branches[branches.length - 1].push(front);
     inBranch.fill(1, first, root + 1);
   }
+  // A lone branch would not be one task. Its fronts would pass from thread to thread, and each has a lane of its own.
+  if (branches.length === 1) return scheduleOnTrunk(count, threads);
   const trunk: number[] = [];
   for (let front = 0; front < count; front++) if (!inBranch[front]) trunk.push(front);
   return {
