@@ -7,6 +7,8 @@ export const preset = (test = {}) => ({
   test: {
     include: ["{packages,apps,tooling}/*/test/**/*.test.ts"],
     pool: "forks",
+    // The default leaves a core free, which on two cores is half the machine.
+    maxWorkers: "100%",
     testTimeout: 180_000,
     hookTimeout: 180_000,
     ...test,

@@ -160,7 +160,8 @@ describe.skipIf(!hasChromium)("the page in Chromium (skipped without it: apt-get
     expect(await page.locator("progress, #result").count()).toBe(0);
     await drop(page, "after.csv", gauges());
     await page.getByText("after.csv: 49 rows").waitFor();
-    expect(page.workers()).toHaveLength(1);
+    // The browser reports the end of the cancelled worker a little later.
+    await expect.poll(() => page.workers().length, { timeout: 30_000 }).toBe(1);
     expect(problems).toEqual([]);
   });
 });

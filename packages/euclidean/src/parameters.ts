@@ -15,23 +15,41 @@ export function parameterNames(options: EuclideanOptions): string[] {
   const { ranges, labels, long } = options;
   const own = [
     ...ranges.map((_, g) => (ranges.length === 1 ? "range" : `range.${labels?.[g] ?? g + 1}`)),
-    "amplitude",
+    "sd",
   ];
   return [...own, ...(long ? own.map((word) => `${word}.long`) : [])].map((word) => named(word, options));
+}
+
+/** In more dimensions than this, the amplitude of the SPDE would leave the range of doubles. */
+const MOST_DIMENSIONS = 100;
+
+/** The variance of the SPDE's solution is a² Γ(ν) / Γ(ν + m/2) (4π)^(m/2), and ν is half an odd number. */
+function amplitudeOf(sd: number, order: number, dimension: number): number {
+  let ratio = 1;
+  for (let x = order; x + 1 <= order + dimension / 2; x++) ratio *= x;
+  if (dimension % 2) {
+    // What is left is Γ(x + ½) / Γ(x) at x = ν + (m − 1)/2, which is 1/√π at ½.
+    ratio /= Math.sqrt(Math.PI);
+    for (let x = 0.5; x < order + (dimension - 1) / 2; x++) ratio *= (x + 0.5) / x;
+  }
+  return sd * Math.sqrt(ratio) * (4 * Math.PI) ** (dimension / 4);
 }
 
 /** Also what the first structure is as the solution of an SPDE in this dimension, at the mean of its log ranges. */
 export function reported(
   kernels: readonly MaternKernel[],
   options: EuclideanOptions,
-  dimension: number,
+  columns: number,
 ): Hyperparameters {
+  const dimension = Math.min(columns, MOST_DIMENSIONS);
   const names = parameterNames(options);
-  const [{ order, ranges, groups }] = kernels;
+  const [{ order, ranges, groups, sd }] = kernels;
   const logRange = groups.reduce((sum, group) => sum + Math.log(ranges[group]), 0) / groups.length;
   return {
     ...Object.fromEntries(valuesOf(kernels).map((value, k) => [names[k], value])),
     [named("tau", options)]: 8 * order * Math.exp(-2 * logRange),
+    [named("kappa", options)]: 1,
+    [named("amplitude", options)]: amplitudeOf(sd, order, dimension),
     [named("smoothness", options)]: order + dimension / 2,
   };
 }

@@ -117,7 +117,7 @@ describe("the sites of a field", () => {
       labels: ["across", "down"],
       name: "ore",
     });
-    const fitted = { "range.across.ore": 2000, "range.down.ore": 30, "amplitude.ore": 3 };
+    const fitted = { "range.across.ore": 2000, "range.down.ore": 30, "sd.ore": 3 };
     const { projection, variances } = field.krige(selectPoints(points, [1]), fitted);
     const correlation = covariance(points, { ...kernel, sd: 1, ranges: [2000, 30] }, 0, 1);
     expect(projection.values[0]).toBeCloseTo(correlation, 6);
@@ -169,3 +169,23 @@ describe("the order of conditioning", () => {
     }
   });
 });
+
+it.each([
+  [0.5, 1, Math.SQRT2],
+  [0.5, 2, Math.sqrt(2 * Math.PI)],
+  [1.5, 2, Math.sqrt(6 * Math.PI)],
+  [0.5, 3, Math.sqrt(8 * Math.PI)],
+  [1.5, 3, Math.sqrt(32 * Math.PI)],
+])(
+  "reports the SPDE's amplitude of order %d in dimension %d, as the closed forms give it",
+  (order, dimension, amplitude) => {
+    const points = euclideanPoints(
+      Array.from({ length: 2 * dimension }, (_, at) => at),
+      dimension,
+    );
+    const bound = euclideanField(points, { order, ranges: [1], amplitude: 3 }).bind({
+      scale: { median: 1, spread: 1 },
+    });
+    expect(bound.hyperparameters(new Float64Array(0)).amplitude).toBeCloseTo(3 * amplitude, 10);
+  },
+);

@@ -189,9 +189,11 @@ describe("settings", () => {
     await expect(fitDataset(threeClasses(data), { inference: "inla" })).rejects.toEqual(
       failure("too-many-classes"),
     );
-    await expect(fitDataset(threeClasses(data), {}, { draws: 2 })).rejects.toEqual(
-      failure("too-many-classes"),
-    );
+  });
+
+  it("draws the labels of many classes", async () => {
+    const { draws } = await fitDataset(threeClasses(data), QUICK, { draws: 2 });
+    expect([draws.length, new Set(draws)]).toEqual([2 * data.rowCount, new Set([0, 1, 2])]);
   });
 
   it("chooses a radius that joins a typical point to about ten others", async () => {

@@ -47,13 +47,13 @@ const worst = (data: Table, { prediction, predictionSd }): number =>
   Math.max(...heldOut(data).map((row) => Math.abs(prediction[row] - data.truth[row]) / predictionSd[row]));
 
 /** Ordinary kriging of every row under a Matérn covariance of order 3/2. */
-function kriged({ sites, target, rowCount }: Table, { amplitude, noise, ...rest }: Record<string, number>) {
+function kriged({ sites, target, rowCount }: Table, { sd, noise, ...rest }: Record<string, number>) {
   const covariance = (i: number, j: number): number => {
     const offsets = [0, 1, 2].map(
       (c) => (sites.values[3 * i + c] - sites.values[3 * j + c]) / rest[`range.${c + 1}`],
     );
     const r = Math.sqrt(12) * Math.hypot(...offsets);
-    return amplitude ** 2 * (1 + r) * Math.exp(-r);
+    return sd ** 2 * (1 + r) * Math.exp(-r);
   };
   const known = [...target.values.keys()].filter((row) => !Number.isNaN(target.values[row]));
   const bordered = (i: number): number[] => [...known.map((j) => covariance(i, j)), 1];
@@ -66,7 +66,7 @@ function kriged({ sites, target, rowCount }: Table, { amplitude, noise, ...rest 
     sd: weights
       .mul(right)
       .sum("row")
-      .map((explained) => Math.sqrt(amplitude ** 2 - explained)),
+      .map((explained) => Math.sqrt(sd ** 2 - explained)),
   };
 }
 

@@ -57,15 +57,15 @@ it("finds a second field of long range, which then bridges a gap", async () => {
   const random = createRandom(3);
   const rowCount = 500;
   const values = new Float64Array(2 * rowCount).map(() => random.uniform());
-  const waves = Array.from({ length: 60 }, () => [
-    30 * random.normal(),
-    30 * random.normal(),
-    7 * random.uniform(),
-  ]);
+  // The spectrum of a Matérn field of order 1 and range 0.07.
+  const waves = Array.from({ length: 200 }, () => {
+    const [length, angle] = [40 * Math.sqrt(1 / random.uniform() - 1), 7 * random.uniform()];
+    return [length * Math.cos(angle), length * Math.sin(angle), 7 * random.uniform()];
+  });
   const long = (row) => 3 * Math.sin(3 * values[2 * row]) * Math.cos(2 * values[2 * row + 1]);
   const short = (row) =>
     waves.reduce((sum, [a, b, c]) => sum + Math.cos(a * values[2 * row] + b * values[2 * row + 1] + c), 0) /
-    Math.sqrt(30);
+    10;
   const inGap = (row) => Math.hypot(values[2 * row] - 0.5, values[2 * row + 1] - 0.2) < 0.15;
   const target = {
     name: "v",
@@ -108,8 +108,9 @@ describe("a large table", () => {
     expect(Math.abs(fit.hyperparameters.noise / 0.5 - 1)).toBeLessThan(0.02);
     // The mean of the 200 nearest observations would have an error of 0.035.
     expect(errorAtUnknowns(data, fit.predictions.mean)).toBeLessThan(0.05);
-    const some = { rowCount: 50, sites: { ...data.sites, values: data.sites.values.subarray(0, 100) } };
-    expect(largestGap(fit.predict(some).predictions.mean, fit.predictions.mean.subarray(0, 50))).toBeLessThan(
+    // Rows 1 to 4 are observed, so a new point there reads its cell as they did.
+    const some = { rowCount: 4, sites: { ...data.sites, values: data.sites.values.subarray(2, 10) } };
+    expect(largestGap(fit.predict(some).predictions.mean, fit.predictions.mean.subarray(1, 5))).toBeLessThan(
       1e-8,
     );
   });

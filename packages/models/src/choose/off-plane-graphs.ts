@@ -72,7 +72,7 @@ function sumOf(graph: FittedModel, euclidean: FittedModel): Proposal {
     start: {
       ...hyperparameters,
       amplitude: hyperparameters.amplitude / Math.SQRT2,
-      "amplitude.euclidean": own.amplitude / Math.SQRT2,
+      "sd.euclidean": own.sd / Math.SQRT2,
     },
     penalty: graph.penalty,
   };

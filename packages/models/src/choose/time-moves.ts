@@ -87,7 +87,7 @@ export async function tryVaryingAmplitude(
 /** A field that lasts is of the kind of the one that changes, and starts with its range and half its sd. */
 export function tryLasting(search: ModelSearch): Promise<boolean> {
   const { hyperparameters } = search.best.posterior;
-  const { tau, range, amplitude } = hyperparameters;
+  const { tau, range, amplitude, sd } = hyperparameters;
   const { space } = spaceTimeOf(termsOf(search));
   const field = graphField(search);
   const lasting = {
@@ -95,8 +95,10 @@ export function tryLasting(search: ModelSearch): Promise<boolean> {
     name: LASTING,
     ...(field && { field: stationary(field) }),
   };
-  const reach: Hyperparameters = field ? { [`tau.${LASTING}`]: tau } : { [`range.${LASTING}`]: range };
-  const start = { ...hyperparameters, ...reach, [`amplitude.${LASTING}`]: amplitude / 2 };
+  const own: Hyperparameters = field
+    ? { [`tau.${LASTING}`]: tau, [`amplitude.${LASTING}`]: amplitude / 2 }
+    : { [`range.${LASTING}`]: range, [`sd.${LASTING}`]: sd / 2 };
+  const start = { ...hyperparameters, ...own };
   return search.propose(search.vary({ terms: [...termsOf(search), lasting] }, start), STRONG);
 }
 
@@ -152,7 +154,7 @@ export async function tryWithoutChange(search: ModelSearch): Promise<void> {
     ? { fields: [isAsked ? field : stationary(field)], terms }
     : { terms: [space, ...terms] };
   await search.propose(
-    search.vary(changes, without(search.best.posterior.hyperparameters, /^(tau|range|amplitude)/)),
+    search.vary(changes, without(search.best.posterior.hyperparameters, /^(tau|range|amplitude|sd$)/)),
     0,
   );
 }

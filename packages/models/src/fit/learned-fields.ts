@@ -6,6 +6,7 @@ import { lengthScale, unitLength } from "../fields/variogram.js";
 import type { AnyPosterior } from "../model/mode.js";
 import type { Model } from "../model/model.js";
 import { fittedTerm } from "../model/term-estimates.js";
+import type { TermStructure } from "../structure/structure.js";
 import { MAIN } from "../terms/field.js";
 
 /** A positive quantity that was learned as a function of place, at every row. */
@@ -34,6 +35,10 @@ function fittedFields(model: Model, posterior: AnyPosterior): { field: MaternFie
 
 /** For each field, √(κ/τ) at a typical node in the units of the coordinates. Absent without coordinates. */
 export function lengthScales(model: Model, posterior: AnyPosterior): number[] | undefined {
+  // A Euclidean field has one, if it has one range in the coordinates' own units.
+  const { range, tau } = posterior.hyperparameters;
+  const [term] = model.structure.terms ?? [];
+  if (range && !((term.space ?? term) as TermStructure).units) return [tau ** -0.5];
   const scales = fittedFields(model, posterior).map(({ field, fitted }) =>
     lengthScale(field, fitted, model.domain),
   );

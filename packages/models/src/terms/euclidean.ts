@@ -110,10 +110,7 @@ export function euclideanStart(
   const names = term.ranges.length === 1 ? ["range"] : rangeLabels(term).map((label) => `range.${label}`);
   const entries = structures.flatMap(({ ranges, sd }, k) => {
     const suffix = `${k > 0 ? ".long" : ""}${term.name === "field" ? "" : `.${term.name}`}`;
-    return [
-      ...names.map((name, g) => [name + suffix, ranges[g]]),
-      ...(sd ? [[`amplitude${suffix}`, sd]] : []),
-    ];
+    return [...names.map((name, g) => [name + suffix, ranges[g]]), ...(sd ? [[`sd${suffix}`, sd]] : [])];
   });
   return Object.fromEntries(entries);
 }

@@ -105,7 +105,11 @@ export const learningFlags = {
 
 export const rowFlags = {
   noise: flag("number-or-text", "NUMBER|COLUMN", "the noise's standard deviation"),
-  exposure: flag("text", "COLUMN", "expected counts or effort, for poisson, negative-binomial and tweedie"),
+  exposure: flag(
+    "text",
+    "COLUMN",
+    "expected counts or effort, for poisson, negative-binomial, gamma and tweedie",
+  ),
   trials: flag("text", "COLUMN", "the number of trials, for binomial"),
 };
 
