@@ -5,9 +5,17 @@ import { kernelChoice } from "../settings/resolve.js";
 import type { Settings } from "../settings/settings.js";
 import type { Geometry, GraphStructure, PluginChoice } from "../structure/structure.js";
 
-/** Small sets get several auxiliary nodes for each site; large ones only in their gaps and around them. */
-const meshSpacing = (rows: number): number =>
-  Number(Math.min(1.2, Math.max(0.35, 0.35 * (rows / 700) ** 0.2)).toFixed(2));
+/** Up to `FEW_ROWS`, each site gets about five auxiliary nodes. Beyond, nodes grow about as rows to the power 0.6. */
+const FEW_ROWS = 700;
+const FINE_SPACING = 0.35;
+/** From here on the sites resolve the field, and nodes go only into gaps and the margin, which halves the time. */
+const MANY_ROWS = 5000;
+const WIDE_SPACING = 1.2;
+
+function meshFor(rows: number): GraphStructure {
+  const spacing = rows >= MANY_ROWS ? WIDE_SPACING : FINE_SPACING * Math.max(1, rows / FEW_ROWS) ** 0.2;
+  return { kind: "mesh", spacing: Number(spacing.toFixed(2)) };
+}
 
 /** Balanced weights need about four neighbours for each dimension. The smaller number suits a sheet. */
 const BALANCED_K = [14, 8];
@@ -52,7 +60,7 @@ function graphs(
   const { graph, k, radius } = settings;
   if (graph === "epsilon") return [{ kind: graph, radius: radius as number }];
   if (graph === "delaunay" || graph === "recorded") return [{ kind: graph }];
-  if (graph === "mesh" || dataset.boundary) return [{ kind: "mesh", spacing: meshSpacing(rowCount) }];
+  if (graph === "mesh" || dataset.boundary) return [meshFor(rowCount)];
   if (graph === "balanced") return nearestGraphs(graph, k === undefined ? BALANCED_K : [k]);
   if (k !== undefined) return [{ kind: "knn", k }];
 
@@ -61,8 +69,7 @@ function graphs(
   if (graph || settings.kernel || (settings.laplacian ?? "volume") !== "volume") return nearest;
   if (!isPlanar) return offPlaneGraphs(dataset, isLabels);
   const rowsAreNodes = !mayMesh || dataset.tau || dataset.kappa;
-  if (!rowsAreNodes && graphKinds.mesh.accepts(sites))
-    return [{ kind: "mesh", spacing: meshSpacing(rowCount) }];
+  if (!rowsAreNodes && graphKinds.mesh.accepts(sites)) return [meshFor(rowCount)];
   return (sites as PointSites).dimension === 1 ? [{ kind: "delaunay" }] : [{ kind: "delaunay" }, ...nearest];
 }
 

@@ -34,9 +34,6 @@ const LARGEST_SHARE = 0.7;
 const MOST_BASIS_ENTRIES = 3e6;
 const FEWEST_MODES = 8;
 
-/** With this many rows the sites alone resolve the field, and further nodes only fill gaps and the margin. */
-const SPACING = 1.2;
-
 /** One more step for the anisotropy on all rows about doubles the time. */
 const REFINED_ANISOTROPY: StepLimits = { observed: FEWEST_ROWS, work: 400_000 };
 
@@ -115,8 +112,7 @@ async function searchSample(
 
 /** Follows `strategy` on a sample of the rows, and fits only its best model to all of them. */
 export function onSample(strategy: Strategy): Strategy {
-  return async (search, whole) => {
-    const scope: Scope = { ...whole, guess: { ...whole.guess, graph: { kind: "mesh", spacing: SPACING } } };
+  return async (search, scope) => {
     const { dataset, run } = search.problem;
     const sample = sampleRows(dataset.sites as PointSites, knownRows(requireTarget(dataset).values), run);
     const trial = await searchSample(search.problem, scope, sample, strategy);
@@ -133,6 +129,6 @@ export function onSample(strategy: Strategy): Strategy {
       }
       return search.adoptCandidates(trial);
     }
-    await strategy(search, whole);
+    await strategy(search, scope);
   };
 }
