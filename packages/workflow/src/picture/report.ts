@@ -93,8 +93,8 @@ const SNAPSHOTS = 4;
 const CELLS = { least: 80, withBoundary: 120, most: 160, perSpacing: 5 };
 /** More rows than this fill a map by themselves, and a surface would only add to a long run. */
 const MOST_ROWS_WITH_SURFACE = 20_000;
-/** A Euclidean field pays a solve for each of its unknowns, which from here on is a quarter of the run. */
-const MOST_ROWS_WITH_EUCLIDEAN_SURFACE = 5000;
+/** Without cells, a surface pays a solve for each unknown, which from here on is much of the run. */
+const MOST_ROWS_WITHOUT_CELLS = 5000;
 
 /** A surface that fails costs only its picture, and adds to the `warnings`. */
 function mapsOf(
@@ -106,9 +106,8 @@ function mapsOf(
   const { layout, steps } = picture;
   const { time, rowCount, boundary } = input.dataset;
   function surfaceFor(siteCount: number, at?: number): Surface | undefined {
-    const isEuclidean = fit.structure.graph.kind === "none" && !time;
-    if (rowCount > (isEuclidean ? MOST_ROWS_WITH_EUCLIDEAN_SURFACE : MOST_ROWS_WITH_SURFACE))
-      return undefined;
+    const lacksCells = fit.structure.graph.kind !== "mesh" && !time;
+    if (rowCount > (lacksCells ? MOST_ROWS_WITHOUT_CELLS : MOST_ROWS_WITH_SURFACE)) return undefined;
     const across = Math.max(
       boundary ? CELLS.withBoundary : CELLS.least,
       CELLS.perSpacing * Math.sqrt(siteCount),
