@@ -2,11 +2,14 @@ import { createRandom } from "@graph-matern/core";
 import { logNormalDistribution } from "@graph-matern/likelihoods";
 import type { Posterior } from "./posterior.js";
 
-/** Rows × classes. A class without labels keeps the chance `unseen`, and the others share the rest. */
-export function normalized(
+/**
+ * Rows × classes: each class's chances against the rest, raised to `sharpness` and normalized. A class without any
+ * keeps the probability `unseen`, and the others share the rest.
+ */
+export function classProbabilities(
   chances: readonly (Float64Array | undefined)[],
   sharpness: number,
-  unseen: number,
+  unseen = 0,
 ): Float64Array {
   const classes = chances.length;
   const present = chances.flatMap((chance, k) => (chance ? [{ k, chance }] : []));
@@ -42,7 +45,7 @@ export function bestSharpness(sets: readonly HeldOutLabels[]): number {
   const score = (logSharpness: number): number => {
     let sum = -(logSharpness ** 2) / 2;
     for (const { chances, labels } of sets) {
-      const probabilities = normalized(chances, Math.exp(logSharpness), 0);
+      const probabilities = classProbabilities(chances, Math.exp(logSharpness));
       labels.forEach((label, j) => {
         sum += Math.log(probabilities[j * chances.length + label]);
       });

@@ -4,7 +4,7 @@ import type { Prior } from "@graph-matern/matern-prior";
 import { selectRows } from "@graph-matern/sparse-linalg";
 import type { Refit } from "./class-bootstrap.js";
 import { bootstrapLabels } from "./class-bootstrap.js";
-import { bestSharpness, drawClasses, normalized } from "./class-probabilities.js";
+import { bestSharpness, classProbabilities, drawClasses } from "./class-probabilities.js";
 import type { Observations } from "./design.js";
 import { FIT_OPTIONS, type FitOptions } from "./fit.js";
 import { LatentModel } from "./model.js";
@@ -186,10 +186,10 @@ export function fitClasses(
       { length: values.length * classes },
       (_, at) => parts[at % classes]?.[Math.floor(at / classes)] ?? Number.NaN,
     );
-  const probabilities = once(() => normalized(fields.chances(), sharpness(), unseen));
+  const probabilities = once(() => classProbabilities(fields.chances(), sharpness(), unseen));
   const leaveOneOut = once(() => ({
     rows,
-    probabilities: normalized(fields.heldOutChances(), sharpness(), unseen),
+    probabilities: classProbabilities(fields.heldOutChances(), sharpness(), unseen),
   }));
   const mean = once(() =>
     stacked(

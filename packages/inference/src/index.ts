@@ -1,3 +1,4 @@
+export { classProbabilities } from "./class-probabilities.js";
 export {
   type ClassObservations,
   type ClassOptions,

@@ -1,5 +1,5 @@
 import type { Random } from "@graph-matern/core";
-import { denseMultiplyInto } from "@graph-matern/sparse-linalg";
+import { denseMultiplyInto, dot } from "@graph-matern/sparse-linalg";
 import { type Points, selectPoints } from "../points/points.js";
 import { typicalPoint } from "./blocked.js";
 
@@ -10,12 +10,6 @@ const AXIS_STEP = 16;
 const KEPT_VARIANCE = 0.85;
 const POWER_STEPS = 3;
 const BLOCK = 2048;
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let c = 0; c < a.length; c++) sum += a[c] * b[c];
-  return sum;
-}
 
 function rowsOf(matrix: Float64Array, width: number): Float64Array[] {
   return Array.from({ length: matrix.length / width }, (_, i) => matrix.subarray(i * width, (i + 1) * width));

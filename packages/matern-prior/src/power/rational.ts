@@ -1,5 +1,5 @@
 import { NumericalError } from "@graph-matern/core";
-import { symmetricEigen } from "@graph-matern/sparse-linalg";
+import { dot, symmetricEigen } from "@graph-matern/sparse-linalg";
 
 /** x⁻ˢ ≈ x^(−power) Σᵢ weightsᵢ / (x + shiftsᵢ). Weights are positive and shifts not negative. */
 export interface RationalPower {
@@ -39,7 +39,6 @@ function interpolationPoints(ratio: number, count: number): Float64Array {
 
 /** The Gauss rule of a discrete measure: Lanczos for the Jacobi matrix, Christoffel numbers as weights. */
 function gaussRule(nodes: Float64Array, masses: Float64Array, size: number): [Float64Array, Float64Array] {
-  const dot = (a: Float64Array, b: Float64Array): number => a.reduce((sum, x, i) => sum + x * b[i], 0);
   const total = masses.reduce((sum, mass) => sum + mass, 0);
   const basis = [masses.map((mass) => Math.sqrt(mass / total))];
   const jacobi = new Float64Array(size * size);

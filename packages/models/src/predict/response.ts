@@ -1,4 +1,5 @@
 import { InputError, requireLength } from "@graph-matern/core";
+import { classProbabilities } from "@graph-matern/inference";
 import type { Likelihood, Predictive, ResponseData } from "@graph-matern/likelihoods";
 import { joinArrays, unknowns } from "../data/arrays.js";
 import type { PredictionOptions, Predictions, Predictor } from "../predictions/predictions.js";
@@ -80,16 +81,8 @@ function calibrated(labels: readonly string[], sharpness: number, parts: readonl
       (_, at) => columns[at % columns.length][Math.floor(at / columns.length)],
     );
   const chances = parts.map(({ predictive }) => predictive.mean);
-  const probabilities = block(
-    labels.length === 2 ? [chances[0].map((chance) => 1 - chance), chances[0]] : chances,
-  );
-  for (let at = 0; at < probabilities.length; at += labels.length) {
-    const row = probabilities.subarray(at, at + labels.length);
-    const most = Math.max(...row, Number.MIN_VALUE);
-    const powers = row.map((value) => Math.max((value / most) ** sharpness, 1e-300));
-    const sum = powers.reduce((a, b) => a + b);
-    row.set(powers.map((value) => value / sum));
-  }
+  const ofEach = labels.length === 2 ? [chances[0].map((chance) => 1 - chance), chances[0]] : chances;
+  const probabilities = classProbabilities(ofEach, sharpness);
   const predictor = { mean: block(parts.map(({ mean }) => mean)), sd: block(parts.map(({ sd }) => sd)) };
   return classPredictions(labels, predictor, probabilities);
 }
