@@ -5,10 +5,10 @@ import { type ModelSearch, TIE } from "./model-search.js";
 import { climb } from "./moves.js";
 
 /**
- * In edges, ascending; 0 is for links that mean little. Farther than this the graph's own field carries what is
- * shared: the evidence of labels still rises, but held-out accuracy does not.
+ * In edges, ascending; 0 is for links that mean little. Farther than this the features blur into a second
+ * field on the graph: the evidence of labels still rises, but held-out accuracy falls.
  */
-const REACHES = [0, 1, 4];
+const REACHES = [0, 1, 4, 16];
 const FIRST_REACH = 4;
 
 const featuresTerm = (reach: number): FeaturesTerm => ({ kind: "features", name: "features", reach });
