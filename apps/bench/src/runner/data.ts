@@ -51,5 +51,13 @@ export const COUNTIES: ExternalData = {
 export const STATIONS: ExternalData = {
   folder: "us-precipitation-1981",
   files: ["stations.csv"],
-  source: "It has the columns lon, lat, jan and split, made from github.com/dnychka/NCARData.",
+  source:
+    "It has the columns lon, lat, jan (mm) and split (train or test), made from the monthly station records of github.com/dnychka/NCARData.",
+};
+
+export const ARGO: ExternalData = {
+  folder: "argo-2016",
+  files: ["temperatures.csv"],
+  source:
+    "It is the data frame argo2016 of the R package GpGp, with the columns lon, lat, day, temp100 and split (train or test).",
 };

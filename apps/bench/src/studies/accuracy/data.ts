@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { readTable } from "@graph-matern/io";
 import type { KrigingProblem, Places } from "../../peers/kriging.js";
-import { COUNTIES } from "../../runner/data.js";
+import { COUNTIES, STATIONS } from "../../runner/data.js";
 import type { ExternalData, StudyContext } from "../../runner/study.js";
 import { pick, rowsLabelled, rowsWhere } from "./held-out.js";
 
@@ -16,13 +16,6 @@ export const HEATON: ExternalData = {
   files: ["satellite.csv"],
   source:
     "It has the columns lon, lat, temp and split (train, test or missing), made from the satellite data of github.com/finnlindgren/heatoncomparison.",
-};
-
-export const STATIONS_1981: ExternalData = {
-  folder: "us-precipitation-1981",
-  files: ["stations.csv"],
-  source:
-    "It has the columns lon, lat, jan (mm) and split (train or test), made from the monthly station records of github.com/dnychka/NCARData.",
 };
 
 export const SEDIMENTS: ExternalData = {
@@ -78,7 +71,7 @@ export async function countySurveys(
 }
 
 export async function stationSurvey({ quick, dataFolder }: StudyContext): Promise<Survey> {
-  const table = await readTable(join(dataFolder(STATIONS_1981), "stations.csv"));
+  const table = await readTable(join(dataFolder(STATIONS), "stations.csv"));
   const rows = rowsWhere(table.rowCount, (row) => !quick || row % (2 * QUICK_STRIDE + 1) === 0);
   const [lon, lat] = [table.numbers("lon"), table.numbers("lat")];
   const test = new Set(rowsLabelled(table, "split", "test"));

@@ -5,7 +5,7 @@ import { cubePoints } from "@graph-matern/datasets";
 import type { OutputColumn } from "@graph-matern/io";
 import { readTable } from "@graph-matern/io";
 import { rootMeanSquaredError } from "@graph-matern/likelihoods";
-import { STATIONS } from "../../runner/data.js";
+import { ARGO, STATIONS } from "../../runner/data.js";
 import type { ExternalData, Study, StudyContext, StudyResult } from "../../runner/study.js";
 import type { TimedFit } from "../../runner/timed-fit.js";
 import { describeFit, TIMING_NOTE, timeFit } from "../../runner/timed-fit.js";
@@ -85,14 +85,7 @@ interface RealTable extends ExternalData {
 const REAL_TABLES: readonly RealTable[] = [
   { ...MEUSE, name: "meuse", target: "zinc", flag: "coords" },
   { ...STATIONS, name: "stations, January 1981", target: "jan", flag: "lonlat" },
-  {
-    name: "Argo without time",
-    folder: "argo-2016",
-    files: ["temperatures.csv"],
-    source: "It is the data frame argo2016 of the R package GpGp, with a column split.",
-    target: "temp100",
-    flag: "lonlat",
-  },
+  { ...ARGO, name: "Argo without time", target: "temp100", flag: "lonlat" },
 ];
 
 async function realJob(data: RealTable, { dataFolder, quick }: StudyContext): Promise<Job> {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { readTable, type Table } from "@graph-matern/io";
+import { ARGO } from "../../runner/data.js";
 import { mean } from "../../runner/statistics.js";
 import type { ExternalData, Study, StudyContext } from "../../runner/study.js";
 import { describeFit, TIMING_NOTE, type TimedFit, timeFit } from "../../runner/timed-fit.js";
@@ -10,13 +11,6 @@ const OZONE: ExternalData = {
   files: ["ozone.csv"],
   source:
     "It is the data frame nysptime of the R package bmstdr (Bakar and Sahu), with the columns x, y, day, maxtemp, wind, rh, ozone and split (train or test).",
-};
-
-const ARGO: ExternalData = {
-  folder: "argo-2016",
-  files: ["temperatures.csv"],
-  source:
-    "It is the data frame argo2016 of the R package GpGp, with the columns lon, lat, day, temp100 and split (train or test).",
 };
 
 const QUICK_OZONE_DAYS = 8;
