@@ -100,18 +100,24 @@ export class Pilot {
     return given;
   }
 
-  /** With a second field of longer ranges, if that earns its parameters. */
-  nested(given: CovarianceEstimate): CovarianceEstimate | undefined {
-    const [kernel] = given.kernels;
-    const part = (order: MaternOrder, stretch: number): MaternKernel => ({
+  #split({ kernels: [kernel], noise }: CovarianceEstimate, order: MaternOrder): CovarianceEstimate {
+    const part = (stretch: number): MaternKernel => ({
       ...kernel,
       order,
       sd: kernel.sd / Math.SQRT2,
       ranges: kernel.ranges.map((range) => stretch * range),
     });
-    const kernels = [part(kernel.order, NESTED_RATIO ** -0.5), part(kernel.order, NESTED_RATIO ** 0.5)];
-    const sum = this.#estimate({ kernels, noise: given.noise });
-    return sum.logLikelihood > given.logLikelihood + STRONG + kernel.ranges.length + 1 ? sum : undefined;
+    return this.#estimate({ kernels: [part(NESTED_RATIO ** -0.5), part(NESTED_RATIO ** 0.5)], noise });
+  }
+
+  /** With a second field of longer ranges, if that earns its parameters. */
+  nested(given: CovarianceEstimate): CovarianceEstimate | undefined {
+    const [{ order, ranges }] = given.kernels;
+    let sum = this.#split(given, order);
+    // Two smooth fields of different ranges pass for one rough field.
+    const smooth = order === 0.5 ? this.#split(given, 1.5) : sum;
+    if (smooth.logLikelihood > sum.logLikelihood + STRONG) sum = smooth;
+    return sum.logLikelihood > given.logLikelihood + STRONG + ranges.length + 1 ? sum : undefined;
   }
 }
 
