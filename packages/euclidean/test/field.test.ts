@@ -98,6 +98,15 @@ describe("the sites of a field", () => {
     for (let site = 0; site < 60; site++) expect(found[site * 61]).toBeCloseTo(4, 6);
   });
 
+  it("have only a covariance when they are too many to invert", () => {
+    const many = randomPoints(2001, [1000, 1000, 10]);
+    const state = stateOf(euclideanField(many, fixed));
+    const first = new Float64Array(many.count).map((_, site) => Number(site === 0));
+    expect(state.precision).toBeUndefined();
+    const expected = covarianceMatrix(selectPoints(many, firstSites(60)), [kernel]).subarray(0, 60);
+    expect(largestError(state.covarianceTimes(first).subarray(0, 60), expected)).toBeLessThan(1e-7);
+  });
+
   it("may be observed without being unknowns, if the ranges are fixed", () => {
     const field = euclideanField(points, { ...fixed, mostUnknowns: 50, stencilSize: 50 });
     const found = covarianceThrough(stateOf(field), field.projection);

@@ -113,6 +113,15 @@ describe("approximate neighbours", () => {
     return exact.flatMap((set, i) => set.filter((j) => found[i].includes(j))).length / (8 * exact.length);
   };
 
+  test.skipIf(!library)("are found among coordinates that are too few to compress", () => {
+    const few = randomPoints(1000, 12);
+    const exact = setsOf(nearestNeighbors(few, { k: 4 }));
+    const found = setsOf(searchByIndex(library, few, { k: 4 }));
+    expect(exact.flatMap((set, i) => set.filter((j) => found[i].includes(j))).length).toBeGreaterThan(
+      0.98 * 4000,
+    );
+  });
+
   test.skipIf(!library)("are nearly all true, beside a far outlier, and repeat with the seed", () => {
     const found = searchByIndex(library, points, { k: 8, seed: 5 });
     expect(trueRecall(setsOf(found))).toBeGreaterThan(0.98);

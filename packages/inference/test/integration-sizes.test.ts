@@ -3,7 +3,8 @@ import { edgeGraph } from "@graph-matern/graphs";
 import { laplacian, unnormalized } from "@graph-matern/laplacians";
 import { bindLikelihood, gaussian, poisson } from "@graph-matern/likelihoods";
 import { maternPrior } from "@graph-matern/matern-prior";
-import { expect, test } from "vitest";
+import { configure } from "@graph-matern/sparse-linalg";
+import { expect, onTestFinished, test } from "vitest";
 import { fit, fitInla } from "../src/index.js";
 import { Explorer } from "../src/inla/explorer.js";
 import { findPilot } from "../src/mcmc/pilot.js";
@@ -28,6 +29,14 @@ const problemOf = (prior, family, values) => ({
   likelihood: bindLikelihood(family, { values }),
   observations: { values },
   options: {},
+});
+
+test("INLA refuses a design whose points will not fit in memory, where the mode does", () => {
+  const model = [maternPrior(path(1000), { smoothness: 1 }), gaussian(), { values: wave(1000) }] as const;
+  configure({ memoryLimit: 8e6 });
+  onTestFinished(() => configure({ memoryLimit: Number.POSITIVE_INFINITY }));
+  expect(fit(...model).converged).toBe(true);
+  expect(() => fitInla(...model, { design: "grid" })).toThrow(/design points on 1000 rows need/);
 });
 
 test("INLA leaves the grid on many nodes, where the posterior is nearly that at the mode", () => {

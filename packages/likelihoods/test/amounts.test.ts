@@ -15,7 +15,7 @@ import { bare, one } from "./cases.js";
 const datumOf = (value: number) => ({ value, exposure: 1, trials: 1, noise: Number.NaN });
 
 describe("Tweedie's distribution", () => {
-  // Power, dispersion, mean and value; then the log density and both log tails, by scipy's sums over 3,000 terms.
+  // Power, dispersion, mean and value; then the log density and both log tails, by scipy's sums over up to 20,000 terms.
   test.each([
     [1.2, 2.0, 1.5, 0.7, -2.141306053664, -0.7969333179366, -0.5991269746313],
     [1.7, 2.0, 0.3, 9.0, -14.73022187027, -2.507821844078e-7, -15.19868119082],
@@ -24,6 +24,7 @@ describe("Tweedie's distribution", () => {
     [1.5, 0.1, 9.0, 11.0, -2.237246553644, -0.1223346711385, -2.161538623415],
     [1.3, 0.02, 30.0, 28.0, -2.366693757461, -2.831342669466, -0.06074165525142],
     [1.8, 0.04, 1.0, 0.5, -3.291293118227, -6.501169459408, -0.00150281066401],
+    [1.5, 0.001, 9.0, 9.2, 0.1378827326459, -0.1189869573658, -2.187645029833],
     [1.5, 3.0, 2.0, 0.0, -0.9428090415821, -0.9428090415821, -0.4935295425049],
   ])(
     "with power %d and dispersion %d, at mean %d and value %d",

@@ -2,6 +2,7 @@ import { createRandom } from "@graph-matern/core";
 import { describe, expect, it } from "vitest";
 import { ModelSearch } from "../src/choose/model-search.js";
 import { affordableKnots, meshResolution, samplingOf } from "../src/choose/time-budget.js";
+import { cheapTerms } from "../src/choose/time-guess.js";
 import { keepResolved } from "../src/choose/time-moves.js";
 import { timeWindow } from "../src/choose/time-window.js";
 import { decodeFit, encodeFit, fitDataset, predictFrom } from "../src/index.js";
@@ -15,6 +16,8 @@ interface Recipe {
   readonly days: number;
   readonly persistence?: number;
   readonly stationSd?: number;
+  /** Of each station's own series, which has the field's persistence. */
+  readonly localSd?: number;
   /** Of the first station, over that of the others. */
   readonly noiseRatio?: number;
   /** Each row is at a new place and a time of its own. */
@@ -27,6 +30,7 @@ function network({
   days,
   persistence = 0.8,
   stationSd = 0,
+  localSd = 0,
   noiseRatio = 1,
   moves = false,
 }: Recipe) {
@@ -40,6 +44,8 @@ function network({
     3 * random.normal(),
     7 * random.uniform(),
   ]);
+  const own = createRandom(2);
+  const local = effects.map(own.normal);
   let heights = waves.map(random.normal);
   const time = Float64Array.from({ length: rowCount }, (_, row) =>
     moves ? row / stations : Math.floor(row / stations),
@@ -47,6 +53,8 @@ function network({
   const truth = time.map((now, row) => {
     const kept = persistence ** (now - (time[row - 1] ?? now));
     heights = heights.map((height) => kept * height + Math.sqrt(1 - kept ** 2) * random.normal());
+    local[row % stations] =
+      persistence * local[row % stations] + Math.sqrt(1 - persistence ** 2) * own.normal();
     const field = waves.reduce(
       (sum, [u, v, phase], k) =>
         sum + heights[k] * Math.cos(u * sites[2 * row] + v * sites[2 * row + 1] + phase),
@@ -55,6 +63,7 @@ function network({
     return (
       field / Math.sqrt(WAVES / 2) +
       effects[row % stations] +
+      localSd * local[row % stations] +
       NOISE * (row % stations ? 1 : noiseRatio) * random.normal()
     );
   });
@@ -91,6 +100,18 @@ function expectSameFromFile(fit, dataset, digits: number) {
   }
 }
 
+/** A saved fit interpolates to a site that was never observed, where the fit itself may have had a node. */
+function expectNearFromFile({ saved, predictions: own }, { rowCount, sites, time, target }) {
+  const { predictions } = predictFrom(decodeFit(encodeFit(saved)), { rowCount, sites, time });
+  for (const column of ["prediction", "predictionSd"]) {
+    const gaps = own[column].map(
+      (value, row) => Math.abs(predictions[column][row] - value) / own.predictionSd[row],
+    );
+    expect(Math.max(...gaps)).toBeLessThan(0.1);
+    expect(Math.max(...gaps.filter((_, row) => !Number.isNaN(target.values[row])))).toBeLessThan(1e-4);
+  }
+}
+
 describe("the search in time", () => {
   it("finds the stations' effects, the persistence and a noisy station of a network", async () => {
     const made = network({ stations: 16, days: 42, stationSd: 1, noiseRatio: 4 });
@@ -100,6 +121,76 @@ describe("the search in time", () => {
     expect(fit.predictions.predictionSd[0] / fit.predictions.predictionSd[5]).toBeGreaterThan(1.5);
     expectSkill(fit, made, 0.6);
     expectSameFromFile(fit, made.dataset, 6);
+  });
+
+  it("finds each station's own departures, which fade in time", async () => {
+    const made = network({ stations: 12, days: 42, localSd: 0.7 });
+    const fit = await fitDataset(made.dataset);
+    expect(names(fit)).toContain("local");
+    expect(Math.abs(fit.hyperparameters.noise / NOISE - 1)).toBeLessThan(0.5);
+    expectSkill(fit, made, 1);
+    expectSameFromFile(fit, made.dataset, 6);
+  });
+
+  it("conditions each of many stations on its neighbours", async () => {
+    const made = network({ stations: 105, days: 3 });
+    const fit = await fitDataset(made.dataset);
+    expect(fit.structure.terms.find(({ name }) => name === "field").space.neighbors).toBe(15);
+    expectSkill(fit, made, 1.5 * NOISE);
+    expectNearFromFile(fit, made.dataset);
+  });
+
+  it("tries a lower smoothness and a varying amplitude on a graph", async () => {
+    const made = network({ stations: 24, days: 14 });
+    const { values } = made.dataset.sites;
+    const louder = (value: number, row: number) => value * Math.exp(3 * values[2 * row] - 2);
+    const target = { name: "v", values: made.dataset.target.values.map(louder) };
+    const fit = await fitDataset({ ...made.dataset, target }, { k: 5, laplacian: "unnormalized" });
+    expect(fit.structure.terms.find(({ name }) => name === "field").space.field.nonstationary).toBe(
+      "amplitude",
+    );
+    const sdWhere = (isEast: boolean) =>
+      rootMeanSquare(
+        made.hidden.filter((row) => values[2 * row] > 0.5 === isEast).map((row) => fit.predictions.sd[row]),
+      );
+    expect(sdWhere(true)).toBeGreaterThan(1.5 * sdWhere(false));
+  });
+
+  it("adds no effect of the stations or the times that a category already gives", async () => {
+    const { dataset } = network({ stations: 8, days: 8, stationSd: 1 });
+    const category = (name: string, level: (row: number) => number) => ({
+      name,
+      labels: [..."abcdefgh"],
+      values: dataset.time.values.map((_, row) => level(row)),
+    });
+    const added = (columns) =>
+      cheapTerms({ ...dataset, ...columns }, samplingOf(dataset)).map(({ kind }) => kind);
+    expect(added({})).toEqual(["trend", "station"]);
+    expect(added({ random: [category("gauge", (row) => row % 8)] })).toEqual(["trend"]);
+    expect(added({ covariates: [category("day", (row) => row >> 3)] })).toEqual(["station"]);
+    expect(added({ random: [category("side", (row) => row % 2)] })).toEqual(["trend", "station"]);
+  });
+
+  it("keeps the two sides of a barrier apart at all times", async () => {
+    const made = network({ stations: 40, days: 4 });
+    const { values } = made.dataset.sites;
+    const isEast = (row: number) => values[2 * row] > 0.5;
+    const sites = {
+      ...made.dataset.sites,
+      values: values.map((x, at) => (at % 2 === 0 && x > 0.5 ? x + 0.02 : x)),
+    };
+    const box = (west: number, east: number) => [Float64Array.of(west, 0, east, 0, east, 1, west, 1)];
+    const opposed = (value: number, row: number) => (isEast(row) ? -value : value);
+    const target = { name: "v", values: made.dataset.target.values.map(opposed) };
+    const dataset = { ...made.dataset, sites, target };
+    const settings = { smoothness: 2 };
+    const fit = await fitDataset({ ...dataset, boundary: [box(0, 0.5), box(0.52, 1.02)] }, settings);
+    const open = await fitDataset(dataset, settings);
+    const truth = made.truth.map(opposed);
+    const errorOf = ({ predictions }) =>
+      rootMeanSquare(made.hidden.map((row) => predictions.prediction[row] - truth[row]));
+    expect(errorOf(fit)).toBeLessThan(errorOf(open));
+    expectNearFromFile(fit, dataset);
   });
 
   it("drops the time from a field that lasts", async () => {

@@ -45,6 +45,12 @@ function expectLowest(matrix: CscMatrix, count: number, spectrum = denseSpectrum
   expectEigenpairs(matrix, lowestEigenpairs(matrix, { count }), spectrum.slice(0, count));
 }
 
+it("asks a small component again while it may hold more of the lowest eigenvalues than its share", () => {
+  const chain = (first: number, size: number, weight: number): WeightedEdge[] =>
+    Array.from({ length: size - 1 }, (_, k) => [first + k, first + k + 1, weight]);
+  expectLowest(laplacianOf(130, [...chain(0, 100, 1), ...chain(100, 30, 1e-4)]), 20);
+});
+
 describe("symmetricEigen", () => {
   it("diagonalizes random matrices of any rank and scale", () => {
     const cases = fc.record({

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { analyze, type CscMatrix, fillReducingOrder, multiply } from "../src/index.js";
 import { adjacencyOf, allNodes } from "../src/ordering/adjacency.js";
-import { minimumDegree } from "../src/ordering/minimum-degree.js";
+import { minimumDegree, QuotientGraph } from "../src/ordering/minimum-degree.js";
 import { nestedDissection } from "../src/ordering/nested-dissection.js";
 import { minimumVertexCut, SEPARATOR, TOUCHES_SINK, TOUCHES_SOURCE } from "../src/ordering/vertex-cut.js";
 import { gridEdges, laplacianOf, radiusEdges, uniformPoints, type WeightedEdge } from "./laplacians.js";
@@ -12,6 +12,13 @@ import { dominantMatrix, randomEdges } from "./matrices.js";
 const isPermutation = (order: Int32Array, size: number) =>
   order.length === size && order.toSorted().every((v, k) => v === k);
 const squared = (matrix: CscMatrix) => multiply(matrix, matrix);
+
+it("orders by minimum degree as before when its counters start over, as they do on huge graphs", () => {
+  const graph = adjacencyOf(squared(laplacianOf(400, radiusEdges(uniformPoints(400, 2, 1), 2, 0.1))));
+  const late = Object.assign(new QuotientGraph(graph, 400), { stamp: 2 ** 30 - 1000, visit: 2 ** 30 - 20 });
+  expect(late.eliminateAll()).toEqual(minimumDegree(graph));
+  expect(Math.max(late.stamp, late.visit)).toBeLessThan(2 ** 29);
+});
 
 describe("minimumVertexCut", () => {
   it("is as small as the best of all subsets", () => {

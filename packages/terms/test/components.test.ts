@@ -174,6 +174,36 @@ describe("placeInTime", () => {
   });
 });
 
+describe("a field that interpolates to some of its sites", () => {
+  const weights = uniform(projection.values.length, 8);
+  const residualVariances = uniform(SITES, 9);
+  const inner = field(FIXED);
+  const interpolating: LatentComponent = {
+    ...inner,
+    bind(context) {
+      const bound = inner.bind(context);
+      const interpolation = () => ({ weights, residualVariances });
+      return { ...bound, at: (point) => ({ ...bound.at(point), interpolation }) };
+    },
+  };
+  const reweighted = field({ ...FIXED, projection: { ...projection, values: weights } });
+
+  it.each<[string, (space: LatentComponent) => LatentComponent, (site: number) => number]>([
+    [
+      "in time",
+      (space) => autoregression(space, { times: anyTimes, knots: KNOTS, persistence: 0.5 }),
+      () => 1,
+    ],
+    ["as a coefficient", (space) => varyingCoefficient(space, covariate), (site) => covariate[site] ** 2],
+  ])("keeps its weights and its residuals %s", (_, wrap, factor) => {
+    const state = bindComponent(wrap(interpolating), { scale: logNormal(1, 1) }).at(new Float64Array(0));
+    const found = state.interpolation();
+    expect(largestError(found.weights, wrap(reweighted).projection.values)).toBeLessThan(ROUNDING);
+    const expected = residualVariances.map((variance, site) => variance * factor(site));
+    expect(largestError(found.residualVariances, expected)).toBeLessThan(ROUNDING);
+  });
+});
+
 it("puts knots at even steps of rank, and keeps those of a smooth apart", () => {
   expect([...knotsOf(Float64Array.of(5, 1, 1, 100, 2, 3), 3)]).toEqual([1, 3, 100]);
   const knots = smoothKnots(Float64Array.of(0, 1e-9, 2e-9, 1));

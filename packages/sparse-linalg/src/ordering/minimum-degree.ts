@@ -14,7 +14,7 @@ export interface Elimination {
  * An eliminated node becomes an *element*: the clique of the *variables* that it joined, stored as one list.
  * Variables with the same neighbourhood merge into one of greater weight.
  */
-class QuotientGraph {
+export class QuotientGraph {
   private readonly interior: number;
   private readonly start: Int32Array;
   /** From `start[v]`: the elements of variable v, then the variables that it still touches directly. */
