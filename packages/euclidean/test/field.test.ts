@@ -50,6 +50,29 @@ describe.each([0.5, 1.5, 2.5] as const)("a field of order %f", (order) => {
   });
 });
 
+it("differentiates each of two blocks that share an unknown, in whichever order they are asked for", () => {
+  const field = euclideanField(points, { ...learned, order: 1.5 });
+  const bound = bindComponent(field, { scale: logNormal(1, 1) });
+  const point = new Float64Array(bound.parameters.length).fill(1).with(0, 6);
+  const loadingsOf = (unknowns: number[]): CscMatrix => ({
+    rows: field.size,
+    columns: 2,
+    columnStart: Int32Array.of(0, 1, 2),
+    rowIndex: Int32Array.from(unknowns),
+    values: Float64Array.of(1, 1),
+  });
+  const gradientAfter = (...others: number[][]): Float64Array => {
+    const state = bound.at(point);
+    const own = state.covarianceOf(loadingsOf([0, 1]));
+    for (const other of others) state.covarianceOf(loadingsOf(other));
+    const gradient = new Float64Array(point.length);
+    own.addGradientInto(gradient, Float64Array.of(0, 1, 1, 0));
+    return gradient;
+  };
+  expect(gradientAfter().some((slope) => Math.abs(slope) > 1e-3)).toBe(true);
+  expect(gradientAfter([0, 2])).toEqual(gradientAfter());
+});
+
 describe.each([undefined, 59])("a field of two structures, on %s neighbours,", (neighbors) => {
   const long: MaternKernel = { order: 0.5, sd: 1, ranges: [5000, 3], groups: kernel.groups };
 

@@ -12,6 +12,7 @@ import { searchByIndex } from "../src/neighbors/approximate.js";
 import { searchByProducts } from "../src/neighbors/blocked.js";
 import { type HnswLibrary, loadHnsw } from "../src/neighbors/hnsw.js";
 import { searchByTree } from "../src/neighbors/kd-tree.js";
+import { compress } from "../src/neighbors/projection.js";
 import {
   codeOf,
   dense,
@@ -112,6 +113,19 @@ describe("approximate neighbours", () => {
     const exact = setsOf(nearestNeighbors(points, { k: 8 })).slice(0, -1);
     return exact.flatMap((set, i) => set.filter((j) => found[i].includes(j))).length / (8 * exact.length);
   };
+
+  test("are sought on a few principal axes, which keep the ratios of distances", () => {
+    const flat = rowsOf(randomPoints(300, 5)).map((row) =>
+      mixing.map((w) => w.reduce((sum, x, c) => sum + x * row[c], 0)),
+    );
+    const compressed = rowsOf(compress(pointsFrom(flat), createRandom(1)));
+    const ratio = (rows: number[][]) => {
+      const [a, b] = [1, 2].map((other) => Math.hypot(...rows[0].map((x, c) => x - rows[other][c])));
+      return a / b;
+    };
+    expect(compressed[0]).toHaveLength(32);
+    expect(ratio(compressed)).toBeCloseTo(ratio(flat), 8);
+  });
 
   test.skipIf(!library)("are found among coordinates that are too few to compress", () => {
     const few = randomPoints(1000, 12);

@@ -4,6 +4,7 @@ import { laplacian, randomWalk } from "@graph-matern/laplacians";
 import { probit } from "@graph-matern/likelihoods";
 import { maternPrior } from "@graph-matern/matern-prior";
 import { expect, test } from "vitest";
+import { classProbabilities } from "../src/class-probabilities.js";
 import { fitClasses } from "../src/index.js";
 
 const [SIZE, CLASSES] = [200, 4];
@@ -59,4 +60,9 @@ test("drawn classes have the predicted frequencies, and neighbours agree more th
   }
   // Under independence the standard error of this mean is under 0.002.
   expect(excess).toBeGreaterThan(0.01);
+});
+
+test("a class without labels keeps a small share, and the others divide the rest by their sharpened chances", () => {
+  const found = classProbabilities([Float64Array.of(0.2), undefined, Float64Array.of(0.6)], 2, 0.1);
+  expect([...found]).toEqual([0.09, 0.1, 0.81].map((share) => expect.closeTo(share, 12)));
 });

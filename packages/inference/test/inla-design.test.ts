@@ -85,3 +85,29 @@ test("a grid that cannot cover the posterior says so", () => {
   const logPosterior = chain(8, normal);
   expect(gridDesign(logPosterior, fitNormal(logPosterior)).warnings.join()).toMatch(/stopped at/);
 });
+
+test("the profile follows a ridge that bends away from the normal fit's line", () => {
+  // x₀ is standard normal, whatever the ridge x₁ = 0.2 x₀² does.
+  const at = ([x, y]: Float64Array) => normal(x) + normal((y - 0.2 * x * x) / 0.3);
+  const slopes = ([x, y]: Float64Array, off = (y - 0.2 * x * x) / 0.09) =>
+    Float64Array.of(0.4 * x * off - x, -off);
+  const bent = {
+    ...chain(2, normal),
+    at,
+    withGradient: (point) => ({ logDensity: at(point), gradient: slopes(point) }),
+  };
+  const quantile = profileMarginal(bent, fitNormal(bent), 0, 0);
+  expect(Math.abs(quantile(0.975) - 1.96)).toBeLessThan(0.08);
+});
+
+test("the profile of a normal distribution gives its quantiles between the slices too", () => {
+  const logPosterior = chain(2, normal);
+  const quantile = profileMarginal(logPosterior, fitNormal(logPosterior), 0, 0);
+  for (const [p, x] of [
+    [0.1, -1.281552],
+    [0.3, -0.524401],
+    [0.6, 0.253347],
+    [0.8, 0.841621],
+  ])
+    expect(Math.abs(quantile(p) - x)).toBeLessThan(0.005);
+});

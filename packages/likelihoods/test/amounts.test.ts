@@ -220,3 +220,7 @@ test("a level or a threshold that makes no sense is refused", () => {
   expect(ask({ quantiles: [95] })).toThrow(/between 0 and 1, not 95/);
   expect(ask({ exceed: [Number.NaN] })).toThrow(/finite number/);
 });
+
+test.each([-1, Number.POSITIVE_INFINITY, Number.NaN])("an exposure of %d is refused", (exposure) => {
+  expect(() => bindLikelihood(tweedie(), { values: one(1), exposure: one(exposure) })).toThrow(/from 0 up/);
+});

@@ -11,6 +11,7 @@ import {
   meshProjection,
   stretchMesh,
 } from "../src/index.js";
+import { Triangulation } from "../src/triangulation.js";
 import { expectSound, largestGap, overGlobe, plane, square, sum, times, valuesAt } from "./fixtures.js";
 
 const linear = (x, y) => 1 + 2 * x - y;
@@ -189,4 +190,10 @@ test("bad input is refused by name", () => {
   expect(() => buildMesh(plane([0, 0, 1, Number.NaN]))).toThrow(/point 2/);
   expect(() => locatePoints(mesh, overGlobe(3, 1))).toThrow(/plane coordinates/);
   expect(() => stretchMesh(mesh, [0, 1, 1, 0])).toThrow(/determinant/);
+});
+
+test("a node on the outer edge splits it, and leaves no flat cell", () => {
+  const triangulation = Triangulation.of(Float64Array.of(0, 0, 2, 0, 0, 2));
+  triangulation.insert(0, 1, 0);
+  expect(triangulation.cellCount).toBe(2);
 });

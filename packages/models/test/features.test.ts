@@ -2,6 +2,7 @@ import { createRandom } from "@graph-matern/core";
 import { edgeGraph } from "@graph-matern/graphs";
 import { inverse, Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
+import { selectDataset } from "../src/data/select.js";
 import { decodeFit, encodeFit, fitDataset, predictFrom } from "../src/index.js";
 import { featureScores, smoothedScores } from "../src/terms/feature-scores.js";
 import { failure, largestGap, mean } from "./problems.js";
@@ -100,4 +101,12 @@ it("keeps the angles between documents when it compresses many words", () => {
   expect(largestGap(asMatrix(scores).mmul(asMatrix(scores).transpose()).to1DArray(), cosines)).toBeLessThan(
     1e-5,
   );
+});
+
+it("keeps each selected row with its node and its features", () => {
+  const data = problem(1, 1, 6);
+  const { sites } = selectDataset(data, Int32Array.of(4, 1));
+  const { values } = data.sites.features;
+  expect([...sites.nodeOfRow]).toEqual([4, 1]);
+  expect([...sites.features.values]).toEqual([...values.subarray(12, 15), ...values.subarray(3, 6)]);
 });

@@ -113,3 +113,9 @@ describe("the variogram", () => {
     expect(variogram.anisotropy.ratio).toBeCloseTo(4, 8);
   });
 });
+
+it.each([0, 1, 95, Number.NaN])("refuses the quantile %d", async (level) => {
+  await expect(fitDataset(data, FIXED, { quantiles: [0.5, level] })).rejects.toEqual(
+    failure("invalid-argument", /between 0 and 1/),
+  );
+});
