@@ -2,6 +2,7 @@ import { createRandom } from "@graph-matern/core";
 import { describe, expect, it } from "vitest";
 import { sampleRows } from "../src/choose/sample.js";
 import { describeGraph, fitDataset, sampleDataset } from "../src/index.js";
+import { totalsOf } from "../src/totals/totals.js";
 import { GRAPH, largestGap, mean, scattered, surface } from "./problems.js";
 
 // The paths that only a size, or a step of the search, selects.
@@ -114,4 +115,24 @@ describe("a large table", () => {
       1e-8,
     );
   });
+});
+
+it("draws the totals of many rows block by block", () => {
+  const rowCount = 40_000;
+  const random = createRandom(1);
+  const counts = [];
+  // Only the first three rows count, and each has unit variance.
+  const draw = (count: number) => {
+    counts.push(count);
+    const block = new Float64Array(rowCount * count);
+    random.normalInto(block.subarray(0, 3 * count));
+    return block;
+  };
+  const zeros = new Float64Array(rowCount);
+  const { sd, draws } = totalsOf(
+    { by: { name: "all", values: zeros }, weights: zeros.slice().fill(1, 0, 3) },
+    { expected: zeros, meanAt: (_row, predictor) => predictor, draw },
+  );
+  expect(counts.length).toBeGreaterThan(1);
+  expect(Math.abs(sd[0] / Math.sqrt(3) - 1)).toBeLessThan(4 / Math.sqrt(2 * draws));
 });

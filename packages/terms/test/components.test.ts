@@ -232,3 +232,14 @@ it("says how much memory a product needs before it takes any", () => {
     /100000 nodes at 100000 times needs at least .* GB/,
   );
 });
+
+it("a field in time reports its varying τ as the field in space does", () => {
+  const space = learned({ tau: lengthScaleField({ modes: 3 }) });
+  const [own, inTime] = [space, autoregression(space, { times })].map((component) =>
+    bindComponent(component, { scale: logNormal(1, 1) }),
+  );
+  const point = uniform(inTime.parameters.length, 10);
+  expect(inTime.parameterFields.map((one) => one.at(point))).toEqual([
+    own.parameterFields[0].at(point.subarray(0, own.parameters.length)),
+  ]);
+});
