@@ -119,20 +119,19 @@ describe("a large table", () => {
 
 it("draws the totals of many rows block by block", () => {
   const rowCount = 40_000;
-  const random = createRandom(1);
-  const counts = [];
-  // Only the first three rows count, and each has unit variance.
+  let [blocks, drawn] = [0, 0];
+  // Only the first row counts, and its draws are 0, 1, 2, …
   const draw = (count: number) => {
-    counts.push(count);
     const block = new Float64Array(rowCount * count);
-    random.normalInto(block.subarray(0, 3 * count));
+    for (let k = 0; k < count; k++) block[k] = drawn++;
+    blocks++;
     return block;
   };
   const zeros = new Float64Array(rowCount);
   const { sd, draws } = totalsOf(
-    { by: { name: "all", values: zeros }, weights: zeros.slice().fill(1, 0, 3) },
-    { expected: zeros, meanAt: (_row, predictor) => predictor, draw },
+    { by: { name: "all", values: zeros }, weights: zeros.with(0, 1) },
+    { expected: zeros.with(0, 499.5), meanAt: (_row, predictor) => predictor, draw },
   );
-  expect(counts.length).toBeGreaterThan(1);
-  expect(Math.abs(sd[0] / Math.sqrt(3) - 1)).toBeLessThan(4 / Math.sqrt(2 * draws));
+  expect([blocks, draws]).toEqual([2, 1000]);
+  expect(sd[0]).toBeCloseTo(1000 / Math.sqrt(12), 0);
 });
