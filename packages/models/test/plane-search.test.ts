@@ -37,6 +37,17 @@ describe("a rough field", () => {
   });
 });
 
+it("gives a smooth field the next smoothness, but not on a log scale with few observations", async () => {
+  const smoothnessOf = async (count: number, measure: (level: number) => number) => {
+    const data = survey(count, 2, ([x, y], noise) => measure(2 * surface(x, y) + (NOISE / 5) * noise));
+    const { fields, scale } = (await fitDataset(data, { nonstationary: "none" })).structure;
+    return [fields[0].smoothness, scale?.power];
+  };
+  expect(await smoothnessOf(60, (level) => level)).toEqual([3, undefined]);
+  expect(await smoothnessOf(60, Math.exp)).toEqual([2, 0]);
+  expect(await smoothnessOf(130, Math.exp)).toEqual([3, 0]);
+});
+
 describe("a field that fades to the east", () => {
   const field = maternWaves(1.5, [0.15, 0.15], 2);
   const fading = (height: number, rate: number) =>

@@ -10,6 +10,11 @@ import { affords } from "./scope.js";
 
 const GEOMETRY: StepLimits = { observed: 10, work: 30_000 };
 const SMOOTHNESS: StepLimits = { observed: 10, work: 60_000 };
+/**
+ * A smoother field carries slopes on beyond the data, and the way back from a root or a logarithm magnifies that.
+ * Fewer observations than this leave gaps in which it can double the error.
+ */
+const FEWEST_FOR_SMOOTHER_ON_SCALE = 100;
 
 export function without(hyperparameters: Hyperparameters, names: RegExp): Hyperparameters {
   return Object.fromEntries(Object.entries(hyperparameters).filter(([name]) => !names.test(name)));
@@ -59,7 +64,11 @@ export async function climb<T>(
 
 export async function trySmoothness(search: ModelSearch, scope: Scope): Promise<void> {
   if (!affords(search, scope, SMOOTHNESS)) return;
-  await climb(scope.ladder, search.best.model.structure.fields[0]?.smoothness as number, (smoothness) => {
+  const { fields, scale } = search.best.model.structure;
+  const from = fields[0]?.smoothness as number;
+  const mayRise = !scale || scale.power === 1 || scope.observed >= FEWEST_FOR_SMOOTHER_ON_SCALE;
+  const ladder = scope.ladder.filter((rung) => mayRise || rung <= from);
+  await climb(ladder, from, (smoothness) => {
     const [first, ...rest] = search.best.model.structure.fields;
     const start = without(search.best.posterior.hyperparameters, /^(tau|amplitude|noise)$/);
     return search.propose(search.vary({ fields: [{ ...first, smoothness }, ...rest] }, start), TIE);
