@@ -7,6 +7,8 @@ type Stretch = readonly [number, number];
 const PROBE = 0.3;
 /** Beyond this the evidence is far from quadratic. */
 const LONGEST_STEP = 1;
+/** After a shorter step than this the ratio is right to about a tenth, which predictions hardly feel. */
+const LAST_STEP = 0.5;
 const ROUNDS = 4;
 /** The prior sd of a and of b, under which a ratio of 4 is rare. */
 const PRIOR_SD = 0.7;
@@ -97,7 +99,7 @@ export async function learnAnisotropy(
     const next = step && (await moved(search, here, step));
     if (!(step && next && logPosterior(next) > logPosterior(here))) break;
     here = next;
-    if (Math.hypot(...step) < PROBE) break;
+    if (Math.hypot(...step) < LAST_STEP) break;
   }
   if (here.fitted === search.best || !derivatives) return undefined;
   const narrowing = derivatives.curvatures.reduce(
