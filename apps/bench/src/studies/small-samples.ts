@@ -62,10 +62,10 @@ function trialOf(kind: Kind, size: number, draw: number, seed: number): Trial {
 export const smallSamples: Study = {
   name: "small-samples",
   title: "Coverage of the default intervals on few observations of four kinds",
-  sizable: true,
   tasks: defaultFitTasks,
   async run(context) {
-    const { quick, seed, sizes = quick ? SIZES.slice(0, 1) : SIZES } = context;
+    const { quick, seed } = context;
+    const sizes = quick ? SIZES.slice(0, 1) : SIZES;
     const draws = quick ? 2 : DRAWS;
     const results = [];
     for (const [kind, size] of KINDS.flatMap((each) => sizes.map((count) => [each, count] as const))) {
