@@ -103,6 +103,7 @@ describe("a Euclidean term", () => {
       [formOf(1500, 3), formOf(3000, 3, false), formOf(3000, 12)].map(({ form }) => form.neighbors),
     ).toEqual([undefined, undefined, undefined]);
     expect(formOf(1501, 3)).toMatchObject({ form: { neighbors: 30 }, learnsRanges: true });
+    expect([formOf(45_000, 3), formOf(20_000, 4)].map(({ form }) => form.neighbors)).toEqual([24, 15]);
     expect(formOf(200_000, 3)).toMatchObject({
       form: { neighbors: 15, mostUnknowns: 50_000 },
       learnsRanges: false,
