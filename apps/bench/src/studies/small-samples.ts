@@ -3,6 +3,7 @@ import type { Settings } from "@graph-matern/models";
 import { estimate, formatEstimate, mean } from "../runner/statistics.js";
 import type { Study } from "../runner/study.js";
 import { defaultFitTasks, rowsWhere, scoreAll, type Trial } from "./accuracy/held-out.js";
+import { poissonCount } from "./calibration/simulate.js";
 import { maternField, RANGE } from "./scale/field.js";
 
 const SIZES = [30, 100, 300];
@@ -12,12 +13,6 @@ const TESTED = 100;
 const RANGES = [0.2, 0.4, 0.8];
 const ORDERS = [0.5, 1.5];
 const NOISES = [0.1, 0.3, 0.5];
-
-function poissonCount(rate: number, random: Random): number {
-  let count = 0;
-  for (let product = random.uniform(); product > Math.exp(-rate); product *= random.uniform()) count++;
-  return count;
-}
 
 interface Kind {
   readonly name: string;

@@ -18,6 +18,7 @@ import { SAMPLE_ROWS, sampleRows } from "./sample.js";
 import { scaleForAll } from "./scale.js";
 import type { Scope, StepLimits, Strategy } from "./scope.js";
 import { affords } from "./scope.js";
+import { FEWEST_MODES, MOST_BASIS_ENTRIES } from "./spread.js";
 
 /** From this many rows on, a search on a sample and one fit of all rows are cheaper than a search on all. */
 const FEWEST_ROWS = 2.5 * SAMPLE_ROWS;
@@ -29,10 +30,6 @@ const NODES_PER_SQUARED_RANGE = 200;
 const FEWEST_NODES = 40_000;
 /** Rows between nodes cost more than rows on them, so the nodes must be at most this share of the rows. */
 const LARGEST_SHARE = 0.7;
-
-/** The modes of a varying amplitude, at all nodes, must not outweigh the factor in time or memory. */
-const MOST_BASIS_ENTRIES = 3e6;
-const FEWEST_MODES = 8;
 
 /** One more step for the anisotropy on all rows about doubles the time. */
 const REFINED_ANISOTROPY: StepLimits = { observed: FEWEST_ROWS, work: 400_000 };

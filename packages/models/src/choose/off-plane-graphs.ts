@@ -58,7 +58,7 @@ async function fitIfThin(
   return domain.dimension < columns ? search.fit({ ...proposal, domain }) : undefined;
 }
 
-/** The graph's field, and beside it the Euclidean one  each with half its variance. */
+/** The graph's field, and beside it the Euclidean one, each with half its variance. */
 function sumOf(graph: FittedModel, euclidean: FittedModel): Proposal {
   const [term] = euclideanTerms(euclidean.model.structure);
   const { hyperparameters: own } = euclidean.posterior;

@@ -114,9 +114,11 @@ export class Pilot {
   nested(given: CovarianceEstimate): CovarianceEstimate | undefined {
     const [{ order, ranges }] = given.kernels;
     let sum = this.#split(given, order);
-    // Two smooth fields of different ranges pass for one rough field.
-    const smooth = order === 0.5 ? this.#split(given, 1.5) : sum;
-    if (smooth.logLikelihood > sum.logLikelihood + STRONG) sum = smooth;
+    if (order === 0.5) {
+      // Two smooth fields of different ranges pass for one rough field.
+      const smooth = this.#split(given, 1.5);
+      if (smooth.logLikelihood > sum.logLikelihood + STRONG) sum = smooth;
+    }
     return sum.logLikelihood > given.logLikelihood + STRONG + ranges.length + 1 ? sum : undefined;
   }
 }

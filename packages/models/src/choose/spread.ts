@@ -15,10 +15,10 @@ const LIMITS: Record<"amplitude" | "tau", StepLimits> = {
 
 /** About this many observations inform one mode. */
 const OBSERVATIONS_PER_MODE = 30;
-const FEWEST_MODES = 8;
+export const FEWEST_MODES = 8;
 const MOST_MODES = 60;
 /** The modes' values at all nodes must not outweigh the factor in time or memory. */
-const MOST_BASIS_ENTRIES = 3e6;
+export const MOST_BASIS_ENTRIES = 3e6;
 
 /** Where a local spread will see to the variances, a varying field is worth its cost only up to this many observations… */
 const MOST_BESIDE_LOCAL_SPREAD = 2000;

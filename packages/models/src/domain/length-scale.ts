@@ -4,8 +4,10 @@ import type { Laplacian } from "@graph-matern/laplacians";
 export function distanceBetween(a: Points, i: number, b: Points, j: number): number {
   const { dimension } = a;
   let sum = 0;
-  for (let c = 0; c < dimension; c++)
-    sum += (a.coordinates[i * dimension + c] - b.coordinates[j * dimension + c]) ** 2;
+  for (let c = 0; c < dimension; c++) {
+    const gap = a.coordinates[i * dimension + c] - b.coordinates[j * dimension + c];
+    sum += gap * gap;
+  }
   return Math.sqrt(sum);
 }
 

@@ -1,5 +1,6 @@
 import type { RunOptions } from "@graph-matern/core";
 import { cartesianPoints, nearestNeighbors, type Points, selectPoints } from "@graph-matern/graphs";
+import { distanceBetween } from "../domain/length-scale.js";
 
 // The cells of a map come in order and lie close together, so one search can serve a run of them: if the k nearest of
 // its candidates lie inside the ball that holds all the candidates, no other point is nearer.
@@ -11,15 +12,6 @@ const QUERIES_AT_ONCE = 2 ** 18;
 
 /** The arrays are ascending by distance, and are reused from call to call. */
 type Visit = (query: number, index: Int32Array, distance: Float64Array) => void;
-
-function distanceBetween(a: Points, i: number, b: Points, j: number): number {
-  let squares = 0;
-  for (let axis = 0; axis < a.dimension; axis++) {
-    const gap = a.coordinates[i * a.dimension + axis] - b.coordinates[j * a.dimension + axis];
-    squares += gap * gap;
-  }
-  return Math.sqrt(squares);
-}
 
 /** Visits the queries that the searches from the middles of runs settle, and returns the others. */
 function visitByRuns(

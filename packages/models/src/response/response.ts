@@ -26,7 +26,7 @@ export interface Response {
   readonly likelihood: PluginChoice;
   /** The observed classes, in sort order. */
   readonly labels?: readonly string[];
-  /** Where `scale` is one of these two. */
+  /** Where `scale` is one of these two. If that has a `pivot`, it was chosen, and `mean` and `sd` keep the target's units. */
   readonly transform?: TransformName;
   readonly scale?: Scale;
 }

@@ -30,7 +30,7 @@ export interface Family {
 }
 
 /** The arrivals of a unit-rate process before the time `rate`. */
-function poissonCount(rate: number, random: Random): number {
+export function poissonCount(rate: number, random: Random): number {
   let count = -1;
   for (let time = 0; time < rate; count++) time -= Math.log(random.uniform());
   return count;
